@@ -1,0 +1,30 @@
+//! Tables, figures and pages: plain data in, text out.
+//!
+//! - A [`Table`] of [`Cell`]s renders for a terminal, as CSV and as HTML.
+//! - A [`Chart`] of [`Series`] on two [`Axis`] values, or a [`Graph`] of buses, draws an [`Svg`].
+//! - A [`Page`] gathers prose, tables, figures and [`Verdict`]s into one self-contained file.
+//!
+//! Nothing here fails or knows the rest of the crate. Callers pass raw text: each format escapes
+//! it on the way out, and no call accepts markup.
+
+mod axis;
+mod canvas;
+mod chart;
+mod graph;
+mod layout;
+mod legend;
+mod look;
+mod page;
+mod series;
+mod table;
+mod text;
+
+pub use self::{
+    axis::Axis,
+    canvas::Svg,
+    chart::Chart,
+    graph::{Edge, Graph, Node},
+    page::{Page, Verdict},
+    series::Series,
+    table::{Cell, Table},
+};
