@@ -1,0 +1,249 @@
+//! Finding the header of an angle table, and what its columns hold.
+
+use super::records::{Record, Records, SEPARATORS, Separator};
+use crate::input::text::quoted;
+use crate::input::{Fault, limits};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Unit {
+    Degrees,
+    Radians,
+}
+
+impl Unit {
+    pub fn to_radians(self, angle: f64) -> f64 {
+        match self {
+            Self::Degrees => angle.to_radians(),
+            Self::Radians => angle,
+        }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Role {
+    Pre,
+    Post,
+    Delta,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Word {
+    Bus,
+    /// May follow "bus".
+    Number,
+    Role(Role),
+    Unit(Unit),
+    /// May stand in the name of an angle column, and adds nothing.
+    Filler,
+}
+
+const WORDS: [(Word, &str); 8] = [
+    (Word::Bus, "bus node"),
+    (Word::Number, "number num no nr id i pmu"),
+    (Word::Role(Role::Pre), "pre before"),
+    (Word::Role(Role::Post), "post after"),
+    (Word::Role(Role::Delta), "delta change difference diff δ"),
+    (Word::Unit(Unit::Degrees), "degrees degree degs deg ° º"),
+    (Word::Unit(Unit::Radians), "radians radian rads rad"),
+    (
+        Word::Filler,
+        "angles angle ang theta θ va phase voltage event outage fault contingency in of",
+    ),
+];
+
+/// The words of a column's name, whatever its case, spacing and punctuation, or `None` if
+/// it has any other word. That makes it an extra column, such as `pre_vm` or `bus_name`.
+fn words(name: &str) -> Option<Vec<Word>> {
+    if name.len() > limits::NAME_LENGTH {
+        return None;
+    }
+    let mut letters = name.to_lowercase();
+    letters.retain(|letter| letter.is_alphanumeric() || letter == '°');
+    let mut rest = letters.as_str();
+    let mut words = Vec::new();
+    while !rest.is_empty() {
+        let (word, spelling) = WORDS
+            .iter()
+            .flat_map(|(word, spellings)| spellings.split(' ').map(move |it| (*word, it)))
+            .filter(|(_, spelling)| rest.starts_with(spelling))
+            .max_by_key(|(_, spelling)| spelling.len())?;
+        words.push(word);
+        rest = &rest[spelling.len()..];
+    }
+    Some(words)
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct AngleColumn {
+    pub position: usize,
+    pub unit: Unit,
+    /// Quoted for messages.
+    pub name: String,
+}
+
+#[derive(Debug, PartialEq)]
+pub struct Header {
+    pub width: usize,
+    pub bus: usize,
+    /// The change; or the angles before and after, and then perhaps the change too.
+    pub angles: Vec<AngleColumn>,
+}
+
+/// The columns of a row whose names mean something.
+#[derive(Default)]
+struct Named<'r> {
+    buses: Vec<(usize, &'r str)>,
+    angles: Vec<(usize, &'r str, Role, Option<Unit>)>,
+}
+
+impl<'r> Named<'r> {
+    fn of(record: &'r Record) -> Self {
+        let mut named = Self::default();
+        for (position, name) in record.cells().enumerate() {
+            let Some(mut words) = words(name) else {
+                continue;
+            };
+            let only_bus = |word: &Word| matches!(word, Word::Bus | Word::Number);
+            if words.contains(&Word::Bus) && words.iter().all(only_bus) {
+                named.buses.push((position, name));
+            }
+            words.retain(|word| !matches!(word, Word::Bus | Word::Filler));
+            let (role, unit) = match words[..] {
+                [Word::Role(role)] => (role, None),
+                [Word::Role(role), Word::Unit(unit)] | [Word::Unit(unit), Word::Role(role)] => {
+                    (role, Some(unit))
+                }
+                _ => continue,
+            };
+            named.angles.push((position, name, role, unit));
+        }
+        named
+    }
+
+    fn bus(&self) -> Result<usize, String> {
+        let mut plain = (self.buses.iter()).filter(|(_, name)| name.eq_ignore_ascii_case("bus"));
+        match (&self.buses[..], plain.next(), plain.next()) {
+            ([], ..) => Err("the header has no `bus` column".to_owned()),
+            ([(position, _)], ..) | (_, Some((position, _)), None) => Ok(*position),
+            ([(_, first), (_, second), ..], ..) => Err(twice(first, second)),
+        }
+    }
+
+    /// If an angle is given in both units, degrees are read: they have the finer digits.
+    fn angle(&self, wanted: Role) -> Result<Option<AngleColumn>, String> {
+        for unit in [Unit::Degrees, Unit::Radians] {
+            let mut found = (self.angles.iter()).filter(|it| (it.2, it.3) == (wanted, Some(unit)));
+            if let Some(&(position, name, ..)) = found.next() {
+                if let Some((_, other, ..)) = found.next() {
+                    return Err(twice(name, other));
+                }
+                return Ok(Some(AngleColumn {
+                    position,
+                    unit,
+                    name: quoted(name),
+                }));
+            }
+        }
+        Ok(None)
+    }
+
+    fn header(&self, width: usize) -> Result<Header, String> {
+        let bus = self.bus()?;
+        let (pre, post) = (self.angle(Role::Pre)?, self.angle(Role::Post)?);
+        let unitless = self.angles.iter().find(|angle| angle.3.is_none());
+        let angles = match (pre, post, self.angle(Role::Delta)?, unitless) {
+            (Some(pre), Some(post), delta, _) => [pre, post].into_iter().chain(delta).collect(),
+            (_, _, Some(delta), _) => vec![delta],
+            (.., Some((_, name, ..))) => {
+                return Err(format!(
+                    "the unit of column {} cannot be told; end its name with `_deg` for degrees \
+                     or `_rad` for radians",
+                    quoted(name)
+                ));
+            }
+            (Some(only), ..) | (_, Some(only), ..) => {
+                return Err(format!("{} is the only angle column; {WANTED}", only.name));
+            }
+            _ => return Err(format!("no column names an angle and its unit; {WANTED}")),
+        };
+        Ok(Header { width, bus, angles })
+    }
+}
+
+const WANTED: &str = "the header needs `bus,pre_deg,post_deg` or `bus,delta_deg`, or the same \
+                      with `_rad`";
+
+fn twice(first: &str, second: &str) -> String {
+    format!(
+        "columns {} and {} name the same thing; remove or rename one",
+        quoted(first),
+        quoted(second)
+    )
+}
+
+impl Header {
+    pub fn read(record: &Record) -> Option<Self> {
+        Named::of(record).header(record.len()).ok()
+    }
+
+    /// The header, and the records after it.
+    ///
+    /// The separator is the one that makes a header of a line, so a title or the decimal
+    /// commas further down cannot mislead.
+    pub fn find(text: &str) -> Result<(Self, Records<'_>), Fault> {
+        // NumPy writes its header as a comment, but a real header below overrules that.
+        let mut commented = None;
+        let mut nearest: Option<(usize, Fault)> = None;
+        for (rest, line) in line_starts(text).take(limits::HEADER_LINES) {
+            let bare = rest.trim_start_matches(['#', '%']);
+            for separator in SEPARATORS {
+                let Some(record) = first_record(bare, line, separator) else {
+                    continue;
+                };
+                let named = Named::of(&record);
+                match named.header(record.len()) {
+                    Ok(header) => {
+                        let mut records = Records::new(bare, line, separator);
+                        records.next()?;
+                        if bare.len() == rest.len() {
+                            return Ok((header, records));
+                        }
+                        commented = Some((header, records));
+                        break;
+                    }
+                    Err(cause) => {
+                        let known = named.buses.len() + named.angles.len();
+                        if known > nearest.as_ref().map_or(0, |(most, _)| *most) {
+                            nearest = Some((known, Fault::at(line, cause)));
+                        }
+                    }
+                }
+            }
+        }
+        commented.ok_or_else(|| match nearest {
+            Some((_, fault)) => fault,
+            None => Fault::whole_file(format!("there is no header row; {WANTED}")),
+        })
+    }
+}
+
+/// The text from the start of each line that is not blank, with the line's number.
+fn line_starts(text: &str) -> impl Iterator<Item = (&str, usize)> {
+    let mut rest = text;
+    let lines = text.split_inclusive('\n').zip(1..);
+    lines.filter_map(move |(line, number)| {
+        let from_here = rest;
+        rest = &rest[line.len()..];
+        (!line.trim().is_empty()).then_some((from_here, number))
+    })
+}
+
+/// The record at the start of `text`, read only so far that a stray quote or a giant
+/// line cannot make the search slow.
+fn first_record(text: &str, line: usize, separator: Separator) -> Option<Record> {
+    const LONGEST: usize = 1 << 16;
+    let end = (0..=text.len().min(LONGEST)).rfind(|&at| text.is_char_boundary(at))?;
+    let record = Records::new(&text[..end], line, separator).next().ok()??;
+    // A bare `#` is a comment of its own, not the mark of the line below.
+    (record.line == line).then_some(record)
+}

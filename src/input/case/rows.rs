@@ -1,0 +1,191 @@
+//! From the matrices of a case to checked rows.
+
+use std::collections::HashMap;
+
+use crate::input::matlab::Matrix;
+use crate::input::{BranchRow, BusKind, BusRow, Fault, GenRow, limits};
+
+/// One row of a table, with columns counted from 1 as in MATPOWER's manual.
+struct Row<'t> {
+    cells: &'t [f64],
+    /// Counted from 1.
+    number: usize,
+    line: usize,
+    /// How messages name the row. It is called only when there is one to give.
+    name: fn(&Row<'_>) -> String,
+}
+
+fn rows(table: &Matrix, name: fn(&Row<'_>) -> String) -> impl Iterator<Item = Row<'_>> {
+    (0..table.rows()).map(move |row| Row {
+        cells: table.row(row),
+        number: row + 1,
+        line: table.line(row),
+        name,
+    })
+}
+
+impl Row<'_> {
+    fn cell(&self, column: usize) -> f64 {
+        self.cells[column - 1]
+    }
+
+    /// The cell for a message, without the hundreds of digits of an extreme value.
+    fn shown(&self, column: usize) -> String {
+        match self.cell(column) {
+            value if value == 0.0 || (1e-6..1e17).contains(&value.abs()) => value.to_string(),
+            value => format!("{value:e}").replace("inf", "Inf"),
+        }
+    }
+
+    fn fault(&self, cause: &str) -> Fault {
+        Fault::at(self.line, format!("{} {cause}", (self.name)(self)))
+    }
+
+    /// A cell that must be finite if the row is `live`. In other rows it is never used,
+    /// and zero stands in for what is not finite.
+    fn finite(&self, column: usize, what: &str, live: bool) -> Result<f64, Fault> {
+        match self.cell(column) {
+            value if value.is_finite() => Ok(value),
+            _ if live => Err(self.fault(&format!(
+                "has {} for its {what} (column {column}), which must be a finite number",
+                self.shown(column)
+            ))),
+            _ => Ok(0.0),
+        }
+    }
+
+    fn bus_number(&self, column: usize) -> Option<u64> {
+        let value = self.cell(column);
+        let valid = (0.0..=limits::BUS_NUMBER).contains(&value) && value.fract() == 0.0;
+        valid.then_some(value as u64)
+    }
+}
+
+/// The bus table, against which the other tables are checked.
+pub struct Buses {
+    pub rows: Vec<BusRow>,
+    positions: HashMap<u64, usize>,
+}
+
+impl Buses {
+    pub fn read(table: &Matrix) -> Result<Self, Fault> {
+        if table.is_empty() {
+            return Err(Fault::whole_file("the bus table is empty"));
+        }
+        let mut buses = Self {
+            rows: Vec::with_capacity(table.rows()),
+            positions: HashMap::with_capacity(table.rows()),
+        };
+        for row in rows(table, |row| format!("bus {}", row.shown(1))) {
+            let bus = bus(&row)?;
+            if let Some(first) = buses.positions.insert(bus.number, buses.rows.len()) {
+                return Err(row.fault(&format!(
+                    "is in the bus table twice; it is already at line {}",
+                    buses.rows[first].line
+                )));
+            }
+            buses.rows.push(bus);
+        }
+        Ok(buses)
+    }
+
+    fn position(&self, row: &Row<'_>, column: usize, verb: &str) -> Result<usize, Fault> {
+        let number = row.bus_number(column);
+        let position = number.and_then(|number| self.positions.get(&number));
+        position.copied().ok_or_else(|| {
+            let bus = row.shown(column);
+            row.fault(&format!(
+                "{verb} at bus {bus}, which is not in the bus table"
+            ))
+        })
+    }
+
+    fn is_live(&self, position: usize) -> bool {
+        self.rows[position].kind != BusKind::Isolated
+    }
+
+    pub fn generators(&self, table: &Matrix) -> Result<Vec<GenRow>, Fault> {
+        let generator = |row: Row<'_>| {
+            let bus = self.position(&row, 1, "stands")?;
+            let in_service = row.finite(8, "status", true)? > 0.0;
+            let live = in_service && self.is_live(bus);
+            Ok(GenRow {
+                bus,
+                pg: row.finite(2, "real power Pg", live)?,
+                qg: row.finite(3, "reactive power Qg", live)?,
+                vg: row.finite(6, "voltage set point Vg", live)?,
+                in_service,
+            })
+        };
+        let name = |row: &Row<'_>| format!("generator {}", row.number);
+        rows(table, name).map(generator).collect()
+    }
+
+    pub fn branches(&self, table: &Matrix) -> Result<Vec<BranchRow>, Fault> {
+        let name =
+            |row: &Row<'_>| format!("branch {} ({}-{})", row.number, row.shown(1), row.shown(2));
+        rows(table, name).map(|row| self.branch(&row)).collect()
+    }
+
+    fn branch(&self, row: &Row<'_>) -> Result<BranchRow, Fault> {
+        let from = self.position(row, 1, "starts")?;
+        let to = self.position(row, 2, "ends")?;
+        if from == to {
+            return Err(row.fault("joins a bus to itself"));
+        }
+        // MATPOWER multiplies the admittance by the status, so 2 is not simply "on".
+        let in_service = match row.cell(11) {
+            0.0 => false,
+            1.0 => true,
+            _ => {
+                let status = row.shown(11);
+                return Err(row.fault(&format!(
+                    "has {status} for its status (column 11), which must be 0 or 1"
+                )));
+            }
+        };
+        let live = in_service && self.is_live(from) && self.is_live(to);
+        Ok(BranchRow {
+            from,
+            to,
+            r: row.finite(3, "resistance", live)?,
+            x: row.finite(4, "reactance", live)?,
+            charging: row.finite(5, "charging susceptance", live)?,
+            tap: row.finite(9, "tap ratio", live)?,
+            shift_deg: row.finite(10, "phase shift", live)?,
+            in_service,
+            line: row.line,
+        })
+    }
+}
+
+fn bus(row: &Row<'_>) -> Result<BusRow, Fault> {
+    let number = row.bus_number(1).ok_or_else(|| {
+        let limit = limits::BUS_NUMBER;
+        row.fault(&format!("needs a whole number from 0 to {limit}"))
+    })?;
+    let kind = match row.cell(2) {
+        1.0 => BusKind::Pq,
+        2.0 => BusKind::Pv,
+        3.0 => BusKind::Reference,
+        4.0 => BusKind::Isolated,
+        _ => {
+            return Err(row.fault(&format!(
+                "has type {}, which is not 1 (PQ), 2 (PV), 3 (reference) or 4 (isolated)",
+                row.shown(2)
+            )));
+        }
+    };
+    let live = kind != BusKind::Isolated;
+    Ok(BusRow {
+        number,
+        kind,
+        pd: row.finite(3, "real load Pd", live)?,
+        qd: row.finite(4, "reactive load Qd", live)?,
+        gs: row.finite(5, "shunt conductance Gs", live)?,
+        bs: row.finite(6, "shunt susceptance Bs", live)?,
+        vm: row.finite(8, "voltage magnitude Vm", live)?,
+        va_deg: row.finite(9, "voltage angle Va", live)?,
+        line: row.line,
+    })
+}

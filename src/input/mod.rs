@@ -1,0 +1,48 @@
+//! Bytes to checked tables: case files, angle tables and event lists.
+//!
+//! A reader gives what the file means, or an error with the file, the line and the
+//! cause. It never guesses. `docs/formats.md` describes the formats.
+
+mod angles;
+mod case;
+mod events;
+mod file;
+mod limits;
+mod matlab;
+mod tables;
+mod text;
+
+pub use angles::{AngleRow, AngleTable};
+pub use case::BUNDLED;
+pub use events::{EventEntry, EventList, LineName};
+pub use file::read_file;
+pub use tables::{BranchRow, BusKind, BusRow, Case, GenRow};
+
+use crate::error::Error;
+
+/// An input error that does not know its file yet.
+#[derive(Debug)]
+struct Fault {
+    line: Option<usize>,
+    cause: String,
+}
+
+impl Fault {
+    fn at(line: usize, cause: impl Into<String>) -> Self {
+        Self {
+            line: Some(line),
+            cause: cause.into(),
+        }
+    }
+
+    fn whole_file(cause: impl Into<String>) -> Self {
+        Self {
+            line: None,
+            cause: cause.into(),
+        }
+    }
+
+    fn in_file(self, source: &str) -> Error {
+        Error::input(source, self.line, self.cause)
+    }
+}
