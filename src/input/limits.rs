@@ -36,7 +36,7 @@ pub const HEADER_LINES: usize = 200;
 /// Cells in a row of an angle table: the width of a spreadsheet.
 pub const COLUMNS: usize = 16_384;
 
-/// Bytes in a line of an angle table.
+/// Bytes in a row of an angle table.
 pub const ROW_BYTES: usize = 1 << 20;
 
 /// Rows of an angle table, and lines named in an event list.

@@ -10,6 +10,8 @@ mod file;
 mod limits;
 mod matlab;
 mod tables;
+#[cfg(test)]
+mod tests;
 mod text;
 
 pub use angles::{AngleRow, AngleTable};

@@ -30,8 +30,10 @@ pub(super) fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, Fault> {
     if !text.is_ascii() || text.contains('\r') || text.ends_with(PADDING) {
         text = Cow::Owned(plain(&text));
     }
-    if text.contains('\0') {
-        return Err(Fault::whole_file("this is a binary file, not text"));
+    if let Some((before, _)) = text.split_once('\0') {
+        let line = 1 + before.matches('\n').count();
+        let cause = "a NUL byte stands here, so the file is binary or damaged, not text";
+        return Err(Fault::at(line, cause));
     }
     if text.trim().is_empty() {
         return Err(Fault::whole_file("the file is empty"));

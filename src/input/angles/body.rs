@@ -11,6 +11,7 @@ use crate::input::{Fault, limits};
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Note {
     Remark,
+    Summary,
     ShortRow,
     OtherChange,
     LargeRadians,
@@ -29,6 +30,7 @@ impl Notes {
         let warning = |(note, &(line, count)): (&Note, &(usize, usize))| {
             let what = match note {
                 Note::Remark => "this row has no bus number and no angle, and is left out",
+                Note::Summary => "this row is a total or an average, and is left out",
                 Note::ShortRow => "this row ends before its angles, so its PMU counts as silent",
                 Note::OtherChange => {
                     "the change is not the angle after less the angle before; the angles are used"
@@ -65,7 +67,9 @@ pub struct Body {
 
 impl Body {
     pub fn read(text: &str) -> Result<Self, Fault> {
-        let (header, mut records) = Header::find(text)?;
+        // A quote protects separators only at the very start of its cell.
+        let text = text.replace(", \"", ",\"").replace("; \"", ";\"");
+        let (header, mut records) = Header::find(&text)?;
         let mut body = Self {
             header,
             rows: Vec::new(),
@@ -93,13 +97,12 @@ impl Body {
         if record.cells().all(str::is_empty) || is_comment(record, header.bus) {
             return Ok(());
         }
-        if !bus.contains(char::is_numeric) {
-            // Files that were joined end to end repeat their header.
-            match Header::read(record) {
-                Some(again) if again == *header => return Ok(()),
-                Some(_) => return Err("this second header differs from the first".to_owned()),
-                None => {}
-            }
+        if header.is_repeated_by(record) {
+            return Ok(());
+        }
+        if is_summary(record) {
+            self.notes.add(Note::Summary, record.line);
+            return Ok(());
         }
         let names_bus = |cell: &str| {
             cell.starts_with(char::is_numeric) || self.marks.bus(cell).is_ok() || is_row(cell)
@@ -122,20 +125,26 @@ impl Body {
     }
 }
 
+/// A spreadsheet sums the bus numbers too, and their sum may well be a bus.
+fn is_summary(record: &Record) -> bool {
+    let label = record.cells().find(|cell| !cell.is_empty());
+    let label = label.unwrap_or_default().trim_end_matches(':');
+    let labels = ["total", "totals", "grand total", "sum", "mean", "average"];
+    labels.iter().any(|known| known.eq_ignore_ascii_case(label))
+}
+
 /// Whether a cell is a whole row that was written with another separator.
 fn is_row(cell: &str) -> bool {
     let parts = cell.split([',', ';', '\t', '|', ' ']);
     parts.filter(|part| part.parse::<f64>().is_ok()).count() > 1
 }
 
-/// A first cell such as `#N/A` or `#3` is a value, if it is not in the bus column.
+/// Outside the bus column, a first cell such as `#N/A` or `#3` is a value of its row.
 fn is_comment(record: &Record, bus: usize) -> bool {
     let Some(rest) = record.cell(0).strip_prefix(['#', '%']) else {
         return false;
     };
-    bus == 0
-        || !(is_silent(record.cell(0)) || record.cell(bus).contains(char::is_numeric))
-        || rest.starts_with(' ')
+    bus == 0 || rest.starts_with(' ') || !record.cell(bus).contains(char::is_numeric)
 }
 
 /// Cells too many or too few may have shifted the others into the wrong columns.

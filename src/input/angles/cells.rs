@@ -82,7 +82,13 @@ impl Marks {
         if is_silent(cell) {
             return Ok(None);
         }
-        let fault = |cause: &str| format!("{} in column {} {cause}", quoted(cell), column.name);
+        let fault = |cause: &str| {
+            format!(
+                "{} in column {} {cause}",
+                quoted(cell),
+                quoted(&column.name)
+            )
+        };
         let suffixes: &[&str] = match column.unit {
             Unit::Degrees => &["°", "º", "deg"],
             Unit::Radians => &["rad"],
@@ -98,6 +104,8 @@ impl Marks {
         let (mantissa, exponent) = text.split_once(['e', 'E']).unwrap_or((&text, "0"));
         let decimals = mantissa.split_once('.').map_or(0, |(_, it)| it.len());
         let step = 10_f64.powf(exponent.parse().unwrap_or(0.0) - decimals as f64);
+        // `1e2` is a round number, not one that was rounded to hundreds.
+        let step = step.min(1.0);
         Ok(Some(Angle { value, step }))
     }
 

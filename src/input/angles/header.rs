@@ -37,18 +37,29 @@ enum Word {
     Filler,
 }
 
-const WORDS: [(Word, &str); 8] = [
-    (Word::Bus, "bus node"),
-    (Word::Number, "number num no nr id i pmu"),
-    (Word::Role(Role::Pre), "pre before"),
-    (Word::Role(Role::Post), "post after"),
-    (Word::Role(Role::Delta), "delta change difference diff δ"),
-    (Word::Unit(Unit::Degrees), "degrees degree degs deg ° º"),
-    (Word::Unit(Unit::Radians), "radians radian rads rad"),
+const WORDS: [(Word, &[&str]); 10] = [
+    (Word::Bus, &["bus", "node"]),
     (
-        Word::Filler,
-        "angles angle ang theta θ va phase voltage event outage fault contingency in of",
+        Word::Number,
+        &["number", "num", "no", "nr", "id", "i", "pmu"],
     ),
+    (Word::Role(Role::Pre), &["pre", "before"]),
+    (Word::Role(Role::Post), &["post", "after"]),
+    (
+        Word::Role(Role::Delta),
+        &["delta", "change", "difference", "diff", "δ"],
+    ),
+    (
+        Word::Unit(Unit::Degrees),
+        &["degrees", "degree", "degs", "deg", "°", "º"],
+    ),
+    (
+        Word::Unit(Unit::Radians),
+        &["radians", "radian", "rads", "rad"],
+    ),
+    (Word::Filler, &["angles", "angle", "ang", "theta", "θ"]),
+    (Word::Filler, &["va", "phase", "voltage", "in", "of"]),
+    (Word::Filler, &["event", "outage", "fault", "contingency"]),
 ];
 
 /// The words of a column's name, whatever its case, spacing and punctuation, or `None` if
@@ -64,8 +75,8 @@ fn words(name: &str) -> Option<Vec<Word>> {
     while !rest.is_empty() {
         let (word, spelling) = WORDS
             .iter()
-            .flat_map(|(word, spellings)| spellings.split(' ').map(move |it| (*word, it)))
-            .filter(|(_, spelling)| rest.starts_with(spelling))
+            .flat_map(|(word, spellings)| spellings.iter().map(move |it| (*word, it)))
+            .filter(|(_, spelling)| rest.starts_with(**spelling))
             .max_by_key(|(_, spelling)| spelling.len())?;
         words.push(word);
         rest = &rest[spelling.len()..];
@@ -73,15 +84,12 @@ fn words(name: &str) -> Option<Vec<Word>> {
     Some(words)
 }
 
-#[derive(Clone, Debug, PartialEq)]
 pub struct AngleColumn {
     pub position: usize,
     pub unit: Unit,
-    /// Quoted for messages.
     pub name: String,
 }
 
-#[derive(Debug, PartialEq)]
 pub struct Header {
     pub width: usize,
     pub bus: usize,
@@ -140,7 +148,7 @@ impl<'r> Named<'r> {
                 return Ok(Some(AngleColumn {
                     position,
                     unit,
-                    name: quoted(name),
+                    name: name.to_owned(),
                 }));
             }
         }
@@ -162,7 +170,10 @@ impl<'r> Named<'r> {
                 ));
             }
             (Some(only), ..) | (_, Some(only), ..) => {
-                return Err(format!("{} is the only angle column; {WANTED}", only.name));
+                return Err(format!(
+                    "{} is the only angle column; {WANTED}",
+                    quoted(&only.name)
+                ));
             }
             _ => return Err(format!("no column names an angle and its unit; {WANTED}")),
         };
@@ -182,8 +193,9 @@ fn twice(first: &str, second: &str) -> String {
 }
 
 impl Header {
-    pub fn read(record: &Record) -> Option<Self> {
-        Named::of(record).header(record.len()).ok()
+    /// Files that were joined end to end repeat their header.
+    pub fn is_repeated_by(&self, record: &Record) -> bool {
+        (self.angles.iter()).all(|column| record.cell(column.position) == column.name)
     }
 
     /// The header, and the records after it.

@@ -1,5 +1,7 @@
 //! Splitting the text of a table into rows and cells.
 
+use std::io::{Read, Take};
+
 use csv::{Reader, ReaderBuilder, StringRecord, Terminator};
 
 use crate::input::{Fault, limits};
@@ -46,7 +48,8 @@ impl Record {
     /// Whether a quoted cell runs over a line that looks like a row of its own. Notes may
     /// span lines, but a stray quote must not swallow measurements.
     fn swallows_rows(&self, separator: char) -> bool {
-        let is_row = |line: &str| line.contains(separator) && line.contains(char::is_numeric);
+        let is_number = |cell: &str| cell.replace(',', ".").trim().parse::<f64>().is_ok();
+        let is_row = |line: &str| line.contains(separator) && line.split(separator).any(is_number);
         let swallows = |cell: &str| cell.lines().skip(1).any(is_row);
         self.cells.as_slice().contains('\n') && self.cells.iter().any(swallows)
     }
@@ -57,7 +60,7 @@ pub struct Records<'t> {
     /// The line on which `text` starts.
     line: usize,
     pub separator: Separator,
-    reader: Reader<&'t [u8]>,
+    reader: Reader<Take<&'t [u8]>>,
 }
 
 impl<'t> Records<'t> {
@@ -74,28 +77,20 @@ impl<'t> Records<'t> {
             text,
             line,
             separator,
-            reader: builder.from_reader(text.as_bytes()),
+            reader: builder.from_reader(text.as_bytes().take(0)),
         }
     }
 
     pub fn next(&mut self) -> Result<Option<Record>, Fault> {
         let position = self.reader.position();
-        let rest = (self.text.as_bytes().get(position.byte() as usize..)).unwrap_or_default();
+        let start = position.byte() as usize;
+        let rest = self.text.as_bytes().get(start..).unwrap_or_default();
         // The reader passes over empty lines without counting them for this record.
         let empty_lines = rest.iter().take_while(|&&byte| byte == b'\n').count();
         let line = self.line + (position.line() as usize - 1) + empty_lines;
-        let too_wide = || {
-            let cause = format!(
-                "the row is longer than the limit of {} columns or {} MiB",
-                limits::COLUMNS,
-                limits::ROW_BYTES >> 20
-            );
-            Fault::at(line, cause)
-        };
-        let row = rest[empty_lines..].iter().take(limits::ROW_BYTES + 1);
-        if row.take_while(|&&byte| byte != b'\n').count() > limits::ROW_BYTES {
-            return Err(too_wide());
-        }
+        // An endless row is cut off, past the limit, before its cells can fill the memory.
+        let allowed = empty_lines + limits::ROW_BYTES;
+        self.reader.get_mut().set_limit(2 * allowed as u64);
         let mut record = Record {
             cells: StringRecord::new(),
             line,
@@ -114,8 +109,14 @@ impl<'t> Records<'t> {
             }
             Separator::Byte(_) => {}
         }
-        if record.len() > limits::COLUMNS {
-            return Err(too_wide());
+        let length = self.reader.position().byte() as usize - start;
+        if length > allowed || record.len() > limits::COLUMNS {
+            let cause = format!(
+                "the row is longer than the limit of {} columns or {} MiB",
+                limits::COLUMNS,
+                limits::ROW_BYTES >> 20
+            );
+            return Err(Fault::at(line, cause));
         }
         Ok(Some(record))
     }

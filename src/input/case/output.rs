@@ -96,8 +96,9 @@ impl<'f, 'a> Output<'f, 'a> {
 
     pub fn warnings(&self, source: &str) -> Vec<String> {
         let warning = |&(part, status): &(&str, usize)| {
-            let Some(Value::Numbers(table)) = self.get(part) else {
-                return None;
+            let name = self.name(part);
+            let Value::Numbers(table) = self.get(part)? else {
+                return Some(format!("{source}: the DC lines of `{name}` are ignored"));
             };
             let is_live = |&row: &usize| table.row(row).get(status) != Some(&0.0);
             let mut live = (0..table.rows()).filter(is_live);
@@ -107,9 +108,8 @@ impl<'f, 'a> Output<'f, 'a> {
                 more => (format!("{} DC lines in service are", more + 1), "their"),
             };
             Some(format!(
-                "{source}:{line}: {lines} ignored (`{}`); to model {their} flow, add it to the \
-                 loads at both ends",
-                self.name(part)
+                "{source}:{line}: {lines} ignored (`{name}`); to model {their} flow, add it to \
+                 the loads at both ends"
             ))
         };
         DC_TABLES.iter().filter_map(warning).collect()
