@@ -31,9 +31,9 @@ impl FromStr for LineName {
     fn from_str(text: &str) -> Result<Self, String> {
         let name = match text.trim().strip_prefix('#') {
             Some(row) => digits(row).map(Self::Row),
-            None => text
-                .split_once(['-', '\u{2013}'])
-                .and_then(|(from, to)| Some(Self::Buses(digits(from)?, digits(to)?))),
+            None => {
+                text.split_once(['-', '\u{2013}']).and_then(|(from, to)| Some(Self::Buses(digits(from)?, digits(to)?)))
+            }
         };
         match name {
             Some(Self::Row(0)) => Err("`#0` is not a line: branch rows count from 1".to_owned()),
@@ -77,10 +77,7 @@ impl EventList {
     /// # Errors
     /// If a word is neither, or the file lists no event.
     pub fn parse(source: &str, bytes: &[u8]) -> Result<Self> {
-        Ok(Self {
-            source: source.to_owned(),
-            entries: entries(bytes).map_err(|fault| fault.in_file(source))?,
-        })
+        Ok(Self { source: source.to_owned(), entries: entries(bytes).map_err(|fault| fault.in_file(source))? })
     }
 }
 
@@ -95,17 +92,14 @@ fn entries(bytes: &[u8]) -> Result<Vec<EventEntry>, Fault> {
         }
     }
     if entries.is_empty() {
-        return Err(Fault::whole_file(
-            "the file lists no event; write one a line, as in `9-14` or `#17 #3 weight=2`",
-        ));
+        return Err(Fault::whole_file("the file lists no event; write one a line, as in `9-14` or `#17 #3 weight=2`"));
     }
     Ok(entries)
 }
 
 fn without_comment(text: &str) -> &str {
-    let is_comment = |&(at, mark): &(usize, &str)| {
-        mark == "%" || !text[at + 1..].starts_with(|next: char| next.is_ascii_digit())
-    };
+    let is_comment =
+        |&(at, mark): &(usize, &str)| mark == "%" || !text[at + 1..].starts_with(|next: char| next.is_ascii_digit());
     let comment = text.match_indices(['%', '#']).find(is_comment);
     comment.map_or(text, |(at, _)| &text[..at])
 }
@@ -140,9 +134,7 @@ fn entry(text: &str, line: usize, room: usize) -> Result<Option<EventEntry>, Str
             }
             _ if lines.len() == room => {
                 let limit = limits::ROWS;
-                return Err(format!(
-                    "the file names more lines than the limit of {limit}"
-                ));
+                return Err(format!("the file names more lines than the limit of {limit}"));
             }
             _ => lines.push(word.parse()?),
         }
@@ -155,9 +147,5 @@ fn entry(text: &str, line: usize, room: usize) -> Result<Option<EventEntry>, Str
             .filter(|weight: &f64| weight.is_finite() && *weight > 0.0)
             .ok_or_else(|| format!("the weight {} is not a positive number", quoted(text)))?,
     };
-    Ok(Some(EventEntry {
-        lines,
-        weight,
-        line,
-    }))
+    Ok(Some(EventEntry { lines, weight, line }))
 }

@@ -28,10 +28,7 @@ pub fn read_file(path: &Path) -> Result<(String, Vec<u8>)> {
 fn read_bounded(name: String, reader: impl Read, stated: usize) -> Result<(String, Vec<u8>)> {
     check_size(stated).map_err(|fault| fault.in_file(&name))?;
     let mut bytes = Vec::with_capacity(stated);
-    reader
-        .take(limits::FILE_BYTES as u64 + 1)
-        .read_to_end(&mut bytes)
-        .map_err(|error| Error::io(&name, error))?;
+    reader.take(limits::FILE_BYTES as u64 + 1).read_to_end(&mut bytes).map_err(|error| Error::io(&name, error))?;
     check_size(bytes.len()).map_err(|fault| fault.in_file(&name))?;
     Ok((name, bytes))
 }

@@ -9,14 +9,8 @@ use super::file::check_size;
 
 /// How files begin that are not text, what they are, and what to do with them.
 const CONTAINERS: [(&[u8], &str); 3] = [
-    (
-        b"PK\x03\x04",
-        "a spreadsheet or ZIP archive, not text; save the sheet as CSV, or unpack it",
-    ),
-    (
-        b"\xD0\xCF\x11\xE0",
-        "an Excel workbook, not text; save the sheet as CSV",
-    ),
+    (b"PK\x03\x04", "a spreadsheet or ZIP archive, not text; save the sheet as CSV, or unpack it"),
+    (b"\xD0\xCF\x11\xE0", "an Excel workbook, not text; save the sheet as CSV"),
     (b"\x1F\x8B", "compressed with gzip; unpack it first"),
 ];
 

@@ -31,10 +31,8 @@ impl Notes {
             let what = match note {
                 Note::Remark => "this row has no bus number and no angle, and is left out",
                 Note::Summary => "this row is a total or an average, and is left out",
-                Note::ShortRow => "this row ends before its angles, so its PMU counts as silent",
-                Note::OtherChange => {
-                    "the change is not the angle after less the angle before; the angles are used"
-                }
+                Note::ShortRow => "this row has fewer cells than the header; its last ones count as empty",
+                Note::OtherChange => "the change is not the angle after less the angle before; the angles are used",
                 Note::LargeRadians => {
                     "this angle of over two turns is read as radians; if it is in degrees, end \
                      the column's name with `_deg`"
@@ -70,12 +68,7 @@ impl Body {
         // A quote protects separators only at the very start of its cell.
         let text = text.replace(", \"", ",\"").replace("; \"", ";\"");
         let (header, mut records) = Header::find(&text)?;
-        let mut body = Self {
-            header,
-            rows: Vec::new(),
-            marks: Marks::default(),
-            notes: Notes::default(),
-        };
+        let mut body = Self { header, rows: Vec::new(), marks: Marks::default(), notes: Notes::default() };
         let mut count = 0;
         while let Some(record) = records.next()? {
             count += 1;
@@ -104,15 +97,13 @@ impl Body {
             self.notes.add(Note::Summary, record.line);
             return Ok(());
         }
-        let names_bus = |cell: &str| {
-            cell.starts_with(char::is_numeric) || self.marks.bus(cell).is_ok() || is_row(cell)
-        };
+        let names_bus = |cell: &str| cell.starts_with(char::is_numeric) || self.marks.bus(cell).is_ok() || is_row(cell);
         if angles().all(is_silent) && !names_bus(bus) {
             self.notes.add(Note::Remark, record.line);
             return Ok(());
         }
         check_width(record, header.width, separator)?;
-        if header.angles.iter().any(|it| it.position >= record.len()) {
+        if record.len() < header.named_width {
             self.notes.add(Note::ShortRow, record.line);
         }
         angles().take(2).for_each(|angle| self.marks.note(angle));
@@ -151,17 +142,12 @@ fn is_comment(record: &Record, bus: usize) -> bool {
 fn check_width(record: &Record, width: usize, separator: Separator) -> Result<(), String> {
     let spills = record.cells().skip(width).any(|cell| !cell.is_empty());
     let hint = match separator {
-        Separator::Byte(b',') if spills => {
-            "; decimal commas need quotes, or semicolons between the columns"
-        }
+        Separator::Byte(b',') if spills => "; decimal commas need quotes, or semicolons between the columns",
         Separator::Blanks if record.len() != width && record.len() > 1 => {
             "; between spaces, write NaN for an empty cell, and no space within a cell"
         }
         Separator::Byte(_) if spills => "",
         _ => return Ok(()),
     };
-    Err(format!(
-        "this row has {} columns, but the header has {width}{hint}",
-        record.len()
-    ))
+    Err(format!("this row has {} columns, but the header has {width}{hint}", record.len()))
 }

@@ -5,13 +5,11 @@ use crate::input::limits;
 use crate::input::text::quoted;
 
 /// How tools write that there is no value.
-const SILENT: [&str; 12] = [
-    "nan", "-nan", "+nan", "na", "n/a", "n.a.", "#n/a", "#nv", "<na>", "null", "none", "missing",
-];
+const SILENT: [&str; 12] =
+    ["nan", "-nan", "+nan", "na", "n/a", "n.a.", "#n/a", "#nv", "<na>", "null", "none", "missing"];
 
 pub fn is_silent(cell: &str) -> bool {
-    cell.chars().all(|it| matches!(it, '-' | '—'))
-        || SILENT.iter().any(|word| word.eq_ignore_ascii_case(cell))
+    cell.chars().all(|it| matches!(it, '-' | '—')) || SILENT.iter().any(|word| word.eq_ignore_ascii_case(cell))
 }
 
 /// The decimal marks that the angles of a file use.
@@ -57,10 +55,8 @@ impl Marks {
         let mark = match (self.decimal(), digits.rfind(['.', ','])) {
             (Some(mark), _) => mark,
             (None, Some(_)) if exponent.is_empty() && is_grouped(digits) => {
-                return Err(
-                    "may have a decimal mark or a thousands separator; use one decimal mark \
-                     throughout, and no separator",
-                );
+                return Err("may have a decimal mark or a thousands separator; use one decimal mark \
+                     throughout, and no separator");
             }
             (None, Some(at)) => char::from(digits.as_bytes()[at]),
             (None, None) => '.',
@@ -82,13 +78,7 @@ impl Marks {
         if is_silent(cell) {
             return Ok(None);
         }
-        let fault = |cause: &str| {
-            format!(
-                "{} in column {} {cause}",
-                quoted(cell),
-                quoted(&column.name)
-            )
-        };
+        let fault = |cause: &str| format!("{} in column {} {cause}", quoted(cell), quoted(&column.name));
         let suffixes: &[&str] = match column.unit {
             Unit::Degrees => &["°", "º", "deg"],
             Unit::Radians => &["rad"],
@@ -122,9 +112,7 @@ impl Marks {
         let text = self.respell(number.unwrap_or(cell));
         let text = text.map_err(|cause| format!("the bus {} {cause}", quoted(cell)))?;
         match text.parse::<f64>() {
-            Ok(bus) if (0.0..=limits::BUS_NUMBER).contains(&bus) && bus.fract() == 0.0 => {
-                Ok(bus as u64)
-            }
+            Ok(bus) if (0.0..=limits::BUS_NUMBER).contains(&bus) && bus.fract() == 0.0 => Ok(bus as u64),
             _ => Err(format!("{} is not a bus number", quoted(cell))),
         }
     }

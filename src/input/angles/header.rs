@@ -39,24 +39,12 @@ enum Word {
 
 const WORDS: [(Word, &[&str]); 10] = [
     (Word::Bus, &["bus", "node"]),
-    (
-        Word::Number,
-        &["number", "num", "no", "nr", "id", "i", "pmu"],
-    ),
+    (Word::Number, &["number", "num", "no", "nr", "id", "i", "pmu"]),
     (Word::Role(Role::Pre), &["pre", "before"]),
     (Word::Role(Role::Post), &["post", "after"]),
-    (
-        Word::Role(Role::Delta),
-        &["delta", "change", "difference", "diff", "δ"],
-    ),
-    (
-        Word::Unit(Unit::Degrees),
-        &["degrees", "degree", "degs", "deg", "°", "º"],
-    ),
-    (
-        Word::Unit(Unit::Radians),
-        &["radians", "radian", "rads", "rad"],
-    ),
+    (Word::Role(Role::Delta), &["delta", "change", "difference", "diff", "δ"]),
+    (Word::Unit(Unit::Degrees), &["degrees", "degree", "degs", "deg", "°", "º"]),
+    (Word::Unit(Unit::Radians), &["radians", "radian", "rads", "rad"]),
     (Word::Filler, &["angles", "angle", "ang", "theta", "θ"]),
     (Word::Filler, &["va", "phase", "voltage", "in", "of"]),
     (Word::Filler, &["event", "outage", "fault", "contingency"]),
@@ -65,7 +53,8 @@ const WORDS: [(Word, &[&str]); 10] = [
 /// The words of a column's name, whatever its case, spacing and punctuation, or `None` if
 /// it has any other word. That makes it an extra column, such as `pre_vm` or `bus_name`.
 fn words(name: &str) -> Option<Vec<Word>> {
-    if name.len() > limits::NAME_LENGTH {
+    const LONGEST: usize = 64;
+    if name.len() > LONGEST {
         return None;
     }
     let mut letters = name.to_lowercase();
@@ -92,6 +81,8 @@ pub struct AngleColumn {
 
 pub struct Header {
     pub width: usize,
+    /// The width without the nameless columns at the end.
+    pub named_width: usize,
     pub bus: usize,
     /// The change; or the angles before and after, and then perhaps the change too.
     pub angles: Vec<AngleColumn>,
@@ -118,9 +109,7 @@ impl<'r> Named<'r> {
             words.retain(|word| !matches!(word, Word::Bus | Word::Filler));
             let (role, unit) = match words[..] {
                 [Word::Role(role)] => (role, None),
-                [Word::Role(role), Word::Unit(unit)] | [Word::Unit(unit), Word::Role(role)] => {
-                    (role, Some(unit))
-                }
+                [Word::Role(role), Word::Unit(unit)] | [Word::Unit(unit), Word::Role(role)] => (role, Some(unit)),
                 _ => continue,
             };
             named.angles.push((position, name, role, unit));
@@ -145,17 +134,13 @@ impl<'r> Named<'r> {
                 if let Some((_, other, ..)) = found.next() {
                     return Err(twice(name, other));
                 }
-                return Ok(Some(AngleColumn {
-                    position,
-                    unit,
-                    name: name.to_owned(),
-                }));
+                return Ok(Some(AngleColumn { position, unit, name: name.to_owned() }));
             }
         }
         Ok(None)
     }
 
-    fn header(&self, width: usize) -> Result<Header, String> {
+    fn header(&self, record: &Record) -> Result<Header, String> {
         let bus = self.bus()?;
         let (pre, post) = (self.angle(Role::Pre)?, self.angle(Role::Post)?);
         let unitless = self.angles.iter().find(|angle| angle.3.is_none());
@@ -170,14 +155,12 @@ impl<'r> Named<'r> {
                 ));
             }
             (Some(only), ..) | (_, Some(only), ..) => {
-                return Err(format!(
-                    "{} is the only angle column; {WANTED}",
-                    quoted(&only.name)
-                ));
+                return Err(format!("{} is the only angle column; {WANTED}", quoted(&only.name)));
             }
             _ => return Err(format!("no column names an angle and its unit; {WANTED}")),
         };
-        Ok(Header { width, bus, angles })
+        let named_width = (1..=record.len()).rfind(|width| !record.cell(width - 1).is_empty()).unwrap_or(0);
+        Ok(Header { width: record.len(), named_width, bus, angles })
     }
 }
 
@@ -185,11 +168,7 @@ const WANTED: &str = "the header needs `bus,pre_deg,post_deg` or `bus,delta_deg`
                       with `_rad`";
 
 fn twice(first: &str, second: &str) -> String {
-    format!(
-        "columns {} and {} name the same thing; remove or rename one",
-        quoted(first),
-        quoted(second)
-    )
+    format!("columns {} and {} name the same thing; remove or rename one", quoted(first), quoted(second))
 }
 
 impl Header {
@@ -201,38 +180,48 @@ impl Header {
     /// The header, and the records after it.
     ///
     /// The separator is the one that makes a header of a line, so a title or the decimal
-    /// commas further down cannot mislead.
+    /// commas further down cannot mislead. A title may itself look like a header, so the
+    /// last one before the first row of data holds.
     pub fn find(text: &str) -> Result<(Self, Records<'_>), Fault> {
-        // NumPy writes its header as a comment, but a real header below overrules that.
-        let mut commented = None;
+        let mut found: Option<(Self, Records<'_>)> = None;
+        let mut comments_count = true;
         let mut nearest: Option<(usize, Fault)> = None;
         for (rest, line) in line_starts(text).take(limits::HEADER_LINES) {
+            // NumPy writes its header as a comment.
             let bare = rest.trim_start_matches(['#', '%']);
+            let is_comment = bare.len() < rest.len();
+            if is_comment && !comments_count {
+                continue;
+            }
+            if let Some((header, records)) = &found
+                && !is_comment
+                && let Some(row) = first_record(rest, line, records.separator)
+                && row.cell(header.bus).ends_with(char::is_numeric)
+            {
+                break;
+            }
             for separator in SEPARATORS {
                 let Some(record) = first_record(bare, line, separator) else {
                     continue;
                 };
                 let named = Named::of(&record);
-                match named.header(record.len()) {
+                let known = named.buses.len() + named.angles.len();
+                match named.header(&record) {
                     Ok(header) => {
                         let mut records = Records::new(bare, line, separator);
                         records.next()?;
-                        if bare.len() == rest.len() {
-                            return Ok((header, records));
-                        }
-                        commented = Some((header, records));
+                        found = Some((header, records));
+                        comments_count = is_comment;
                         break;
                     }
-                    Err(cause) => {
-                        let known = named.buses.len() + named.angles.len();
-                        if known > nearest.as_ref().map_or(0, |(most, _)| *most) {
-                            nearest = Some((known, Fault::at(line, cause)));
-                        }
+                    Err(cause) if known > nearest.as_ref().map_or(0, |(most, _)| *most) => {
+                        nearest = Some((known, Fault::at(line, cause)));
                     }
+                    Err(_) => {}
                 }
             }
         }
-        commented.ok_or_else(|| match nearest {
+        found.ok_or_else(|| match nearest {
             Some((_, fault)) => fault,
             None => Fault::whole_file(format!("there is no header row; {WANTED}")),
         })

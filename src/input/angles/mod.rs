@@ -73,9 +73,7 @@ fn read(source: &str, bytes: &[u8]) -> Result<AngleTable, Fault> {
         let values = [0, 1].map(|at| angles[at].map(|angle| angle.value));
         let (line, first_values) = *seen.entry(bus).or_insert((row.line, values));
         if first_values != values {
-            return Err(at_line(format!(
-                "bus {bus} is repeated with other values; it is already at line {line}"
-            )));
+            return Err(at_line(format!("bus {bus} is repeated with other values; it is already at line {line}")));
         }
         if line != row.line {
             continue;
@@ -118,9 +116,8 @@ fn change(angles: &[Option<Angle>; 3], columns: &[AngleColumn]) -> (Option<f64>,
     match (first, post, stated) {
         (Some((delta, _)), ..) if columns.len() == 1 => (Some(wrapped(delta)), true),
         (Some((pre, pre_step)), Some((post, post_step)), _) => {
-            let agrees = stated.is_none_or(|(delta, step)| {
-                wrapped(post - pre - delta).abs() <= pre_step + post_step + step + 1e-9
-            });
+            let agrees = stated
+                .is_none_or(|(delta, step)| wrapped(post - pre - delta).abs() <= pre_step + post_step + step + 1e-9);
             (Some(wrapped(post - pre)), agrees)
         }
         _ => (None, stated.is_none()),

@@ -13,13 +13,8 @@ pub enum Separator {
     Blanks,
 }
 
-pub const SEPARATORS: [Separator; 5] = [
-    Separator::Byte(b'\t'),
-    Separator::Byte(b';'),
-    Separator::Byte(b','),
-    Separator::Byte(b'|'),
-    Separator::Blanks,
-];
+pub const SEPARATORS: [Separator; 5] =
+    [Separator::Byte(b'\t'), Separator::Byte(b';'), Separator::Byte(b','), Separator::Byte(b'|'), Separator::Blanks];
 
 pub struct Record {
     cells: StringRecord,
@@ -73,12 +68,7 @@ impl<'t> Records<'t> {
             // Decoded text holds no NUL, so each line comes back whole.
             Separator::Blanks => builder.delimiter(0).quoting(false),
         };
-        Self {
-            text,
-            line,
-            separator,
-            reader: builder.from_reader(text.as_bytes().take(0)),
-        }
+        Self { text, line, separator, reader: builder.from_reader(text.as_bytes().take(0)) }
     }
 
     pub fn next(&mut self) -> Result<Option<Record>, Fault> {
@@ -91,19 +81,14 @@ impl<'t> Records<'t> {
         // An endless row is cut off, past the limit, before its cells can fill the memory.
         let allowed = empty_lines + limits::ROW_BYTES;
         self.reader.get_mut().set_limit(2 * allowed as u64);
-        let mut record = Record {
-            cells: StringRecord::new(),
-            line,
-        };
+        let mut record = Record { cells: StringRecord::new(), line };
         match self.reader.read_record(&mut record.cells) {
             Ok(true) => {}
             Ok(false) => return Ok(None),
             Err(error) => return Err(Fault::at(line, error.to_string())),
         }
         match self.separator {
-            Separator::Blanks => {
-                record.cells = record.cells.as_slice().split_whitespace().collect()
-            }
+            Separator::Blanks => record.cells = record.cells.as_slice().split_whitespace().collect(),
             Separator::Byte(byte) if record.swallows_rows(char::from(byte)) => {
                 return Err(Fault::at(line, "a quote is not closed before the next row"));
             }

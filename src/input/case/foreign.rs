@@ -27,13 +27,8 @@ pub fn recognise(source: &str, bytes: &[u8]) -> Option<&'static str> {
 }
 
 fn by_content(head: &[u8]) -> Option<&'static str> {
-    let marks: [&[u8]; 5] = [
-        b"MATLAB 5.0 MAT-file",
-        b"MATLAB 7.3 MAT-file",
-        b"\x89HDF",
-        b"Octave-1-",
-        b"# Created by Octave",
-    ];
+    let marks: [&[u8]; 5] =
+        [b"MATLAB 5.0 MAT-file", b"MATLAB 7.3 MAT-file", b"\x89HDF", b"Octave-1-", b"# Created by Octave"];
     if marks.iter().any(|mark| head.starts_with(mark)) {
         return Some(MAT);
     }

@@ -34,10 +34,7 @@ impl Case {
             return Self::parse(stem, BUNDLED_FILES[at]);
         }
         if name != "-" && matches!(name_or_path.try_exists(), Ok(false)) {
-            let mut cause = format!(
-                "there is no such file, and it is not a bundled case ({})",
-                BUNDLED.join(", ")
-            );
+            let mut cause = format!("there is no such file, and it is not a bundled case ({})", BUNDLED.join(", "));
             if Path::new(&format!("{name}.m")).is_file() {
                 cause += &format!("; did you mean {name}.m?");
             }

@@ -57,10 +57,7 @@ impl<'f, 'a> Output<'f, 'a> {
         let name = self.name(part);
         match self.get(part) {
             Some(Value::Numbers(matrix)) => Ok(matrix),
-            Some(other) => Err(Fault::whole_file(format!(
-                "`{name}` must hold numbers, but is {}",
-                other.kind()
-            ))),
+            Some(other) => Err(Fault::whole_file(format!("`{name}` must hold numbers, but is {}", other.kind()))),
             None => Err(Fault::whole_file(format!(
                 "the end of file comes without `{name}` being set; a MATPOWER case needs \
                  baseMVA, bus, gen and branch"
@@ -84,11 +81,7 @@ impl<'f, 'a> Output<'f, 'a> {
     pub fn table(&self, part: &str, columns: usize) -> Result<&'f Matrix, Fault> {
         let table = self.matrix(part)?;
         if table.rows() > 0 && table.columns() < columns {
-            let cause = format!(
-                "`{}` has {} columns, but needs at least {columns}",
-                self.name(part),
-                table.columns()
-            );
+            let cause = format!("`{}` has {} columns, but needs at least {columns}", self.name(part), table.columns());
             return Err(Fault::at(table.line(0), cause));
         }
         Ok(table)
@@ -120,9 +113,7 @@ impl<'f, 'a> Output<'f, 'a> {
 /// loose variables as in version 1.
 fn struct_of_script<'f>(finished: &'f Finished<'_>) -> Result<Option<&'f str>, Fault> {
     let names = finished.variables.names();
-    let mut owners = names
-        .filter_map(|name| name.strip_suffix(".bus"))
-        .filter(|owner| !owner.contains('.'));
+    let mut owners = names.filter_map(|name| name.strip_suffix(".bus")).filter(|owner| !owner.contains('.'));
     match (owners.next(), owners.next()) {
         (Some(first), Some(second)) => Err(Fault::whole_file(format!(
             "both `{first}` and `{second}` hold a case; start the file with \

@@ -16,12 +16,7 @@ struct Row<'t> {
 }
 
 fn rows(table: &Matrix, name: fn(&Row<'_>) -> String) -> impl Iterator<Item = Row<'_>> {
-    (0..table.rows()).map(move |row| Row {
-        cells: table.row(row),
-        number: row + 1,
-        line: table.line(row),
-        name,
-    })
+    (0..table.rows()).map(move |row| Row { cells: table.row(row), number: row + 1, line: table.line(row), name })
 }
 
 impl Row<'_> {
@@ -72,17 +67,14 @@ impl Buses {
         if table.is_empty() {
             return Err(Fault::whole_file("the bus table is empty"));
         }
-        let mut buses = Self {
-            rows: Vec::with_capacity(table.rows()),
-            positions: HashMap::with_capacity(table.rows()),
-        };
+        let mut buses =
+            Self { rows: Vec::with_capacity(table.rows()), positions: HashMap::with_capacity(table.rows()) };
         for row in rows(table, |row| format!("bus {}", row.shown(1))) {
             let bus = bus(&row)?;
             if let Some(first) = buses.positions.insert(bus.number, buses.rows.len()) {
-                return Err(row.fault(&format!(
-                    "is in the bus table twice; it is already at line {}",
-                    buses.rows[first].line
-                )));
+                return Err(
+                    row.fault(&format!("is in the bus table twice; it is already at line {}", buses.rows[first].line))
+                );
             }
             buses.rows.push(bus);
         }
@@ -94,9 +86,7 @@ impl Buses {
         let position = number.and_then(|number| self.positions.get(&number));
         position.copied().ok_or_else(|| {
             let bus = row.shown(column);
-            row.fault(&format!(
-                "{verb} at bus {bus}, which is not in the bus table"
-            ))
+            row.fault(&format!("{verb} at bus {bus}, which is not in the bus table"))
         })
     }
 
@@ -122,8 +112,7 @@ impl Buses {
     }
 
     pub fn branches(&self, table: &Matrix) -> Result<Vec<BranchRow>, Fault> {
-        let name =
-            |row: &Row<'_>| format!("branch {} ({}-{})", row.number, row.shown(1), row.shown(2));
+        let name = |row: &Row<'_>| format!("branch {} ({}-{})", row.number, row.shown(1), row.shown(2));
         rows(table, name).map(|row| self.branch(&row)).collect()
     }
 
@@ -139,9 +128,7 @@ impl Buses {
             1.0 => true,
             _ => {
                 let status = row.shown(11);
-                return Err(row.fault(&format!(
-                    "has {status} for its status (column 11), which must be 0 or 1"
-                )));
+                return Err(row.fault(&format!("has {status} for its status (column 11), which must be 0 or 1")));
             }
         };
         let live = in_service && self.is_live(from) && self.is_live(to);

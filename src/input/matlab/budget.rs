@@ -49,14 +49,10 @@ impl Budget {
 
     /// Charges for computing or copying `numbers`.
     pub fn spend(&self, numbers: usize) -> Evaluated<()> {
-        let Account {
-            work, work_limit, ..
-        } = &*self.0;
+        let Account { work, work_limit, .. } = &*self.0;
         work.set(work.get().saturating_add(numbers as u64));
         if work.get() > *work_limit {
-            return Err(format!(
-                "the file takes more work to evaluate than its limit of {work_limit} operations"
-            ));
+            return Err(format!("the file takes more work to evaluate than its limit of {work_limit} operations"));
         }
         Ok(())
     }
@@ -69,9 +65,7 @@ impl Budget {
         let held = self.0.held.get() + footprint(shape);
         if held > limits::HELD_NUMBERS {
             let limit = limits::HELD_NUMBERS;
-            return Err(format!(
-                "the matrices together are larger than the limit of {limit} numbers"
-            ));
+            return Err(format!("the matrices together are larger than the limit of {limit} numbers"));
         }
         self.0.held.set(held);
         Ok(())

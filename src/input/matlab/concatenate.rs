@@ -15,17 +15,10 @@ pub fn side_by_side(budget: &Budget, pieces: &[Rc<Matrix>]) -> Evaluated<Rc<Matr
         [first, ..] => first,
     };
     if let Some(odd) = pieces.iter().find(|piece| piece.rows() != first.rows()) {
-        return Err(format!(
-            "a {} and a {} matrix cannot stand side by side",
-            first.size(),
-            odd.size()
-        ));
+        return Err(format!("a {} and a {} matrix cannot stand side by side", first.size(), odd.size()));
     }
     let widths = pieces.iter().map(|piece| piece.columns());
-    let mut joined = Matrix::zeros(
-        budget,
-        (first.rows(), widths.fold(0, usize::saturating_add)),
-    )?;
+    let mut joined = Matrix::zeros(budget, (first.rows(), widths.fold(0, usize::saturating_add)))?;
     let mut start = 0;
     for piece in &pieces {
         for row in 0..piece.rows() {
@@ -53,11 +46,7 @@ pub fn push_row(table: &mut Matrix, row: &[f64], line: usize, logical: bool) -> 
             1 => format!("the first row, at line {}, has", table.line(0)),
             _ => "the rows before it have".to_owned(),
         };
-        return Err(format!(
-            "this row has {} columns, but {others} {}",
-            row.len(),
-            table.columns()
-        ));
+        return Err(format!("this row has {} columns, but {others} {}", row.len(), table.columns()));
     }
     table.grow(last + 1, row.len())?;
     table.row_mut(last).copy_from_slice(row);
@@ -71,6 +60,5 @@ pub fn append(table: &mut Matrix, rows: &Matrix) -> Evaluated<()> {
     if rows.is_empty() {
         return Ok(());
     }
-    (0..rows.rows())
-        .try_for_each(|row| push_row(table, rows.row(row), rows.line(row), rows.logical))
+    (0..rows.rows()).try_for_each(|row| push_row(table, rows.row(row), rows.line(row), rows.logical))
 }

@@ -32,13 +32,7 @@ const FUNCTIONS: [(&str, Runs); 4] = [
             (17, "RAMP_AGC RAMP_10 RAMP_30 RAMP_Q APF"),
         ],
     ),
-    (
-        "idx_cost",
-        &[
-            (1, "PW_LINEAR POLYNOMIAL"),
-            (1, "MODEL STARTUP SHUTDOWN NCOST COST"),
-        ],
-    ),
+    ("idx_cost", &[(1, "PW_LINEAR POLYNOMIAL"), (1, "MODEL STARTUP SHUTDOWN NCOST COST")]),
 ];
 
 fn expand(runs: Runs) -> impl Iterator<Item = (&'static str, f64)> {

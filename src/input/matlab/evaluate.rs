@@ -33,9 +33,7 @@ impl<'a> Scope<'_, 'a> {
             Expression::End => scalar(self.end.ok_or("`end` stands outside a subscript")? as f64),
             Expression::All => Err("`:` stands outside a subscript".to_owned()),
             Expression::Reference(reference) => self.reference(reference),
-            Expression::Signed(sign, operand) => {
-                Ok(operators::signed(*sign, &*self.numbers(operand)?)?.into())
-            }
+            Expression::Signed(sign, operand) => Ok(operators::signed(*sign, &*self.numbers(operand)?)?.into()),
             Expression::Chain(first, steps) => {
                 (steps.iter()).try_fold(self.value(first)?, |left, step| self.step(left, step))
             }
@@ -66,11 +64,7 @@ impl<'a> Scope<'_, 'a> {
                     (Operator::AndThen, Some(left)) => left == 0.0,
                     _ => false,
                 };
-                let right = if settled {
-                    Rc::clone(&left)
-                } else {
-                    self.numbers(right)?
-                };
+                let right = if settled { Rc::clone(&left) } else { self.numbers(right)? };
                 operators::binary(*operator, &left, &right)
             }
             Step::Range { stride, stop } => {
@@ -162,28 +156,18 @@ impl<'a> Scope<'_, 'a> {
                 self.label_subscripts(arguments)?;
                 Ok(Value::Labels)
             }
-            (other, Some(_)) => Err(format!(
-                "`{name}` is {}, which cannot be indexed like this",
-                other.kind()
-            )),
+            (other, Some(_)) => Err(format!("`{name}` is {}, which cannot be indexed like this", other.kind())),
         }
     }
 
-    pub fn selection(
-        self,
-        (rows, columns): (usize, usize),
-        arguments: &[Expression<'a>],
-    ) -> Evaluated<Selection> {
+    pub fn selection(self, (rows, columns): (usize, usize), arguments: &[Expression<'a>]) -> Evaluated<Selection> {
         let subscript = |argument: &Expression<'a>, extent| match argument {
             Expression::All => Ok(Subscript::ALL),
             _ => Subscript::new(&*self.ending_at(extent).numbers(argument)?),
         };
         match arguments {
             [only] => Ok(Selection::Elements(subscript(only, rows * columns)?)),
-            [down, across] => Ok(Selection::Block(
-                subscript(down, rows)?,
-                subscript(across, columns)?,
-            )),
+            [down, across] => Ok(Selection::Block(subscript(down, rows)?, subscript(across, columns)?)),
             _ => Err("a matrix takes one subscript or two".to_owned()),
         }
     }
@@ -195,10 +179,7 @@ impl<'a> Scope<'_, 'a> {
     }
 
     fn ending_at(self, end: usize) -> Self {
-        Self {
-            end: Some(end),
-            ..self
-        }
+        Self { end: Some(end), ..self }
     }
 
     fn call(self, reference: &Reference<'a>) -> Evaluated<Value<'a>> {

@@ -44,12 +44,7 @@ pub struct Parser<'a> {
 
 impl<'a> Parser<'a> {
     pub fn new(text: &'a str) -> Self {
-        Self {
-            scanner: Scanner::new(text),
-            operands: 0,
-            depth: 0,
-            in_literal: false,
-        }
+        Self { scanner: Scanner::new(text), operands: 0, depth: 0, in_literal: false }
     }
 
     pub fn expression(&mut self) -> Result<Expression<'a>, Fault> {
@@ -76,9 +71,7 @@ impl<'a> Parser<'a> {
         scanner.skip_blanks()?;
         // `[a -b]` and `[a 'b']` have two cells; `[a - b]` and `[a']` have one.
         let new_cell = match scanner.peek(0) {
-            b'+' | b'-' => {
-                !is_blank(scanner.peek(1)) && !scanner.sees("-...") && !scanner.sees("+...")
-            }
+            b'+' | b'-' => !is_blank(scanner.peek(1)) && !scanner.sees("-...") && !scanner.sees("+..."),
             next => next == b'\'',
         };
         if new_cell && self.in_literal && scanner.follows_blank() {
@@ -115,11 +108,7 @@ impl<'a> Parser<'a> {
         Ok(())
     }
 
-    fn nested<T>(
-        &mut self,
-        in_literal: bool,
-        parse: impl FnOnce(&mut Self) -> Result<T, Fault>,
-    ) -> Result<T, Fault> {
+    fn nested<T>(&mut self, in_literal: bool, parse: impl FnOnce(&mut Self) -> Result<T, Fault>) -> Result<T, Fault> {
         if self.depth == limits::NESTING {
             let limit = limits::NESTING;
             let cause = format!("the expression is nested deeper than the limit of {limit}");
@@ -137,12 +126,7 @@ impl<'a> Parser<'a> {
         self.count_operand()?;
         let scanner = &mut self.scanner;
         scanner.skip_blanks()?;
-        let signs = [
-            ("-", Sign::Minus),
-            ("+", Sign::Plus),
-            ("~", Sign::Not),
-            ("!", Sign::Not),
-        ];
+        let signs = [("-", Sign::Minus), ("+", Sign::Plus), ("~", Sign::Not), ("!", Sign::Not)];
         if let Some((_, sign)) = signs.into_iter().find(|(symbol, _)| scanner.eat(symbol)) {
             // In an exponent the sign takes one operand only: `2^-1^2` is `(2^-1)^2`.
             let reach = precedence.clamp(POWER, OPERAND);
@@ -169,20 +153,14 @@ impl<'a> Parser<'a> {
             (Some("end"), _) => Ok(Expression::End),
             (Some(name), _) => Ok(Expression::Reference(Box::new(self.reference(name)?))),
             (None, b'\'' | b'"') => Ok(Expression::Text(scanner.string()?)),
-            (None, b'@') => Err(scanner.fault(format!(
-                "function handles (`@`) are not supported; {RESAVE}"
-            ))),
+            (None, b'@') => Err(scanner.fault(format!("function handles (`@`) are not supported; {RESAVE}"))),
             (None, _) => Err(scanner.expected("a real number or a name")),
         }
     }
 
     pub fn expect(&mut self, symbol: &str) -> Result<(), Fault> {
         self.scanner.skip_blanks()?;
-        if self.scanner.eat(symbol) {
-            Ok(())
-        } else {
-            Err(self.scanner.expected(&format!("`{symbol}`")))
-        }
+        if self.scanner.eat(symbol) { Ok(()) } else { Err(self.scanner.expected(&format!("`{symbol}`"))) }
     }
 
     /// The rest of a reference whose name has been read.
@@ -199,16 +177,11 @@ impl<'a> Parser<'a> {
         }
         let next = self.scanner.peek(1);
         if self.scanner.sees(".") && (next == b'(' || next.is_ascii_alphabetic()) {
-            return Err(self.scanner.fault(format!(
-                "struct arrays and computed field names, as in `{name}`, are not supported"
-            )));
+            return Err(self
+                .scanner
+                .fault(format!("struct arrays and computed field names, as in `{name}`, are not supported")));
         }
-        Ok(Reference {
-            name,
-            arguments,
-            braces,
-            line,
-        })
+        Ok(Reference { name, arguments, braces, line })
     }
 
     /// The arguments up to `close`. The opening bracket has been read.

@@ -75,9 +75,9 @@ impl Function {
             "find" => Other(find),
             "ismember" => Other(ismember),
             "repmat" => Other(repmat),
-            "horzcat" => Other(|budget, pieces| {
-                Some(side_by_side(budget, pieces).and_then(|joined| joined.duplicate()))
-            }),
+            "horzcat" => {
+                Other(|budget, pieces| Some(side_by_side(budget, pieces).and_then(|joined| joined.duplicate())))
+            }
             "vertcat" => Other(|budget, pieces| Some(vertcat(budget, pieces))),
             _ => return None,
         })
@@ -85,8 +85,9 @@ impl Function {
 
     pub fn call(self, name: &str, budget: &Budget, arguments: &[Rc<Matrix>]) -> Evaluated<Matrix> {
         let result = match (self, arguments) {
-            (Self::Filled(value, logical), _) => shape(arguments)
-                .map(|shape| Ok(Matrix::from_fn(budget, shape, |_, _| value)?.marked(logical))),
+            (Self::Filled(value, logical), _) => {
+                shape(arguments).map(|shape| Ok(Matrix::from_fn(budget, shape, |_, _| value)?.marked(logical)))
+            }
             (Self::Constant(value), []) => Some(Matrix::from_row(budget, &[value])),
             (Self::Each(function), [of]) => Some(each(name, of, function)),
             (Self::Test(holds), [of]) => {
@@ -134,9 +135,7 @@ fn each(name: &str, of: &Matrix, function: fn(f64) -> f64) -> Evaluated<Matrix> 
     let result = of.map(function)?;
     let mut pairs = of.numbers().iter().zip(result.numbers());
     match pairs.find(|(from, to)| from.is_finite() && to.is_nan()) {
-        Some((from, _)) => Err(format!(
-            "{name}({from}) is a complex number, which is not supported"
-        )),
+        Some((from, _)) => Err(format!("{name}({from}) is a complex number, which is not supported")),
         None => Ok(result),
     }
 }
@@ -152,9 +151,7 @@ fn fold(of: &Matrix, along: &[Rc<Matrix>], combine: fn(f64, f64) -> f64, start: 
     };
     Some(budget.spend(of.numbers().len()).and_then(|()| {
         if along_rows {
-            Matrix::from_fn(budget, (of.rows(), 1), |row, _| {
-                of.row(row).iter().copied().fold(start, combine)
-            })
+            Matrix::from_fn(budget, (of.rows(), 1), |row, _| of.row(row).iter().copied().fold(start, combine))
         } else {
             Matrix::from_fn(budget, (1, of.columns()), |_, column| {
                 let cells = (0..of.rows()).map(|row| of.row(row)[column]);
@@ -191,9 +188,7 @@ fn find(budget: &Budget, arguments: &[Rc<Matrix>]) -> Call {
     Some(budget.spend(length).and_then(|()| {
         let found = Vec::from_iter((0..length).filter(|&at| of.nth(at) != 0.0).take(most));
         let shape = vector(of.rows() == 1, found.len());
-        Matrix::from_fn(budget, shape, |row, column| {
-            (found[row + column] + 1) as f64
-        })
+        Matrix::from_fn(budget, shape, |row, column| (found[row + column] + 1) as f64)
     }))
 }
 

@@ -14,10 +14,7 @@ pub struct Subscript {
 }
 
 impl Subscript {
-    pub const ALL: Self = Self {
-        listed: None,
-        shape: (0, 0),
-    };
+    pub const ALL: Self = Self { listed: None, shape: (0, 0) };
 
     pub fn new(index: &Matrix) -> Evaluated<Self> {
         let count = index.numbers().len();
@@ -31,10 +28,7 @@ impl Subscript {
             listed = positions.collect::<Evaluated<_>>()?;
             shape = index.shape();
         }
-        Ok(Self {
-            listed: Some(listed),
-            shape,
-        })
+        Ok(Self { listed: Some(listed), shape })
     }
 
     fn count(&self, extent: usize) -> usize {
@@ -53,9 +47,7 @@ impl Subscript {
 
     fn check(&self, extent: usize, unit: &str) -> Evaluated<()> {
         match self.reach(extent) {
-            reach if reach > extent => Err(format!(
-                "there is no {unit} {reach}: the matrix has {extent} {unit}s"
-            )),
+            reach if reach > extent => Err(format!("there is no {unit} {reach}: the matrix has {extent} {unit}s")),
             _ => Ok(()),
         }
     }
@@ -97,9 +89,8 @@ pub fn read(matrix: &Matrix, selection: &Selection) -> Evaluated<Matrix> {
             rows.check(height, "row")?;
             columns.check(width, "column")?;
             let shape = (rows.count(height), columns.count(width));
-            let mut part = Matrix::from_fn(matrix.budget(), shape, |row, column| {
-                matrix.row(rows.nth(row))[columns.nth(column)]
-            })?;
+            let mut part =
+                Matrix::from_fn(matrix.budget(), shape, |row, column| matrix.row(rows.nth(row))[columns.nth(column)])?;
             for row in 0..shape.0 {
                 part.set_line(row, matrix.line(rows.nth(row)));
             }
@@ -112,14 +103,10 @@ pub fn read(matrix: &Matrix, selection: &Selection) -> Evaluated<Matrix> {
             let shape = match elements.listed {
                 None => (count, 1),
                 // Part of a vector lies the way the vector does.
-                Some(_) if listed_in_line && (height == 1) != (width == 1) => {
-                    vector(height == 1, count)
-                }
+                Some(_) if listed_in_line && (height == 1) != (width == 1) => vector(height == 1, count),
                 Some(_) => elements.shape,
             };
-            Matrix::from_fn(matrix.budget(), shape, |row, column| {
-                matrix.nth(elements.nth(column * shape.0 + row))
-            })?
+            Matrix::from_fn(matrix.budget(), shape, |row, column| matrix.nth(elements.nth(column * shape.0 + row)))?
         }
     };
     Ok(part.marked(matrix.logical))
@@ -142,12 +129,7 @@ pub fn write(matrix: &mut Matrix, selection: &Selection, source: &Matrix) -> Eva
     Ok(())
 }
 
-fn write_block(
-    matrix: &mut Matrix,
-    rows: &Subscript,
-    columns: &Subscript,
-    source: &Matrix,
-) -> Evaluated<()> {
+fn write_block(matrix: &mut Matrix, rows: &Subscript, columns: &Subscript, source: &Matrix) -> Evaluated<()> {
     let length = source.numbers().len();
     let in_line = source.rows() == 1 || source.columns() == 1;
     // In a matrix with no shape yet, `:` takes its extent from the source.
@@ -192,9 +174,7 @@ fn write_elements(matrix: &mut Matrix, elements: &Subscript, source: &Matrix) ->
     let extent = matrix.numbers().len();
     let (count, length) = (elements.count(extent), source.numbers().len());
     if length != 1 && length != count {
-        return Err(format!(
-            "{length} values do not fit the {count} elements that they are assigned to"
-        ));
+        return Err(format!("{length} values do not fit the {count} elements that they are assigned to"));
     }
     matrix.budget().spend(count)?;
     match (elements.reach(extent), matrix.shape()) {

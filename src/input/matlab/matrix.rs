@@ -151,8 +151,7 @@ impl Matrix {
         }
         self.budget.release(self.shape());
         self.budget.hold((rows, self.columns))?;
-        self.budget
-            .spend((rows - self.rows()) * self.columns.max(1))?;
+        self.budget.spend((rows - self.rows()) * self.columns.max(1))?;
         self.numbers.resize(rows * self.columns, 0.0);
         self.lines.resize(rows, self.budget.line());
         Ok(())
@@ -167,8 +166,7 @@ impl Matrix {
         for (at, &row) in doomed.iter().enumerate() {
             let (start, end) = (row + 1, doomed.get(at + 1).copied().unwrap_or(rows));
             self.lines.copy_within(start..end, kept);
-            self.numbers
-                .copy_within(start * width..end * width, kept * width);
+            self.numbers.copy_within(start * width..end * width, kept * width);
             kept += end - start;
         }
         self.budget.release(self.shape());

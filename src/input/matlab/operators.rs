@@ -36,9 +36,7 @@ pub fn is_true(condition: &Matrix) -> Evaluated<bool> {
 pub fn binary(operator: Operator, left: &Matrix, right: &Matrix) -> Evaluated<Matrix> {
     use Operator::*;
     let (left_scalar, right_scalar) = (left.scalar().is_some(), right.scalar().is_some());
-    let test = |holds: fn(f64, f64) -> bool| {
-        Ok(pairwise(left, right, |a, b| f64::from(holds(a, b)))?.marked(true))
-    };
+    let test = |holds: fn(f64, f64) -> bool| Ok(pairwise(left, right, |a, b| f64::from(holds(a, b)))?.marked(true));
     let algebra = |symbol: &str| {
         Err(format!(
             "`{symbol}` between a {} and a {} matrix is not supported; `.{symbol}` works \
@@ -75,9 +73,7 @@ pub fn binary(operator: Operator, left: &Matrix, right: &Matrix) -> Evaluated<Ma
 }
 
 fn power(base: &Matrix, exponent: &Matrix) -> Evaluated<Matrix> {
-    let complex = pairwise(base, exponent, |a, b| {
-        f64::from(a < 0.0 && b.fract().abs() > 0.0)
-    })?;
+    let complex = pairwise(base, exponent, |a, b| f64::from(a < 0.0 && b.fract().abs() > 0.0))?;
     base.budget().spend(SLOW * complex.numbers().len())?;
     if complex.numbers().contains(&1.0) {
         return Err("this power is a complex number, which is not supported".to_owned());
@@ -86,40 +82,23 @@ fn power(base: &Matrix, exponent: &Matrix) -> Evaluated<Matrix> {
 }
 
 /// Combines element by element. A single row or column is repeated to fit the other side.
-pub fn pairwise(
-    left: &Matrix,
-    right: &Matrix,
-    combine: impl Fn(f64, f64) -> f64,
-) -> Evaluated<Matrix> {
+pub fn pairwise(left: &Matrix, right: &Matrix, combine: impl Fn(f64, f64) -> f64) -> Evaluated<Matrix> {
     let fit = |a, b| match (a, b) {
         (1, other) | (other, 1) => Ok(other),
         _ if a == b => Ok(a),
-        _ => Err(format!(
-            "the sizes {} and {} do not agree",
-            left.size(),
-            right.size()
-        )),
+        _ => Err(format!("the sizes {} and {} do not agree", left.size(), right.size())),
     };
-    let shape = (
-        fit(left.rows(), right.rows())?,
-        fit(left.columns(), right.columns())?,
-    );
-    let at = |side: &Matrix, row: usize, column: usize| {
-        side.row(row.min(side.rows() - 1))[column.min(side.columns() - 1)]
-    };
-    let result = Matrix::from_fn(left.budget(), shape, |row, column| {
-        combine(at(left, row, column), at(right, row, column))
-    })?;
+    let shape = (fit(left.rows(), right.rows())?, fit(left.columns(), right.columns())?);
+    let at =
+        |side: &Matrix, row: usize, column: usize| side.row(row.min(side.rows() - 1))[column.min(side.columns() - 1)];
+    let result =
+        Matrix::from_fn(left.budget(), shape, |row, column| combine(at(left, row, column), at(right, row, column)))?;
     Ok(result.with_lines_of(if left.shape() == shape { left } else { right }))
 }
 
 /// `start:stride:stop`.
 pub fn range(budget: &Budget, start: f64, stride: f64, stop: f64) -> Evaluated<Matrix> {
-    let strides = if stride == 0.0 {
-        -1.0
-    } else {
-        (stop - start) / stride
-    };
+    let strides = if stride == 0.0 { -1.0 } else { (stop - start) / stride };
     if strides.is_nan() || stride.is_infinite() {
         return Err("a range needs finite numbers".to_owned());
     }
@@ -128,10 +107,6 @@ pub fn range(budget: &Budget, start: f64, stride: f64, stop: f64) -> Evaluated<M
     let count = ((strides + slack.min(0.25)).floor() + 1.0) as usize;
     Matrix::from_fn(budget, (1, count), |_, step| {
         let value = start + step as f64 * stride;
-        if stride > 0.0 {
-            value.min(stop)
-        } else {
-            value.max(stop)
-        }
+        if stride > 0.0 { value.min(stop) } else { value.max(stop) }
     })
 }

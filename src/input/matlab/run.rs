@@ -39,10 +39,7 @@ pub fn run(text: &str) -> Result<Finished<'_>, Fault> {
     if let Some(block) = machine.blocks.last() {
         return Err(Fault::at(block.line, "this `if` is never closed by `end`"));
     }
-    Ok(Finished {
-        outputs: machine.outputs.unwrap_or_default(),
-        variables: machine.variables,
-    })
+    Ok(Finished { outputs: machine.outputs.unwrap_or_default(), variables: machine.variables })
 }
 
 #[derive(PartialEq)]
@@ -73,11 +70,7 @@ struct Machine<'a> {
 
 impl<'a> Machine<'a> {
     fn scope(&self) -> Scope<'_, 'a> {
-        Scope {
-            variables: &self.variables,
-            budget: &self.budget,
-            end: None,
-        }
+        Scope { variables: &self.variables, budget: &self.budget, end: None }
     }
 
     fn follow(&mut self, statement: Statement<'a>) -> Evaluated<()> {
@@ -88,9 +81,7 @@ impl<'a> Machine<'a> {
             }
             // It could stand in for any function that the main one calls.
             Statement::Function(_) => {
-                return Err(format!(
-                    "a `function` after the start of the file is not supported; {RESAVE}"
-                ));
+                return Err(format!("a `function` after the start of the file is not supported; {RESAVE}"));
             }
             _ if self.stage == Stage::Closed => {
                 return Err("this statement stands after the `end` of the function".to_owned());
@@ -100,11 +91,7 @@ impl<'a> Machine<'a> {
                 return Err(format!("`if` is nested deeper than the limit of {limit}"));
             }
             Statement::If(condition) => {
-                self.blocks.push(Block {
-                    line: self.budget.line(),
-                    running: false,
-                    decided: !running,
-                });
+                self.blocks.push(Block { line: self.budget.line(), running: false, decided: !running });
                 self.branch(Some(&condition))?;
             }
             Statement::ElseIf(condition) => self.branch(Some(&condition))?,
@@ -221,11 +208,8 @@ impl<'a> Machine<'a> {
         let selection = self.scope().selection(shape, arguments)?;
         let source = value.into_numbers()?;
         let matrix = self.variables.matrix_mut(name)?;
-        let outcome = if deletes {
-            index::delete(matrix, &selection)
-        } else {
-            index::write(matrix, &selection, &source)
-        };
+        let outcome =
+            if deletes { index::delete(matrix, &selection) } else { index::write(matrix, &selection, &source) };
         outcome.map_err(|cause| format!("`{name}`: {cause}"))
     }
 }

@@ -23,11 +23,7 @@ fn is_word(byte: u8) -> bool {
 
 impl<'a> Scanner<'a> {
     pub fn new(text: &'a str) -> Self {
-        Self {
-            text,
-            at: 0,
-            line: 1,
-        }
+        Self { text, at: 0, line: 1 }
     }
 
     /// The byte `ahead` of the cursor, or 0 past the end: decoded text holds no NUL.
@@ -175,9 +171,7 @@ impl<'a> Scanner<'a> {
         }
         if self.at - start > limits::NAME_LENGTH {
             let limit = limits::NAME_LENGTH;
-            return Err(self.fault(format!(
-                "a name is longer than the limit of {limit} characters"
-            )));
+            return Err(self.fault(format!("a name is longer than the limit of {limit} characters")));
         }
         Ok(Some(&self.text[start..self.at]))
     }

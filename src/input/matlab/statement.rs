@@ -49,10 +49,7 @@ impl<'a> Parser<'a> {
         };
         self.scanner.skip_blanks()?;
         // A block's first statement may share the line of its keyword.
-        let opens_block = matches!(
-            statement,
-            Statement::If(_) | Statement::ElseIf(_) | Statement::Else
-        );
+        let opens_block = matches!(statement, Statement::If(_) | Statement::ElseIf(_) | Statement::Else);
         if !opens_block && !self.at_end() {
             return Err(self.scanner.expected("the end of the statement"));
         }
@@ -116,17 +113,14 @@ impl<'a> Parser<'a> {
         if let Some(&(_, operator)) = UPDATES.iter().find(|(sign, _)| self.scanner.eat(sign)) {
             let old = Box::new(Expression::Reference(Box::new(target.clone())));
             let step = Step::Binary(operator, self.expression()?);
-            return Ok(Statement::Assign(
-                target,
-                Expression::Chain(old, vec![step]),
-            ));
+            return Ok(Statement::Assign(target, Expression::Chain(old, vec![step])));
         }
         if self.at_end() {
             return Ok(Statement::Bare(Expression::Reference(Box::new(target))));
         }
-        Err(self.scanner.expected(&format!(
-            "`=` after `{name}` (commands are not supported, and a comment starts with `%`)"
-        )))
+        Err(self
+            .scanner
+            .expected(&format!("`=` after `{name}` (commands are not supported, and a comment starts with `%`)")))
     }
 
     /// The names up to `]`. The opening bracket has been read.
@@ -157,11 +151,7 @@ impl<'a> Parser<'a> {
     }
 
     fn function(&mut self) -> Result<Statement<'a>, Fault> {
-        let mut outputs = if self.scanner.eat("[") {
-            self.outputs()?
-        } else {
-            Vec::from_iter(self.scanner.name()?)
-        };
+        let mut outputs = if self.scanner.eat("[") { self.outputs()? } else { Vec::from_iter(self.scanner.name()?) };
         self.scanner.skip_blanks()?;
         if self.scanner.eat("=") {
             self.scanner.skip_blanks()?;

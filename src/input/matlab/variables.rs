@@ -69,8 +69,7 @@ impl<'a> Variables<'a> {
     fn fields(&self, name: &str) -> impl Iterator<Item = (&String, &Value<'a>)> + use<'_, 'a> {
         // `/` is the character after `.`.
         let (first, last) = (format!("{name}."), format!("{name}/"));
-        self.0
-            .range((Bound::Included(first), Bound::Excluded(last)))
+        self.0.range((Bound::Included(first), Bound::Excluded(last)))
     }
 
     /// The value of `name`, with its fields.
@@ -123,16 +122,12 @@ impl<'a> Variables<'a> {
     fn insert(&mut self, name: String, value: Value<'a>) -> Evaluated<()> {
         if name.len() > limits::NAME_LENGTH {
             let limit = limits::NAME_LENGTH;
-            return Err(format!(
-                "a field's full name is longer than the limit of {limit} characters"
-            ));
+            return Err(format!("a field's full name is longer than the limit of {limit} characters"));
         }
         self.0.insert(name, value);
         if self.0.len() > limits::VARIABLES {
             let limit = limits::VARIABLES;
-            return Err(format!(
-                "there are more variables and fields than the limit of {limit}"
-            ));
+            return Err(format!("there are more variables and fields than the limit of {limit}"));
         }
         Ok(())
     }

@@ -30,6 +30,8 @@ fn every_form_gives_the_same_changes() {
         "# bus delta_deg\n2.0e+00   -1.25\n# 3 1\n 1.4e+01\t0.5\n",
         "# delta_deg,bus\nbus;delta_deg\n2;-1.25\n14;0.5\n",
         "bus,delta_deg\n2,-1.25\nbus,delta_deg\n2,-1.250\n=\"14\",'0.5\n",
+        "# bus delta_deg\n2 -1.25\n# bus delta_deg\n14 0.5\n",
+        "Bus angle change(deg)\nbus,delta_deg\n# delta_deg,bus\n2,-1.25\n14,0.5\n",
         "flag,bus,delta_deg\n#N/A,2,-1.25\n#7,14,0.5\n",
         "bus,pre_deg,post_deg,delta_deg\n2,1.5,0.25,-1.3\n14,0,0.5,\n",
     ] {
@@ -88,11 +90,7 @@ fn the_resolution_is_the_finest_printed_digit() {
         ("1,0\n2,0", 0.0),
         ("1,0e999\n2,1e2", 1.0),
     ] {
-        let resolution = |unit| {
-            angles(&format!("bus,delta_{unit}\n{rows}"))
-                .unwrap()
-                .resolution
-        };
+        let resolution = |unit| angles(&format!("bus,delta_{unit}\n{rows}")).unwrap().resolution;
         assert!((resolution("rad") - step).abs() < 1e-15, "{rows}");
         assert!((resolution("deg").to_degrees() - step).abs() < 1e-15);
     }
@@ -103,12 +101,10 @@ fn oddities_give_one_warning_each() {
     for (text, words) in [
         ("bus,delta_deg\n1,1\nExported today\n", "left out"),
         ("id,bus,delta_deg\na,1,1\nTotal,1,7\n", "total"),
-        ("bus,delta_deg\n1,1\n2\n3\n", "silent (2 such in all)"),
+        ("bus,delta_deg\n1,1\n2\n3\n", "count as empty (2 such in all)"),
+        ("bus,pre_deg,post_deg,vm\n1,0,0,1\n2,-5.1,1.02\n", "fewer cells"),
         ("bus,delta_rad\n1,1\n2,-16.04\n", "`_deg`"),
-        (
-            "bus,pre_deg,post_deg,delta_deg\n1,0,0,0\n2,1.0,2.0,-1.0",
-            "the angles are used",
-        ),
+        ("bus,pre_deg,post_deg,delta_deg\n1,0,0,0\n2,1.0,2.0,-1.0", "the angles are used"),
     ] {
         let warnings = angles(text).unwrap().warnings;
         assert_eq!(warnings.len(), 1, "{text}");

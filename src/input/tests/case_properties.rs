@@ -34,11 +34,7 @@ fn arithmetic() -> impl Strategy<Value = (String, f64, u8)> {
             };
             let (a, b) = (left.1, right.1);
             match operator {
-                0 => (
-                    format!("{} + {}", side(&left, 0), side(&right, 1)),
-                    a + b,
-                    0,
-                ),
+                0 => (format!("{} + {}", side(&left, 0), side(&right, 1)), a + b, 0),
                 1 => (format!("{}-{}", side(&left, 0), side(&right, 1)), a - b, 0),
                 2 => (format!("{} *{}", side(&left, 1), side(&right, 2)), a * b, 1),
                 3 => (format!("-{}", side(&left, 2)), -a, 2),

@@ -54,24 +54,9 @@ fn columns_reach_their_fields() {
         mpc.branch = [5 70 3 0 5 6 7 8 9 10 1];",
     );
     let case = case.unwrap();
-    let bus = BusRow {
-        number: 5,
-        kind: BusKind::Pv,
-        pd: 3.0,
-        qd: 4.0,
-        gs: 5.0,
-        bs: 6.0,
-        vm: 8.0,
-        va_deg: 9.0,
-        line: 2,
-    };
-    let generator = GenRow {
-        bus: 1,
-        pg: 2.0,
-        qg: 3.0,
-        vg: 6.0,
-        in_service: true,
-    };
+    let bus =
+        BusRow { number: 5, kind: BusKind::Pv, pd: 3.0, qd: 4.0, gs: 5.0, bs: 6.0, vm: 8.0, va_deg: 9.0, line: 2 };
+    let generator = GenRow { bus: 1, pg: 2.0, qg: 3.0, vg: 6.0, in_service: true };
     let branch = BranchRow {
         from: 1,
         to: 0,
@@ -110,9 +95,7 @@ fn the_case_is_found_under_any_name() {
         script.replace("mpc", "net"),
         format!("function [mpc] = my-case.v2()\n{script}\nendfunction"),
         format!("function mpc = c\n{script}old = mpc; old.bus(1, 3) = 7;"),
-        format!(
-            "function [s, b, g, l, areas] = c\n{loose}s = baseMVA; b = bus; g = gen; l = branch;"
-        ),
+        format!("function [s, b, g, l, areas] = c\n{loose}s = baseMVA; b = bus; g = gen; l = branch;"),
         loose,
     ] {
         assert_eq!(without_lines(case(&text).unwrap()), plain());

@@ -23,16 +23,8 @@ fn names_print_as_they_parse() {
 #[test]
 fn a_hash_before_a_digit_is_a_row_and_no_comment() {
     let text = "\u{FEFF}# title\r\n#17 # 18\r\n\r\n9 - 14,#3 Weight = 2.5 % 1-2\r\n\"4-5\";;\r\n";
-    let entry = |lines: &[LineName], weight, line| EventEntry {
-        lines: lines.to_vec(),
-        weight,
-        line,
-    };
-    let expected = [
-        entry(&[Row(17)], 1.0, 2),
-        entry(&[Buses(9, 14), Row(3)], 2.5, 4),
-        entry(&[Buses(4, 5)], 1.0, 5),
-    ];
+    let entry = |lines: &[LineName], weight, line| EventEntry { lines: lines.to_vec(), weight, line };
+    let expected = [entry(&[Row(17)], 1.0, 2), entry(&[Buses(9, 14), Row(3)], 2.5, 4), entry(&[Buses(4, 5)], 1.0, 5)];
     assert_eq!(events(text).unwrap().entries, expected);
 }
 

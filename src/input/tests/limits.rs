@@ -5,9 +5,7 @@ use crate::input::{Case, EventList, limits};
 
 #[test]
 fn nesting_is_bounded() {
-    let nested = |open: &str, close: &str, depth| {
-        format!("x = {}1{};", open.repeat(depth), close.repeat(depth))
-    };
+    let nested = |open: &str, close: &str, depth| format!("x = {}1{};", open.repeat(depth), close.repeat(depth));
     for (open, close) in [("(", ")"), ("[", "]"), ("abs(", ")"), ("--", "")] {
         assert_eq!(x_of(&nested(open, close, limits::NESTING / 2)), [[1.0]]);
         assert_refused(case(&nested(open, close, 100_000)), "nested deeper");

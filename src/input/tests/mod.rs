@@ -20,12 +20,7 @@ use crate::error::Result;
 const CASE14: &str = include_str!("../../../cases/case14.m");
 
 fn seeded() -> Config {
-    Config {
-        cases: 512,
-        rng_seed: RngSeed::Fixed(14),
-        failure_persistence: None,
-        ..Config::default()
-    }
+    Config { cases: 512, rng_seed: RngSeed::Fixed(14), failure_persistence: None, ..Config::default() }
 }
 
 fn case(text: &str) -> Result<Case> {
