@@ -48,17 +48,10 @@ pub enum Error {
 
 impl Error {
     pub(crate) fn input(file: &str, line: Option<usize>, cause: impl Into<String>) -> Self {
-        Self::Input {
-            file: file.to_owned(),
-            line,
-            cause: cause.into(),
-        }
+        Self::Input { file: file.to_owned(), line, cause: cause.into() }
     }
 
     pub(crate) fn io(path: impl Into<PathBuf>, source: std::io::Error) -> Self {
-        Self::Io {
-            path: path.into(),
-            source,
-        }
+        Self::Io { path: path.into(), source }
     }
 }

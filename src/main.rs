@@ -1,1 +1,8 @@
-fn main(){}
+//! The `gridloc` command line.
+
+mod cli;
+mod report;
+
+fn main() -> std::process::ExitCode {
+    cli::main()
+}

@@ -16,18 +16,12 @@ pub struct Axis {
 impl Axis {
     /// A linear axis that fits the data.
     pub fn linear(label: impl Into<String>) -> Self {
-        Self {
-            label: label.into(),
-            ..Self::default()
-        }
+        Self { label: label.into(), ..Self::default() }
     }
 
     /// A logarithmic axis that fits the data. Values that are not positive are left out.
     pub fn log(label: impl Into<String>) -> Self {
-        Self {
-            log: true,
-            ..Self::linear(label)
-        }
+        Self { log: true, ..Self::linear(label) }
     }
 
     /// Puts ticks at whole numbers only.
@@ -70,11 +64,7 @@ impl Axis {
             ticks.retain(|&tick| (!self.integer || tick.fract() == 0.0) && self.shows(tick));
         }
 
-        let mut scale = Scale {
-            log: self.log,
-            ends: (low, high),
-            ticks: Vec::new(),
-        };
+        let mut scale = Scale { log: self.log, ends: (low, high), ticks: Vec::new() };
         // Reach out to a tick that is near, but spend no more of the plot than that on it.
         let reach = if self.range.is_some() { 1e-9 } else { 0.12 };
         ticks.retain(|&tick| (-reach..=1.0 + reach).contains(&scale.share(tick)));
@@ -86,9 +76,8 @@ impl Axis {
     /// The least and greatest value, moved apart if they are too close to label.
     fn extent(&self, values: impl Iterator<Item = f64>) -> (f64, f64) {
         let ends = values.map(|value| (value, value));
-        let (low, high) = ends
-            .reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))
-            .unwrap_or(if self.log { (1.0, 10.0) } else { (0.0, 1.0) });
+        let (low, high) =
+            ends.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))).unwrap_or(if self.log { (1.0, 10.0) } else { (0.0, 1.0) });
         if high - low > 1e-9 * high.abs().max(1.0 / LIMIT) {
             (low, high)
         } else if self.log {
@@ -151,11 +140,7 @@ fn linear_ticks(low: f64, high: f64, integer: bool) -> Vec<f64> {
 /// Powers of ten around the range: with 2 and 5 between few, and skipping some of many.
 fn log_ticks(low: f64, high: f64) -> Vec<f64> {
     let decades = (high / low).log10();
-    let factors: &[f64] = if decades < 2.5 {
-        &[1.0, 2.0, 5.0]
-    } else {
-        &[1.0]
-    };
+    let factors: &[f64] = if decades < 2.5 { &[1.0, 2.0, 5.0] } else { &[1.0] };
     let stride = (decades / 8.0).ceil() as i32;
     (low.log10().floor() as i32..=high.log10().ceil() as i32)
         .filter(|exponent| exponent % stride == 0)

@@ -73,11 +73,7 @@ pub(super) struct Pen {
 
 impl Pen {
     pub const fn solid(colour: RGBColor, width: f64) -> Self {
-        Self {
-            colour,
-            width,
-            dashes: &[],
-        }
+        Self { colour, width, dashes: &[] }
     }
 }
 

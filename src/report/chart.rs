@@ -49,10 +49,8 @@ impl Chart {
         let plot = Plot::new(self);
         let below = plot.draw_axes(canvas);
         let mut styled: Vec<_> = self.series.iter().zip(self.looks()).collect();
-        let runs: Vec<_> = styled
-            .iter()
-            .flat_map(|&(series, look)| plot.runs(series).map(move |run| (series, look, run)))
-            .collect();
+        let runs: Vec<_> =
+            styled.iter().flat_map(|&(series, look)| plot.runs(series).map(move |run| (series, look, run))).collect();
         for (series, look, run) in &runs {
             series.draw_intervals(canvas, *look, run);
         }
@@ -138,10 +136,7 @@ impl<'a> Plot<'a> {
             }
             let place = |y| (self.across(x), self.down(y));
             let interval = series.intervals.get(index).filter(|ends| ends.0 <= ends.1);
-            run.push(Placed {
-                at: place(y),
-                interval: interval.map(|&(low, high)| [place(low), place(high)]),
-            });
+            run.push(Placed { at: place(y), interval: interval.map(|&(low, high)| [place(low), place(high)]) });
         }
         runs.into_iter().chain([run]).filter(|run| !run.is_empty())
     }
@@ -195,19 +190,7 @@ mod tests {
     #[test]
     fn degenerate_data_stay_inside_the_frame() {
         let (inf, max, next) = (f64::INFINITY, f64::MAX, 1.0 + f64::EPSILON);
-        let values = [
-            f64::NAN,
-            inf,
-            -inf,
-            max,
-            1e99,
-            -1.0,
-            0.0,
-            5e-324,
-            1e-99,
-            1.0,
-            next,
-        ];
+        let values = [f64::NAN, inf, -inf, max, 1e99, -1.0, 0.0, 5e-324, 1e-99, 1.0, next];
         let axes = [Axis::linear(""), Axis::linear("").integer(), Axis::log("")];
         for (a, b) in values.iter().flat_map(|&a| values.map(|b| (a, b))) {
             for axis in &axes {

@@ -79,10 +79,7 @@ impl Edge {
     fn pen(self) -> Pen {
         match self {
             Self::Plain => Pen::solid(RGBColor(0x88, 0x88, 0x88), 1.3),
-            Self::Equivalent => Pen {
-                dashes: &[5.0, 3.0],
-                ..Pen::solid(Look(4).colour(), 3.5)
-            },
+            Self::Equivalent => Pen { dashes: &[5.0, 3.0], ..Pen::solid(Look(4).colour(), 3.5) },
             Self::Event => Pen::solid(Look(1).colour(), 5.0),
         }
     }
@@ -129,9 +126,8 @@ impl Graph {
     fn lines(&self) -> Vec<((usize, usize), Edge)> {
         let index: BTreeMap<_, _> = self.nodes.keys().zip(0..).collect();
         let distinct = self.edges.iter().filter(|((from, to), _)| from != to);
-        let mut lines: Vec<_> = distinct
-            .filter_map(|((from, to), &class)| Some(((*index.get(from)?, *index.get(to)?), class)))
-            .collect();
+        let mut lines: Vec<_> =
+            distinct.filter_map(|((from, to), &class)| Some(((*index.get(from)?, *index.get(to)?), class))).collect();
         lines.sort_by_key(|line| line.1);
         lines
     }
@@ -200,8 +196,7 @@ fn frame(at: &mut [Point], sizes: &[Point]) -> Point {
 fn rounded_box(canvas: &mut Canvas, (x, y): Point, (width, height): Point, fill: RGBColor) {
     const RADIUS: f64 = 7.0;
     let mut outline = Vec::new();
-    for (quarter, (right, down)) in (0..).zip([(1.0, 1.0), (-1.0, 1.0), (-1.0, -1.0), (1.0, -1.0)])
-    {
+    for (quarter, (right, down)) in (0..).zip([(1.0, 1.0), (-1.0, 1.0), (-1.0, -1.0), (1.0, -1.0)]) {
         let x = x + right * (width / 2.0 - RADIUS);
         let y = y + down * (height / 2.0 - RADIUS);
         outline.extend((0..=5).map(|step| {

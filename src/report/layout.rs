@@ -23,12 +23,7 @@ const HIDDEN_EDGE: f64 = 25.0;
 /// The centres of boxes of these sizes. `edges` holds distinct pairs of distinct indices.
 pub(super) fn place(sizes: &[Point], edges: &[(usize, usize)]) -> Vec<Point> {
     let girth = sizes.iter().map(|size| size.0 + size.1).sum::<f64>() / sizes.len() as f64;
-    let mut layout = Layout {
-        sizes,
-        edges,
-        hops: hops(sizes.len(), edges),
-        length: 0.5 * girth + 42.0,
-    };
+    let mut layout = Layout { sizes, edges, hops: hops(sizes.len(), edges), length: 0.5 * girth + 42.0 };
     let mut random = Random(1);
     let scored = (0..STARTS).map(|_| {
         let at = layout.descend(&mut random);
@@ -44,8 +39,7 @@ pub(super) fn place(sizes: &[Point], edges: &[(usize, usize)]) -> Vec<Point> {
             break;
         }
         layout.length *= GROWTH;
-        at.iter_mut()
-            .for_each(|p| *p = (p.0 * GROWTH, p.1 * GROWTH));
+        at.iter_mut().for_each(|p| *p = (p.0 * GROWTH, p.1 * GROWTH));
     }
     at
 }
@@ -56,10 +50,7 @@ struct Random(u64);
 impl Random {
     /// Uniform in [0, 1).
     fn unit(&mut self) -> f64 {
-        self.0 = self
-            .0
-            .wrapping_mul(6_364_136_223_846_793_005)
-            .wrapping_add(1);
+        self.0 = self.0.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
         (self.0 >> 11) as f64 / (1_u64 << 53) as f64
     }
 
@@ -105,9 +96,7 @@ impl Layout<'_> {
     fn descend(&self, random: &mut Random) -> Vec<Point> {
         let count = self.sizes.len();
         let mut at: Vec<_> = (0..count).map(|_| random.near((0.0, 0.0), 1.0)).collect();
-        let mut pairs: Vec<_> = (0..count)
-            .flat_map(|a| (0..a).map(move |b| (a, b)))
-            .collect();
+        let mut pairs: Vec<_> = (0..count).flat_map(|a| (0..a).map(move |b| (a, b))).collect();
         for round in 0..DESCENT_ROUNDS {
             let rate = 200.0 * 0.75_f64.powi(round);
             for last in 1..pairs.len() {
@@ -167,9 +156,8 @@ impl Layout<'_> {
 
     /// The terms of the objective that depend on where `node` is.
     fn cost(&self, at: &[Point], node: usize) -> f64 {
-        let stress = |other: usize| {
-            (distance(at[node], at[other]) / (self.hops[node][other] * self.length) - 1.0).powi(2)
-        };
+        let stress =
+            |other: usize| (distance(at[node], at[other]) / (self.hops[node][other] * self.length) - 1.0).powi(2);
         let mut cost: f64 = (0..at.len()).filter(|&b| b != node).map(stress).sum();
         for &edge in self.edges {
             if edge.0 == node || edge.1 == node {
@@ -185,10 +173,7 @@ impl Layout<'_> {
 
     /// Whether an edge between other nodes touches this one's box: no axis separates the two.
     fn hides(&self, at: &[Point], node: usize, (a, b): (usize, usize)) -> bool {
-        let half = (
-            self.sizes[node].0 / 2.0 + 4.0,
-            self.sizes[node].1 / 2.0 + 4.0,
-        );
+        let half = (self.sizes[node].0 / 2.0 + 4.0, self.sizes[node].1 / 2.0 + 4.0);
         let (p, q, centre) = (at[a], at[b], at[node]);
         let (x, y) = ((q.0 - p.0).abs(), (q.1 - p.1).abs());
         node != a
@@ -205,9 +190,8 @@ fn side(p: Point, q: Point, r: Point) -> f64 {
 }
 
 fn cross(at: &[Point], first: (usize, usize), second: (usize, usize)) -> bool {
-    let splits = |(a, b): (usize, usize), (c, d): (usize, usize)| {
-        side(at[a], at[b], at[c]) * side(at[a], at[b], at[d]) < 0.0
-    };
+    let splits =
+        |(a, b): (usize, usize), (c, d): (usize, usize)| side(at[a], at[b], at[c]) * side(at[a], at[b], at[d]) < 0.0;
     splits(first, second) && splits(second, first)
 }
 
@@ -248,12 +232,7 @@ mod tests {
     fn no_edge_passes_behind_a_box_in_a_crowded_wheel() {
         let spokes = (1..=14).flat_map(|rim| [(0, rim), (rim, rim % 14 + 1)]);
         let (edges, sizes): (Vec<_>, _) = (spokes.collect(), [(50.0, 37.0); 15]);
-        let layout = Layout {
-            sizes: &sizes,
-            edges: &edges,
-            hops: Vec::new(),
-            length: 0.0,
-        };
+        let layout = Layout { sizes: &sizes, edges: &edges, hops: Vec::new(), length: 0.0 };
         assert!(!layout.hides_any(&place(&sizes, &edges)));
     }
 
@@ -264,10 +243,6 @@ mod tests {
         let sizes = [(26.0, 24.0); 20];
         let at = place(&sizes, &edges);
         assert_eq!(at, place(&sizes, &edges));
-        assert!(
-            edges
-                .iter()
-                .all(|&a| edges.iter().all(|&b| !cross(&at, a, b)))
-        );
+        assert!(edges.iter().all(|&a| edges.iter().all(|&b| !cross(&at, a, b))));
     }
 }

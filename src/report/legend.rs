@@ -49,9 +49,7 @@ pub(super) fn draw(
 fn column_widths(entries: &[Vec<String>], columns: usize) -> Vec<f64> {
     let widest = |column| {
         let lines = entries.iter().skip(column).step_by(columns).flatten();
-        lines
-            .map(|line| text::width(line, FONT))
-            .fold(0.0, f64::max)
+        lines.map(|line| text::width(line, FONT)).fold(0.0, f64::max)
     };
     (0..columns).map(|c| INDENT + widest(c) + GAP).collect()
 }

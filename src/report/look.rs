@@ -17,13 +17,7 @@ const COLOURS: [RGBColor; 7] = [
     RGBColor(0x00, 0x00, 0x00),
 ];
 
-const DASHES: [&[f64]; 5] = [
-    &[],
-    &[7.0, 3.0],
-    &[1.8, 2.4],
-    &[6.0, 2.2, 1.8, 2.2],
-    &[3.6, 3.0],
-];
+const DASHES: [&[f64]; 5] = [&[], &[7.0, 3.0], &[1.8, 2.4], &[6.0, 2.2, 1.8, 2.2], &[3.6, 3.0]];
 
 /// Corners, the first one's angle in turns, and the radii of even and odd corners.
 const MARKERS: [(usize, f64, [f64; 2]); 8] = [
@@ -47,10 +41,7 @@ impl Look {
     }
 
     pub fn pen(self) -> Pen {
-        Pen {
-            dashes: DASHES[self.0 % DASHES.len()],
-            ..Pen::solid(self.colour(), 1.6)
-        }
+        Pen { dashes: DASHES[self.0 % DASHES.len()], ..Pen::solid(self.colour(), 1.6) }
     }
 
     pub fn mark(self, canvas: &mut Canvas, (x, y): Point) {

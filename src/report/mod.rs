@@ -4,7 +4,7 @@
 //! - A [`Chart`] of [`Series`] on two [`Axis`] values, or a [`Graph`] of buses, draws an [`Svg`].
 //! - A [`Page`] gathers prose, tables, figures and [`Verdict`]s into one self-contained file.
 //!
-//! Nothing here fails or knows the rest of the crate. Callers pass raw text: each format escapes
+//! These pieces never fail, and only `views` knows the rest of the crate. Callers pass raw text: each format escapes
 //! it on the way out, and no call accepts markup.
 
 mod axis;
@@ -18,6 +18,12 @@ mod page;
 mod series;
 mod table;
 mod text;
+
+pub mod paper;
+pub mod scale;
+pub mod stored;
+pub mod timing;
+pub mod views;
 
 pub use self::{
     axis::Axis,

@@ -54,10 +54,7 @@ pub struct Page {
 impl Page {
     /// An empty page under this title.
     pub fn new(title: &str) -> Self {
-        Self {
-            title: escape(title),
-            ..Self::default()
-        }
+        Self { title: escape(title), ..Self::default() }
     }
 
     /// Puts a table of contents here. It lists all parts and sections, later ones included.
@@ -83,10 +80,7 @@ impl Page {
     }
 
     /// Adds a list of names and their values.
-    pub fn facts<K: AsRef<str>, V: AsRef<str>>(
-        &mut self,
-        facts: impl IntoIterator<Item = (K, V)>,
-    ) -> &mut Self {
+    pub fn facts<K: AsRef<str>, V: AsRef<str>>(&mut self, facts: impl IntoIterator<Item = (K, V)>) -> &mut Self {
         let item = |(name, value): (K, V)| {
             let (name, value) = (escape(name.as_ref()), escape(value.as_ref()));
             format!("<dt>{name}</dt><dd>{value}</dd>\n")
@@ -123,9 +117,7 @@ impl Page {
 
     /// Adds a table that is hidden until the reader opens `summary`.
     pub fn folded_table(&mut self, summary: &str, table: &Table) -> &mut Self {
-        self.push(format!("<details><summary>{}</summary>", escape(summary)))
-            .table(table)
-            .push("</details>".to_owned())
+        self.push(format!("<details><summary>{}</summary>", escape(summary))).table(table).push("</details>".to_owned())
     }
 
     /// Adds a box with the paper's claim, what this run found, and the verdict.
@@ -160,9 +152,7 @@ impl Page {
         let (id, text) = (self.entries.len() + 1, escape(text));
         let entry = format!("<li class=\"{class}\"><a href=\"#s{id}\">{text}</a></li>\n");
         self.entries.push(entry);
-        self.push(format!(
-            "<{tag} class=\"{class}\" id=\"s{id}\">{text}</{tag}>"
-        ))
+        self.push(format!("<{tag} class=\"{class}\" id=\"s{id}\">{text}</{tag}>"))
     }
 
     fn push(&mut self, html: String) -> &mut Self {

@@ -6,10 +6,7 @@ use super::canvas::{Canvas, Pen, Point};
 use super::legend::KEY;
 use super::look::Look;
 
-const REFERENCE: Pen = Pen {
-    dashes: &[5.0, 4.0],
-    ..Pen::solid(RGBColor(0x70, 0x70, 0x70), 1.1)
-};
+const REFERENCE: Pen = Pen { dashes: &[5.0, 4.0], ..Pen::solid(RGBColor(0x70, 0x70, 0x70), 1.1) };
 
 /// Points joined in the order given. One that the axes cannot show, such as NaN, leaves a gap.
 #[derive(Clone, Debug, Default)]
@@ -25,19 +22,12 @@ pub struct Series {
 impl Series {
     /// A line with markers through `(x, y)` points. An empty label keeps it out of the legend.
     pub fn new(label: impl Into<String>, points: impl IntoIterator<Item = Point>) -> Self {
-        Self {
-            label: label.into(),
-            points: points.into_iter().collect(),
-            ..Self::default()
-        }
+        Self { label: label.into(), points: points.into_iter().collect(), ..Self::default() }
     }
 
     /// A grey dashed line without markers, such as y = x or a fitted slope.
     pub fn reference(label: impl Into<String>, points: impl IntoIterator<Item = Point>) -> Self {
-        Self {
-            reference: true,
-            ..Self::new(label, points)
-        }
+        Self { reference: true, ..Self::new(label, points) }
     }
 
     /// Shades a band through the `(low, high)` interval of each point.
@@ -93,13 +83,7 @@ impl Series {
         self.stroke(canvas, look, &path, [(x, y)].into_iter());
     }
 
-    fn stroke(
-        &self,
-        canvas: &mut Canvas,
-        look: Look,
-        path: &[Point],
-        marked: impl Iterator<Item = Point>,
-    ) {
+    fn stroke(&self, canvas: &mut Canvas, look: Look, path: &[Point], marked: impl Iterator<Item = Point>) {
         if self.reference {
             canvas.line(path, REFERENCE);
         } else {

@@ -93,10 +93,7 @@ impl Table {
     /// A table with these columns and no rows.
     pub fn new(headers: impl IntoIterator<Item = impl Into<String>>) -> Self {
         let headers: Vec<_> = headers.into_iter().map(|h| Cell::Text(h.into())).collect();
-        Self {
-            numeric: vec![false; headers.len()],
-            rows: vec![headers],
-        }
+        Self { numeric: vec![false; headers.len()], rows: vec![headers] }
     }
 
     /// Appends a row, padded with empty cells or cut to the number of columns.
@@ -124,11 +121,7 @@ impl Table {
             for ((cell, width), &numeric) in row.iter().zip(&widths).zip(&self.numeric) {
                 let shown = cell.shown();
                 let padding = " ".repeat(width - shown.chars().count());
-                line += &if numeric {
-                    format!("{padding}{shown}  ")
-                } else {
-                    format!("{shown}{padding}  ")
-                };
+                line += &if numeric { format!("{padding}{shown}  ") } else { format!("{shown}{padding}  ") };
             }
             text += line.trim_end();
             text.push('\n');
@@ -183,12 +176,7 @@ mod tests {
 
     #[test]
     fn text_is_aligned_and_harmless() {
-        let lines = [
-            "rule    budget  gain\n",
-            "=1+1        70  0.30\n",
-            "<b>,\"�          0.00\n",
-            " @x\n",
-        ];
+        let lines = ["rule    budget  gain\n", "=1+1        70  0.30\n", "<b>,\"�          0.00\n", " @x\n"];
         assert_eq!(sample().to_text(), lines.concat());
     }
 

@@ -1,0 +1,153 @@
+//! The groups of flags that several commands take.
+
+use std::path::PathBuf;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use gridloc::{Anomaly, Backend, Detect, Noise, NoiseModel, Physics, Resources, Settings};
+use serde::de::DeserializeOwned;
+
+pub const CASE_HELP: &str = "A MATPOWER case file, or case14, case118 or case2383wp";
+pub const SELECTORS: [&str; 7] = ["static", "random", "full", "adaptive", "metric", "exhaustive", "bayes"];
+
+/// Parses one of `names` into the enum that JSON spells the same way.
+pub fn choice<T: DeserializeOwned + Clone + Send + Sync + 'static, const N: usize>(
+    names: [&'static str; N],
+) -> impl TypedValueParser<Value = T> {
+    PossibleValuesParser::new(names).try_map(|name| serde_json::from_value(name.into()))
+}
+
+/// Bytes, as in `1GiB`, `512M` or `2.5 GB`. A bare letter is binary, as in Slurm.
+pub fn size(text: &str) -> Result<usize, String> {
+    let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
+    let unit = unit.trim().to_ascii_lowercase();
+    let scale = ["k", "m", "g", "t"].iter().zip(1..).find_map(|(prefix, power)| match unit.strip_prefix(prefix)? {
+        "" | "i" | "ib" => Some(1024f64.powi(power)),
+        "b" => Some(1000f64.powi(power)),
+        _ => None,
+    });
+    match (number.trim().parse::<f64>(), scale.or(matches!(&*unit, "" | "b").then_some(1.0))) {
+        (Ok(number), Some(scale)) if number >= 0.0 => Ok((number * scale) as usize),
+        _ => Err("expected a size such as 512MiB or 2GiB".into()),
+    }
+}
+
+#[derive(clap::Args, Clone)]
+#[command(next_help_heading = "Noise")]
+pub struct NoiseFlags {
+    /// Standard deviation of injections, as a share of the mean absolute injection
+    #[arg(long, value_name = "X", default_value_t = 0.01, allow_hyphen_values = true)]
+    noise: f64,
+    /// How that noise is spread over the buses
+    #[arg(long, value_name = "MODEL", default_value = "uniform", value_parser = choice::<NoiseModel, 2>(["uniform", "proportional"]))]
+    noise_model: NoiseModel,
+    /// Standard deviation of each measured angle change, in degrees
+    #[arg(long, value_name = "DEG", default_value_t = 0.0, allow_hyphen_values = true)]
+    pmu_noise: f64,
+}
+
+impl NoiseFlags {
+    pub fn noise(&self) -> Noise {
+        let mut noise = Noise::new(self.noise, self.pmu_noise);
+        noise.model = self.noise_model;
+        noise
+    }
+}
+
+#[derive(clap::Args, Clone)]
+#[command(next_help_heading = "Machine")]
+pub struct MachineFlags {
+    /// Where batched arithmetic runs; auto never takes a software adapter
+    #[arg(long, default_value = "auto", value_parser = choice::<Backend, 3>(["auto", "cpu", "gpu"]))]
+    backend: Backend,
+    /// Worker threads [default: all cores]
+    #[arg(long, value_name = "N")]
+    threads: Option<usize>,
+    /// Memory for tables and caches
+    #[arg(long, value_name = "SIZE", default_value = "1GiB", value_parser = size)]
+    memory: usize,
+    /// Trials advanced together on each thread [default: suited to the backend]
+    #[arg(long, value_name = "N")]
+    batch: Option<usize>,
+}
+
+impl MachineFlags {
+    pub fn resources(&self) -> Resources {
+        let mut resources = Resources::default();
+        (resources.backend, resources.threads) = (self.backend, self.threads);
+        (resources.memory, resources.batch) = (self.memory, self.batch);
+        resources
+    }
+}
+
+/// What the localizer is to choose among.
+#[derive(clap::Args, Clone)]
+#[command(next_help_heading = "Candidates")]
+pub struct CandidateFlags {
+    /// The most lines that the localizer may name, when it is not told their number
+    #[arg(long, value_name = "K")]
+    pub max_lines: Option<usize>,
+    /// What to look for; any adds reactance changes of unknown size [default: outage, or any with scale:F]
+    #[arg(long, value_name = "KIND", value_parser = choice::<Detect, 2>(["outage", "any"]))]
+    pub detect: Option<Detect>,
+    /// Your own events: one a line, as LINEs and an optional weight=W
+    #[arg(long, value_name = "FILE")]
+    pub event_file: Option<PathBuf>,
+    /// Prior probability of no event [default: as much as one event]
+    #[arg(long, value_name = "P", allow_hyphen_values = true)]
+    pub prior_none: Option<f64>,
+}
+
+/// What a study simulates.
+#[derive(clap::Args, Clone)]
+#[command(next_help_heading = "Events")]
+pub struct TrialFlags {
+    /// What happens to the lines: outage, scale:F (reactance times F) or none
+    #[arg(long, value_name = "KIND", default_value = "outage")]
+    anomaly: Anomaly,
+    /// Adjoining lines per event
+    #[arg(long, value_name = "K", default_value_t = 1)]
+    lines: usize,
+    /// Simulate a seeded sample, keeping all candidates [default: all single events, or 1000 sets]
+    #[arg(long, value_name = "N")]
+    events: Option<usize>,
+    /// Noise draws per event
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    trials: usize,
+    /// Fixes every random number
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    seed: u64,
+    /// The equations that make the angles
+    #[arg(long, value_name = "PHYSICS", default_value = "dc", value_parser = choice::<Physics, 2>(["dc", "ac"]))]
+    truth: Physics,
+    /// The equations that the localizer assumes [default: the truth]
+    #[arg(long, value_name = "PHYSICS", value_parser = choice::<Physics, 2>(["dc", "ac"]))]
+    model: Option<Physics>,
+    #[command(flatten)]
+    candidates: CandidateFlags,
+    #[command(flatten)]
+    noise: NoiseFlags,
+}
+
+impl TrialFlags {
+    /// Settings with these flags, and the default rules.
+    pub fn settings(&self) -> Settings {
+        let (mut settings, candidates) = (Settings::default(), self.candidates.clone());
+        (settings.anomaly, settings.lines, settings.events) = (self.anomaly, self.lines, self.events);
+        (settings.trials, settings.seed, settings.noise) = (self.trials, self.seed, self.noise.noise());
+        (settings.truth, settings.model) = (self.truth, self.model);
+        (settings.max_lines, settings.detect) = (candidates.max_lines, candidates.detect);
+        (settings.event_file, settings.prior_none) = (candidates.event_file, candidates.prior_none);
+        settings
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::size;
+
+    #[test]
+    fn sizes_take_binary_and_decimal_units() {
+        assert_eq!(["1GiB", "2g", "1.5 MB", "100", "4K"].map(size), [1 << 30, 2 << 30, 1_500_000, 100, 4096].map(Ok));
+        assert!(["", "-1G", "lots", "1 parsec", "NaN"].map(size).iter().all(Result::is_err));
+    }
+}

@@ -1,0 +1,141 @@
+//! `gridloc locate`.
+
+use std::path::{Path, PathBuf};
+
+use gridloc::{Angles, Answer, Decide, Grid, Locate, Locator, Physics, Select};
+use serde_json::json;
+
+use super::flags::{CASE_HELP, CandidateFlags, MachineFlags, NoiseFlags, SELECTORS, choice};
+use super::output::{self, Failure, Outcome};
+use crate::report::views::{answer_text, answers_page};
+
+const EXAMPLES: &str = "\
+Examples:
+  gridloc simulate case118 --outage 23-25 --truth ac --noise 0.01 > event.csv
+  gridloc locate case118 event.csv
+  gridloc locate case118 event.csv --select bayes --out found
+  gridloc locate my_grid.m day1.csv day2.csv --pmu-noise 0.01 --detect any --json
+
+ANGLES has a bus column and either pre_deg and post_deg, or delta_deg (or the _rad forms).
+Buses without a row or a value have no PMU.";
+
+/// Name the event behind each file of measured angles
+#[derive(clap::Args)]
+#[command(
+    after_help = EXAMPLES,
+    mut_arg("max_lines", |flag| flag.help("The most lines that may be named [default: 3]")),
+    mut_arg("detect", |flag| flag.help("What to look for; any adds reactance changes of unknown size [default: outage]")),
+    mut_arg("batch", |flag| flag.hide(true)),
+)]
+pub struct Args {
+    #[arg(help = CASE_HELP)]
+    case: PathBuf,
+    /// Tables of angles; - is standard input
+    #[arg(required = true)]
+    angles: Vec<PathBuf>,
+    /// Print one JSON object per file, a line each
+    #[arg(long)]
+    json: bool,
+    /// Also write report.html, which draws the neighbourhood of each event
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// Replay a sequential rule over the buses in the file
+    #[arg(long, value_name = "RULE", default_value = "full", help_heading = "Rule", value_parser = choice::<Select, 7>(SELECTORS))]
+    select: Select,
+    /// How to name the lines
+    #[arg(long, value_name = "RULE", default_value = "bayes", help_heading = "Rule", value_parser = choice::<Decide, 2>(["omp", "bayes"]))]
+    decide: Decide,
+    /// The most buses that --select may read [default: all]
+    #[arg(long, value_name = "N", help_heading = "Rule")]
+    budget: Option<usize>,
+    /// Buses per step [default: 1 for bayes; else 5, or 10 above 1000 buses]
+    #[arg(long, value_name = "N", help_heading = "Rule")]
+    ell: Option<usize>,
+    /// The error probability that bayes allows a verdict
+    #[arg(long, value_name = "P", default_value_t = 0.05, help_heading = "Rule", allow_hyphen_values = true)]
+    beta: f64,
+    /// Stop omp at this residual norm, in units of σ
+    #[arg(long, value_name = "X", help_heading = "Rule", allow_hyphen_values = true)]
+    gamma: Option<f64>,
+    /// The equations to assume [default: ac, or dc with a warning where only that fits]
+    #[arg(long, value_name = "PHYSICS", help_heading = "Rule", value_parser = choice::<Physics, 2>(["dc", "ac"]))]
+    model: Option<Physics>,
+    /// For --select random
+    #[arg(long, value_name = "N", default_value_t = 0, help_heading = "Rule")]
+    seed: u64,
+    /// The number of lines, if you know it
+    #[arg(long, value_name = "K", help_heading = "Candidates")]
+    lines: Option<usize>,
+    #[command(flatten)]
+    candidates: CandidateFlags,
+    #[command(flatten)]
+    noise: NoiseFlags,
+    #[command(flatten)]
+    machine: MachineFlags,
+}
+
+impl Args {
+    fn options(&self) -> Locate {
+        let (mut options, candidates) = (Locate::default(), self.candidates.clone());
+        (options.select, options.decide, options.budget, options.ell) =
+            (self.select, self.decide, self.budget, self.ell);
+        (options.beta, options.gamma, options.model, options.seed) = (self.beta, self.gamma, self.model, self.seed);
+        (options.lines, options.max_lines, options.detect) =
+            (self.lines, candidates.max_lines, candidates.detect.unwrap_or_default());
+        (options.event_file, options.prior_none) = (candidates.event_file, candidates.prior_none);
+        (options.noise, options.resources) = (self.noise.noise(), self.machine.resources());
+        options
+    }
+
+    pub fn run(self) -> Outcome {
+        let grid = Grid::load(&self.case)?;
+        output::warn(grid.warnings());
+        let page = self.out.as_deref().map(page_path).transpose()?;
+        let mut locator = Locator::new(&grid, self.options())?;
+        let (mut answers, mut warned): (Vec<Answer>, Vec<String>) = Default::default();
+        for path in &self.angles {
+            match Angles::load(path).and_then(|angles| locator.locate(&angles)) {
+                Ok(answer) => {
+                    output::warn(answer.warnings.iter().filter(|warning| !warned.contains(warning)));
+                    warned.clone_from(&answer.warnings);
+                    match self.json {
+                        true => output::json(&answer, true)?,
+                        false => output::print(&output::harmless(&format!(
+                            "{}{}",
+                            if answers.is_empty() { "" } else { "\n" },
+                            answer_text(&answer)
+                        )))?,
+                    }
+                    answers.push(answer);
+                }
+                Err(error) if self.angles.len() == 1 => return Err(error.into()),
+                Err(error) => {
+                    output::error(&error.to_string());
+                    if self.json {
+                        output::json(&json!({"file": path.to_string_lossy(), "error": error.to_string()}), true)?;
+                    }
+                }
+            }
+        }
+        if let Some(page) = page {
+            output::write_file(&page, &answers_page(&grid, &answers))?;
+            output::note(&format!("wrote {}", page.display()));
+        }
+        match self.angles.len() - answers.len() {
+            0 => Ok(()),
+            failed => Err(Failure::Message(format!("{failed} of {} files could not be used", self.angles.len()))),
+        }
+    }
+}
+
+/// Where the page goes, unless that would replace the report of a stored study.
+fn page_path(folder: &Path) -> Outcome<PathBuf> {
+    output::prepare_folder(folder)?;
+    if folder.join("results.json").exists() {
+        return Err(Failure::Message(format!(
+            "{} holds the results of a study; choose another folder",
+            folder.display()
+        )));
+    }
+    Ok(folder.join("report.html"))
+}

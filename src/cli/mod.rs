@@ -1,0 +1,88 @@
+//! Flags in, one library call, output. Each command has a file.
+
+mod devices;
+mod flags;
+mod info;
+mod locate;
+mod merge;
+mod output;
+mod paper;
+mod progress;
+mod report;
+mod scale;
+mod simulate;
+mod sweep;
+mod timing;
+
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser, Subcommand};
+
+use output::{Failure, Outcome};
+
+const EXAMPLES: &str = "\
+Examples:
+  gridloc sweep case2383wp                    Accuracy against measurements, over every outage
+  gridloc simulate case118 --outage 23-25 --truth ac > event.csv
+  gridloc locate case118 event.csv            Which line was it?
+  gridloc paper --out paper                   Reproduce the paper
+
+CASE is a MATPOWER .m file, or a bundled grid: case14, case118, case2383wp.";
+
+/// Locate power-line outages from few phase-angle (PMU) measurements
+#[derive(Parser)]
+#[command(name = "gridloc", version, after_help = EXAMPLES, max_term_width = 110)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Info(info::Args),
+    Simulate(simulate::Args),
+    Locate(locate::Args),
+    Sweep(sweep::Args),
+    Timing(timing::Args),
+    Scale(scale::Args),
+    Paper(paper::Args),
+    Merge(merge::Args),
+    Report(report::Args),
+    Devices(devices::Args),
+    /// Print a shell's completion script
+    #[command(after_help = "Example:\n  gridloc completions bash > ~/.local/share/bash-completion/completions/gridloc")]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+}
+
+fn completions(shell: clap_complete::Shell) -> Outcome {
+    // Through a buffer, since the generator panics on a closed pipe.
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Cli::command(), "gridloc", &mut script);
+    output::print(&String::from_utf8_lossy(&script))
+}
+
+pub fn main() -> ExitCode {
+    let outcome = match Cli::parse().command {
+        Command::Info(args) => args.run(),
+        Command::Simulate(args) => args.run(),
+        Command::Locate(args) => args.run(),
+        Command::Sweep(args) => args.run(),
+        Command::Timing(args) => args.run(),
+        Command::Scale(args) => args.run(),
+        Command::Paper(args) => args.run(),
+        Command::Merge(args) => args.run(),
+        Command::Report(args) => args.run(),
+        Command::Devices(args) => args.run(),
+        Command::Completions { shell } => completions(shell),
+    };
+    match outcome {
+        Ok(()) | Err(Failure::ClosedPipe) => ExitCode::SUCCESS,
+        Err(Failure::Message(message)) => {
+            output::error(&message);
+            ExitCode::FAILURE
+        }
+    }
+}

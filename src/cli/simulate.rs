@@ -1,0 +1,82 @@
+//! `gridloc simulate`.
+
+use std::path::PathBuf;
+
+use gridloc::internals::{LineName, SCHEMA};
+use gridloc::{BusAngles, BusNumber, Grid, Physics, Simulation};
+use serde_json::json;
+
+use super::flags::{CASE_HELP, NoiseFlags, choice};
+use super::output::{self, Failure, Outcome};
+
+const EXAMPLES: &str = "\
+Examples:
+  gridloc simulate case14 --outage 9-14
+  gridloc simulate case118 --outage '#36' --outage '#38' --truth ac --noise 0.01
+  gridloc simulate case118 --scale 23-25=1.5 --inject 10=-100
+
+LINE is two bus numbers in either order (9-14), or a branch row from 1 (#17).";
+
+/// Print every bus's angle before and after an event, as CSV
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES, mut_arg("noise", |noise| noise.default_value("0")))]
+pub struct Args {
+    #[arg(help = CASE_HELP)]
+    case: PathBuf,
+    /// Take a line out; may be repeated
+    #[arg(long, value_name = "LINE")]
+    outage: Vec<LineName>,
+    /// Multiply a line's reactance; may be repeated
+    #[arg(long, value_name = "LINE=FACTOR", value_parser = assignment::<LineName>)]
+    scale: Vec<(LineName, f64)>,
+    /// Step a bus's injection (negative: a lost generator); may be repeated
+    #[arg(long, value_name = "BUS=MW", value_parser = assignment::<u64>)]
+    inject: Vec<(u64, f64)>,
+    /// The equations that make the angles
+    #[arg(long, value_name = "PHYSICS", default_value = "dc", value_parser = choice::<Physics, 2>(["dc", "ac"]))]
+    truth: Physics,
+    /// Fixes the noise
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    seed: u64,
+    /// Print JSON instead
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    noise: NoiseFlags,
+}
+
+fn assignment<T: std::str::FromStr<Err: std::fmt::Display>>(text: &str) -> Result<(T, f64), String> {
+    let (name, value) = text.split_once('=').ok_or("expected a name, `=` and a number")?;
+    let number = value.trim().parse().map_err(|_| format!("`{value}` is not a number"))?;
+    Ok((name.trim().parse().map_err(|error| format!("`{name}`: {error}"))?, number))
+}
+
+impl Args {
+    pub fn run(self) -> Outcome {
+        let grid = Grid::load(&self.case)?;
+        output::warn(grid.warnings());
+        let mut simulation = Simulation::default();
+        (simulation.truth, simulation.noise, simulation.seed) = (self.truth, self.noise.noise(), self.seed);
+        for name in &self.outage {
+            simulation.event = simulation.event.with_outage(grid.line(&name.to_string())?);
+        }
+        for (name, factor) in &self.scale {
+            if *factor == 0.0 {
+                return Err(Failure::Message(format!(
+                    "--scale {name}=0: the factor must be above 0; --outage takes a line out"
+                )));
+            }
+            simulation.event = simulation.event.with_scale(grid.line(&name.to_string())?, *factor);
+        }
+        for &(number, megawatts) in &self.inject {
+            simulation.injections.push((grid.bus(BusNumber(number))?, megawatts));
+        }
+        let angles = simulation.run(&grid)?;
+        if self.json {
+            return output::json(&json!({"schema": SCHEMA, "angles": angles}), false);
+        }
+        let row =
+            |BusAngles { bus, pre_deg, post_deg, .. }: &BusAngles| format!("{bus},{pre_deg:.12},{post_deg:.12}\n");
+        output::print(&angles.iter().map(row).fold("bus,pre_deg,post_deg\n".to_owned(), |text, row| text + &row))
+    }
+}

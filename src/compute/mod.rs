@@ -1,0 +1,76 @@
+//! Batched kernels behind one trait.
+//!
+//! Every kernel is a search for the best of many candidates. Its job type defines the score of
+//! one candidate in plain f64 (`exact`). A backend may screen candidates however it likes, but
+//! it returns every one that could matter, each with that exact score. So backends agree.
+
+mod correlation;
+pub mod cpu;
+mod device;
+#[cfg(feature = "gpu")]
+pub mod gpu;
+mod likelihood;
+mod metric;
+mod separation;
+pub mod vector;
+
+use std::sync::atomic::{AtomicU64, Ordering};
+
+pub use correlation::{BLIND, Bounds, CorrelationJob, Dictionary, Projection, TIE, nearest_earlier};
+pub use device::{Adapter, Backend, BackendInfo, KernelTimes, adapters, open};
+pub use likelihood::{Component, Components, LikelihoodJob, REACH};
+pub use metric::{METRIC_TIE, MetricJob, Spoke, Stars, Status};
+pub use separation::{Forecast, Pair, SeparationJob};
+
+use crate::error::Result;
+
+/// Candidates with their exact scores, by rising index.
+pub type Shortlist = Vec<(u32, f64)>;
+
+/// The arithmetic that rules hand to a backend, for many trials at once. Each call returns
+/// one shortlist per job, and may come from any thread.
+pub trait Kernels: Send + Sync {
+    fn info(&self) -> BackendInfo;
+
+    /// How many trials are best advanced together.
+    fn batch(&self) -> usize;
+
+    /// At least the far atoms whose score is within [`TIE`] of the best and of `job.floor`.
+    /// Atoms that score zero may be left out.
+    fn correlate(&self, dictionary: &Dictionary, jobs: &mut [CorrelationJob<'_>]) -> Result<Vec<Shortlist>>;
+
+    /// At least the `job.keep` best open buses, and those within [`METRIC_TIE`] of the last.
+    fn metrics(&self, stars: &Stars, jobs: &[MetricJob<'_>]) -> Result<Vec<Shortlist>>;
+
+    /// At least the components within [`REACH`] of the best.
+    fn likelihoods(&self, components: &Components, jobs: &[LikelihoodJob<'_>]) -> Result<Vec<Shortlist>>;
+
+    /// At least the `job.keep` best open buses; of equal scores, the lowest indices.
+    fn separations(&self, jobs: &[SeparationJob<'_>]) -> Result<Vec<Shortlist>>;
+
+    /// Where the device's time has gone so far. Empty for the CPU.
+    fn times(&self) -> Vec<KernelTimes> {
+        Vec::new()
+    }
+}
+
+/// Tells one table from another, so that a device uploads each only once.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct TableId(u64);
+
+impl TableId {
+    pub fn fresh() -> Self {
+        static NEXT: AtomicU64 = AtomicU64::new(0);
+        Self(NEXT.fetch_add(1, Ordering::Relaxed))
+    }
+}
+
+/// Keeps the `count` highest scores, best first; equal scores go to the lowest index.
+pub fn keep_best(list: &mut Shortlist, count: usize) {
+    let order = |a: &(u32, f64), b: &(u32, f64)| b.1.total_cmp(&a.1).then(a.0.cmp(&b.0));
+    if count < list.len() {
+        list.select_nth_unstable_by(count, order);
+        list.truncate(count);
+    }
+    list.sort_unstable_by(order);
+}

@@ -1,0 +1,138 @@
+//! The DC power flow, before and after events.
+//!
+//! An event acts like transfers `s` across its lines in the intact grid: `Δθ = B M s + B n`.
+//! Line j loses the share `α_j = 1 − 1/factor` of its susceptance, so
+//! `s_j = α_j (flow_j + b_j m_jᵀ Δθ)`, a linear system with one row per line.
+
+use std::sync::Arc;
+
+use super::factors::{Factors, LANES};
+use super::laplacian::Laplacian;
+use super::selected_inverse;
+use super::small::Small;
+use crate::error::{Error, Result};
+use crate::grid::{Branch, Event, Grid, Line};
+
+/// Below this determinant the low-rank system is singular: negative reactances cancel the rest.
+const SINGULAR: f64 = 1e-13;
+
+/// An event, and the change in each bus's injection that comes with it (empty for none).
+#[derive(Clone, Debug)]
+pub struct Disturbance<'a> {
+    pub event: &'a Event,
+    pub injection: Vec<f64>,
+}
+
+#[derive(Debug)]
+pub struct Dc {
+    pub grid: Arc<Grid>,
+    pub(super) laplacian: Laplacian,
+    pub(super) factors: Arc<Factors>,
+    pub angles: Vec<f64>,
+    /// Per branch, from its first bus to its second.
+    pub flows: Vec<f64>,
+}
+
+impl Dc {
+    pub fn new(grid: Arc<Grid>) -> Result<Self> {
+        let laplacian = Laplacian::analyse(&grid)?;
+        let intact = Event::default();
+        let factors = Arc::new(laplacian.factor(&grid, &intact)?);
+        let angles = solve_angles(&grid, &factors, &intact, grid.injections());
+        if !angles.iter().all(|angle| angle.is_finite()) {
+            return Err(Error::Numerical(format!("{}: the injections are too large to compute with", grid.source())));
+        }
+        let flow = |b: &Branch| b.susceptance() * (angles[b.from] - angles[b.to] - b.shift);
+        let flows = grid.branches.iter().map(flow).collect();
+        Ok(Self { grid, laplacian, factors, angles, flows })
+    }
+
+    /// `B m_j` for each line: the angles that a unit transfer across it causes.
+    pub fn transfers(&self, lines: impl IntoIterator<Item = Line>) -> Vec<Vec<f64>> {
+        let mut columns: Vec<Vec<f64>> = lines.into_iter().map(|line| incidence(&self.grid, line)).collect();
+        self.factors.solve(&mut columns, false);
+        columns
+    }
+
+    /// `m_jᵀ B m_j` for each branch: the reactance of the grid as seen across it.
+    pub fn driving_reactances(&self) -> Vec<f64> {
+        if self.factors.is_symmetric() {
+            return selected_inverse::driving_reactances(&self.grid, &self.factors);
+        }
+        let lines: Vec<Line> = self.grid.lines().collect();
+        let solved = lines.chunks(LANES).flat_map(|block| block.iter().zip(self.transfers(block.iter().copied())));
+        solved.map(|(&line, column)| self.across(line, &column)).collect()
+    }
+
+    /// `m_jᵀ angles`.
+    pub fn across(&self, line: Line, angles: &[f64]) -> f64 {
+        let branch = self.grid.branch(line);
+        angles[branch.from] - angles[branch.to]
+    }
+
+    /// The angle changes of each disturbance, by low-rank updates of the pre-event factor.
+    pub fn changes(&self, mut disturbances: Vec<Disturbance<'_>>) -> Vec<Result<Vec<f64>>> {
+        let mut noisy: Vec<&mut Vec<f64>> = disturbances.iter_mut().map(|d| &mut d.injection).collect();
+        noisy.retain(|injection| !injection.is_empty());
+        self.factors.solve(&mut noisy, false);
+        let mut transfers = self.transfers(disturbances.iter().flat_map(|d| d.event.lines())).into_iter();
+        let update = |disturbance: Disturbance<'_>| {
+            let changes = &disturbance.event.changes;
+            let columns: Vec<Vec<f64>> = transfers.by_ref().take(changes.len()).collect();
+            let mut angles = disturbance.injection;
+            angles.resize(self.grid.bus_count(), 0.0);
+            let share = |j: usize| 1.0 - 1.0 / changes[j].1;
+            let lost = |j: usize| share(j) * self.grid.branch(changes[j].0).susceptance();
+            let coupling =
+                Small::identity_plus(changes.len(), |i, j| -lost(i) * self.across(changes[i].0, &columns[j]));
+            let carried =
+                |j: usize| share(j) * self.flows[changes[j].0.index()] + lost(j) * self.across(changes[j].0, &angles);
+            let carried: Vec<f64> = (0..changes.len()).map(carried).collect();
+            match coupling.solve(&carried) {
+                Some((amounts, determinant)) if determinant > SINGULAR.powi(changes.len().max(1) as i32) => {
+                    for (amount, column) in amounts.iter().zip(&columns) {
+                        angles.iter_mut().zip(column).for_each(|(angle, unit)| *angle += amount * unit);
+                    }
+                    Ok(angles)
+                }
+                _ => Err(Error::Numerical(format!(
+                    "the susceptance matrix is singular after the change of {}",
+                    disturbance.event.describe(&self.grid)
+                ))),
+            }
+        };
+        disturbances.into_iter().map(update).collect()
+    }
+
+    /// The angle changes of one disturbance, by factoring the post-event Laplacian.
+    pub fn refactored_changes(&self, disturbance: &Disturbance<'_>) -> Result<Vec<f64>> {
+        let factors = self.laplacian.factor(&self.grid, disturbance.event)?;
+        let mut injections = self.grid.injections();
+        injections.iter_mut().zip(&disturbance.injection).for_each(|(p, step)| *p += step);
+        let after = solve_angles(&self.grid, &factors, disturbance.event, injections);
+        Ok(after.iter().zip(&self.angles).map(|(post, pre)| post - pre).collect())
+    }
+}
+
+/// `m_j`, the line's column of the incidence matrix.
+pub fn incidence(grid: &Grid, line: Line) -> Vec<f64> {
+    let mut column = vec![0.0; grid.bus_count()];
+    let branch = grid.branch(line);
+    (column[branch.from], column[branch.to]) = (1.0, -1.0);
+    column
+}
+
+/// Solves `H θ = p + M (b ∘ shift)`, with each reference at the file's angle.
+fn solve_angles(grid: &Grid, factors: &Factors, event: &Event, mut injections: Vec<f64>) -> Vec<f64> {
+    for (line, branch) in grid.lines().zip(&grid.branches).filter(|(_, branch)| branch.shift != 0.0) {
+        let factor = event.changes.iter().find(|change| change.0 == line).map_or(1.0, |change| change.1);
+        let pushed = branch.susceptance() / factor * branch.shift;
+        injections[branch.from] += pushed;
+        injections[branch.to] -= pushed;
+    }
+    factors.solve(&mut [&mut injections], false);
+    for (angle, node) in injections.iter_mut().zip(&grid.nodes) {
+        *angle += grid.nodes[grid.references[node.island]].angle;
+    }
+    injections
+}

@@ -1,0 +1,38 @@
+//! Laplacians and their factors, DC and AC power flow, and the response of angles to injections.
+
+mod ac;
+mod dc;
+mod factors;
+mod laplacian;
+mod lu;
+mod network;
+mod noise;
+mod precision;
+mod rows;
+mod selected_inverse;
+mod sensitivity;
+mod small;
+
+use serde::{Deserialize, Serialize};
+
+pub use ac::Ac;
+pub use dc::{Dc, Disturbance, incidence};
+pub use factors::LANES;
+pub use laplacian::Laplacian;
+pub use noise::{Noise, NoiseModel, Spread, draw};
+pub use precision::Precision;
+pub use rows::{Allowance, Row};
+pub use sensitivity::{Frame, Sensitivity};
+pub use small::{Few, Small};
+
+/// The equations that tie angles to injections.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Physics {
+    /// MATPOWER's linear, lossless model.
+    #[default]
+    Dc,
+    /// The full power-flow equations, with reactive limits not enforced.
+    Ac,
+}

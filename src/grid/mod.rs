@@ -1,0 +1,186 @@
+//! The live network: buses, branches, numbering, islands, bridges and events.
+//!
+//! Buses and branches are renumbered once, here. Past this point angles are in radians
+//! and powers per unit.
+
+mod build;
+mod event;
+mod graph;
+mod names;
+
+use std::collections::HashMap;
+use std::path::Path;
+
+pub(crate) use build::hexadecimal;
+pub use event::Event;
+pub(crate) use graph::Lists;
+pub use names::{Bus, BusNumber, Line, LineLabel};
+
+use crate::error::Result;
+use crate::input::Case;
+
+/// A live bus, per unit.
+#[derive(Clone, Debug)]
+pub(crate) struct Node {
+    pub number: BusNumber,
+    pub island: usize,
+    /// Generation less load.
+    pub active: f64,
+    pub reactive: f64,
+    pub shunt_conductance: f64,
+    pub shunt_susceptance: f64,
+    /// The set point where `regulated`, else the file's guess.
+    pub voltage: f64,
+    pub angle: f64,
+    pub regulated: bool,
+}
+
+/// A branch in service, per unit.
+#[derive(Clone, Debug)]
+pub(crate) struct Branch {
+    /// Row of the file's branch table, from 1.
+    pub row: usize,
+    pub from: usize,
+    pub to: usize,
+    pub resistance: f64,
+    pub reactance: f64,
+    pub charging: f64,
+    pub tap: f64,
+    pub shift: f64,
+}
+
+impl Branch {
+    pub fn susceptance(&self) -> f64 {
+        1.0 / (self.reactance * self.tap)
+    }
+}
+
+/// A power grid under MATPOWER's conventions, without the parts that are out of service.
+///
+/// ```
+/// let grid = gridloc::Grid::load("case14")?;
+/// assert_eq!(grid.bus_count(), 14);
+/// assert_eq!(grid.label(grid.line("14-9")?).row, 17);
+/// # Ok::<(), gridloc::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Grid {
+    source: String,
+    fingerprint: String,
+    warnings: Vec<String>,
+    pub(crate) base_mva: f64,
+    pub(crate) branch_rows: usize,
+    pub(crate) nodes: Vec<Node>,
+    pub(crate) branches: Vec<Branch>,
+    /// The reference bus of each island.
+    pub(crate) references: Vec<usize>,
+    /// Bus numbers of the file; `None` for an isolated (type 4) bus.
+    pub(crate) numbers: HashMap<BusNumber, Option<Bus>>,
+    /// The branches at each bus.
+    pub(crate) incident: Lists<Line>,
+    neighbours: Lists<Bus>,
+    /// The summed susceptance of each bus's corridors, in the order of `neighbours`.
+    pub(crate) corridor_susceptance: Lists<f64>,
+    /// For each branch, the first branch of its corridor.
+    corridors: Vec<Line>,
+    cycle_labels: Vec<u128>,
+}
+
+impl Grid {
+    /// Reads a MATPOWER case file, or one of the bundled `case14`, `case118` and `case2383wp`.
+    ///
+    /// # Errors
+    /// [`Error::Io`](crate::Error::Io) if the file cannot be read, and
+    /// [`Error::Input`](crate::Error::Input) for anything in it that is not understood.
+    pub fn load(case: impl AsRef<Path>) -> Result<Self> {
+        Self::from_case(&Case::load(case.as_ref())?)
+    }
+
+    /// Reads the bytes of a case file; `source` names it in messages.
+    ///
+    /// # Errors
+    /// [`Error::Input`](crate::Error::Input) for anything that is not understood.
+    pub fn parse(source: &str, bytes: &[u8]) -> Result<Self> {
+        Self::from_case(&Case::parse(source, bytes)?)
+    }
+
+    /// The path or name that the grid came from.
+    pub fn source(&self) -> &str {
+        &self.source
+    }
+
+    /// A SHA-256 hash of the electrical data. Comments and layout do not change it.
+    pub fn fingerprint(&self) -> &str {
+        &self.fingerprint
+    }
+
+    /// What was odd about the case, and what was done about it.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// The number of live buses.
+    pub fn bus_count(&self) -> usize {
+        self.nodes.len()
+    }
+
+    /// The live buses, in the file's order.
+    pub fn buses(&self) -> impl ExactSizeIterator<Item = Bus> + use<> {
+        (0..self.nodes.len()).map(Bus::new)
+    }
+
+    /// The branches in service, in the file's order.
+    pub fn lines(&self) -> impl ExactSizeIterator<Item = Line> + use<> {
+        (0..self.branches.len()).map(Line::new)
+    }
+
+    /// The buses that share a branch with `bus`, each once, in the file's order.
+    pub fn neighbours(&self, bus: Bus) -> &[Bus] {
+        self.neighbours.get(bus.index())
+    }
+
+    /// The buses at the two ends of `line`.
+    pub fn ends(&self, line: Line) -> [Bus; 2] {
+        let branch = self.branch(line);
+        [branch.from, branch.to].map(Bus::new)
+    }
+
+    /// Whether `bus` is the reference of its island.
+    pub fn is_reference(&self, bus: Bus) -> bool {
+        self.references[self.nodes[bus.index()].island] == bus.index()
+    }
+
+    pub(crate) fn branch(&self, line: Line) -> &Branch {
+        &self.branches[line.index()]
+    }
+
+    /// The corridors that `lines` lie in, each named by its first branch, sorted.
+    pub(crate) fn corridors(&self, lines: impl IntoIterator<Item = Line>) -> LineSet {
+        let mut set: LineSet = lines.into_iter().map(|line| self.corridors[line.index()]).collect();
+        set.sort_unstable();
+        set.dedup();
+        set
+    }
+
+    /// Whether losing all of `lines` would split an island.
+    pub(crate) fn splits(&self, lines: impl IntoIterator<Item = Line>) -> bool {
+        graph::dependent(lines.into_iter().map(|line| self.cycle_labels[line.index()]))
+    }
+
+    pub(crate) fn is_bridge(&self, line: Line) -> bool {
+        self.cycle_labels[line.index()] == 0
+    }
+
+    /// DC injections, with each reference balancing its island.
+    pub(crate) fn injections(&self) -> Vec<f64> {
+        let net = |node: &Node| node.active - node.shunt_conductance;
+        let mut injections: Vec<f64> = self.nodes.iter().map(net).collect();
+        for node in &self.nodes {
+            injections[self.references[node.island]] -= net(node);
+        }
+        injections
+    }
+}
+
+/// A few lines, held without allocating.
+pub(crate) type LineSet = smallvec::SmallVec<[Line; 4]>;

@@ -1,0 +1,130 @@
+//! The file's names for buses and lines, and the dense indices behind them.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+use super::Grid;
+use crate::error::{Error, Result};
+use crate::input::LineName;
+
+/// A bus as its case file numbers it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct BusNumber(pub u64);
+
+impl fmt::Display for BusNumber {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
+/// A live bus of one [`Grid`]. Using it with another grid is a bug, and may panic.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Bus(u32);
+
+impl Bus {
+    pub(crate) fn new(index: usize) -> Self {
+        Self(index as u32)
+    }
+
+    /// Its place among the live buses, from 0.
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// A branch in service of one [`Grid`]. Using it with another grid is a bug, and may panic.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Line(u32);
+
+impl Line {
+    pub(crate) fn new(index: usize) -> Self {
+        Self(index as u32)
+    }
+
+    /// Its place among the branches in service, from 0.
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// A branch as its case file names it. It prints as `9-14 (#17)`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct LineLabel {
+    /// Row of the branch table, from 1.
+    pub row: usize,
+    /// The bus in the row's first column.
+    pub from: BusNumber,
+    /// The bus in its second.
+    pub to: BusNumber,
+}
+
+impl fmt::Display for LineLabel {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}-{} (#{})", self.from, self.to, self.row)
+    }
+}
+
+impl Grid {
+    /// The file's number for `bus`.
+    pub fn number(&self, bus: Bus) -> BusNumber {
+        self.nodes[bus.index()].number
+    }
+
+    /// The file's row and bus numbers for `line`.
+    pub fn label(&self, line: Line) -> LineLabel {
+        let [from, to] = self.ends(line).map(|bus| self.number(bus));
+        let row = self.branch(line).row;
+        LineLabel { row, from, to }
+    }
+
+    /// The bus with this number.
+    ///
+    /// # Errors
+    /// [`Error::Invalid`] if there is none, or it is isolated.
+    pub fn bus(&self, number: BusNumber) -> Result<Bus> {
+        let source = &self.source;
+        match self.numbers.get(&number) {
+            Some(Some(bus)) => Ok(*bus),
+            Some(None) => Err(Error::Invalid(format!("bus {number} of {source} is isolated (type 4)"))),
+            None => Err(Error::Invalid(format!("bus {number} is not in {source}"))),
+        }
+    }
+
+    /// The line named `9-14` (in either order) or `#17` (a branch row, from 1).
+    ///
+    /// # Errors
+    /// [`Error::Invalid`] if no such line is in service, or the buses have parallel circuits.
+    pub fn line(&self, name: &str) -> Result<Line> {
+        self.find_line(&name.parse().map_err(Error::Invalid)?)
+    }
+
+    pub(crate) fn find_line(&self, name: &LineName) -> Result<Line> {
+        let unknown = |cause: String| Error::Invalid(format!("line {name}: {cause}"));
+        let source = &self.source;
+        match *name {
+            LineName::Row(row) => match self.branches.binary_search_by_key(&row, |b| b.row) {
+                Ok(index) => Ok(Line::new(index)),
+                Err(_) if (1..=self.branch_rows).contains(&row) => {
+                    Err(unknown(format!("that branch of {source} is out of service")))
+                }
+                Err(_) => Err(unknown(format!("{source} has branch rows 1 to {}", self.branch_rows))),
+            },
+            LineName::Buses(first, second) => {
+                let find = |number| self.bus(BusNumber(number)).map_err(|e| unknown(e.to_string()));
+                let (first, second) = (find(first)?, find(second)?);
+                let joins = |line: &&Line| [[first, second], [second, first]].contains(&self.ends(**line));
+                let found: Vec<Line> = self.incident.get(first.index()).iter().filter(joins).copied().collect();
+                match found[..] {
+                    [line] => Ok(line),
+                    [] => Err(unknown(format!("no branch in service joins these buses in {source}"))),
+                    _ => {
+                        let rows: Vec<String> = found.iter().map(|&l| format!("#{}", self.branch(l).row)).collect();
+                        Err(unknown(format!("these buses have parallel circuits; choose one of {}", rows.join(", "))))
+                    }
+                }
+            }
+        }
+    }
+}

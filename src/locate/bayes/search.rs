@@ -1,0 +1,227 @@
+//! Finding the sets of lines that deserve a place in the posterior.
+//!
+//! Local sets grow line by line in a beam. A set that is still growing is ranked by its
+//! *promise*, the likelihood with free transfers, because a missing line changes what the physics
+//! predicts for the others. When nothing local fits, sets grow from the residual, anywhere.
+
+use std::collections::HashSet;
+
+use super::belief::singles;
+use super::evidence::Evidence;
+use super::hypothesis::{Hypothesis, fit, large_changes_only, log_sum, rank};
+use super::library::Library;
+use super::priors::{Atoms, EndRows, Gaussian};
+use super::refine::refine;
+use super::verdict::fits;
+use crate::compute::{REACH, Shortlist, keep_best};
+use crate::flow::Small;
+use crate::locate::Detect;
+
+/// The sets that each level grows from.
+const BEAM: usize = 48;
+/// The same when readings are weighed in bulk: they are many, and each set costs solves.
+const BULK_BEAM: usize = 12;
+/// Up to this many lines, every adjoining pair is weighed.
+const ALL_PAIRS: usize = 4000;
+/// How many leaders must rest on AC solutions, and how many are solved at most in one round.
+const LEADERS: usize = 6;
+const MOST_SOLVED: usize = 32;
+/// The parents, and the children of each, when sets grow from the residual.
+const FAR_PARENTS: usize = 3;
+const FAR_CHILDREN: usize = 6;
+
+pub struct Search<'a> {
+    library: &'a Library,
+    evidence: &'a Evidence,
+    pool: Vec<Hypothesis>,
+    seen: HashSet<Atoms>,
+    /// For each size from 1, sets with their promise, the best first.
+    beams: Vec<Vec<(Atoms, f64)>>,
+    /// A rough log-weight for the sets that fell off the beam.
+    unsearched: f64,
+}
+
+impl<'a> Search<'a> {
+    pub fn new(library: &'a Library, evidence: &'a Evidence, pool: Vec<Hypothesis>) -> Self {
+        Self { library, evidence, pool, seen: HashSet::new(), beams: Vec::new(), unsearched: f64::NEG_INFINITY }
+    }
+
+    /// The hypotheses, and the log-weight that the sets left out may have.
+    pub fn finish(mut self) -> (Vec<Hypothesis>, f64) {
+        let (library, priors) = (self.library, &self.library.priors);
+        for (set, log_prior) in priors.listed.iter().flatten() {
+            self.add(set, &library.end_rows(&set[1..]), *log_prior);
+        }
+        let grows = priors.listed.is_none() && priors.count.most() > 1;
+        if grows {
+            self.grow_locally();
+        }
+        self.refine_leaders(LEADERS);
+        if (grows || library.solutions.is_some()) && !self.best_fits() {
+            self.widen_singles();
+            (1..priors.count.most()).filter(|_| grows).for_each(|size| self.grow_anywhere(size));
+            self.refine_leaders(3 * LEADERS);
+        }
+        (self.pool, self.unsearched)
+    }
+
+    fn best_fits(&self) -> bool {
+        let best = self.pool.iter().max_by(|a, b| a.log_weight().total_cmp(&b.log_weight()));
+        best.is_none_or(|best| best.approximate || fits(self.library, self.evidence, best))
+    }
+
+    /// Adds the set's hypotheses, if it is a candidate, and returns its promise.
+    fn add(&mut self, set: &[u32], rows: &[EndRows], log_prior: f64) -> f64 {
+        let (library, priors) = (self.library, &self.library.priors);
+        let gram = self.evidence.gram(library, set);
+        if log_prior > f64::NEG_INFINITY {
+            let before = self.pool.len();
+            self.pool.extend(self.variants(set, rows, &gram));
+            let share = ((self.pool.len() - before) as f64).ln();
+            self.pool[before..].iter_mut().for_each(|hypothesis| hypothesis.log_prior = log_prior - share);
+        }
+        if set.len() >= priors.count.most() {
+            return f64::NEG_INFINITY;
+        }
+        let variance = |j: usize| priors.broad_variance + (3.0 * library.atoms[set[j] as usize].flow).powi(2);
+        let covariance = Small::from_fn(set.len(), |i, j| if i == j { variance(j) } else { 0.0 });
+        let free = Gaussian { mean: set.iter().map(|_| 0.0).collect(), covariance };
+        fit(&free, &self.evidence.correlations_of(set), &gram).map_or(f64::NEG_INFINITY, |fit| fit.log_likelihood)
+    }
+
+    /// The outage of the set, unless it splits the grid, and its change by unknown amounts, if looked for.
+    fn variants(&self, set: &[u32], rows: &[EndRows], gram: &Small) -> impl Iterator<Item = Hypothesis> + use<> {
+        let (library, coupling) = (self.library, self.library.coupling(set, rows));
+        let outage = || {
+            let all: crate::flow::Few = set.iter().map(|_| 1.0).collect();
+            Hypothesis::of_set(library, self.evidence, set, &coupling.transfers(&all, library.priors.gain)?, gram)
+        };
+        let change = || {
+            let prior = coupling.unknown_changes();
+            let mut hypothesis = Hypothesis::of_set(library, self.evidence, set, &prior, gram)?;
+            hypothesis.log_likelihood += large_changes_only(&coupling, &prior, gram, &hypothesis.gains);
+            (hypothesis.changed, hypothesis.change) =
+                (true, Some(Box::new((prior, coupling.shares(&hypothesis.gains)))));
+            Some(hypothesis)
+        };
+        let splits = library.grid().splits(coupling.atoms.iter().map(|atom| atom.line));
+        [(!splits).then(outage), (library.priors.detect == Detect::Any).then(change)].into_iter().flatten().flatten()
+    }
+
+    /// Adds `parent` with each of `atoms`, and returns the new sets with their promise.
+    fn extend(&mut self, parent: &[u32], atoms: impl Iterator<Item = u32>, surcharge: f64) -> Vec<(Atoms, f64)> {
+        let (rows, log_prior) =
+            (self.library.end_rows(parent), self.library.priors.log_set(parent.len() + 1) + surcharge);
+        let mut children = Vec::new();
+        for atom in atoms {
+            let Err(place) = parent.binary_search(&atom) else { continue };
+            let mut set = Atoms::from_slice(parent);
+            set.insert(place, atom);
+            if self.seen.insert(set.clone()) {
+                let promise = self.add(&set, &rows, log_prior);
+                children.push((set, promise));
+            }
+        }
+        children
+    }
+
+    /// Each line's promise, the best `count` first.
+    fn promising_lines(&self, count: usize) -> Shortlist {
+        let (products, variance) = (self.evidence.products(), self.library.priors.broad_variance);
+        let promise = |atom: usize| {
+            let (c, n) = (products.correlations[atom], products.norms[atom]);
+            (atom as u32, 0.5 * (variance * c * c / (1.0 + variance * n) - (variance * n).ln_1p()))
+        };
+        let mut lines: Shortlist = (0..self.library.transfers).map(promise).collect();
+        keep_best(&mut lines, count);
+        lines
+    }
+
+    fn grow_locally(&mut self) {
+        let (library, most) = (self.library, self.library.priors.count.most());
+        let width = if self.evidence.is_bulk() { BULK_BEAM } else { BEAM };
+        let all_pairs = !self.evidence.is_bulk() && library.atoms.len() <= ALL_PAIRS;
+        let single = |(atom, promise): (u32, f64)| (Atoms::from_slice(&[atom]), promise);
+        let mut level: Vec<(Atoms, f64)> = self.promising_lines(usize::MAX).into_iter().map(single).collect();
+        for size in 1..most {
+            let kept = level.len().min(if size == 1 && all_pairs { usize::MAX } else { width });
+            let next_prior =
+                (size + 1..=most).map(|size| library.priors.log_set(size)).fold(f64::NEG_INFINITY, f64::max);
+            self.unsearched = level[kept..].iter().fold(self.unsearched, |sum, set| log_sum(sum, set.1 + next_prior));
+            level.truncate(kept);
+            let mut next = Vec::new();
+            for (parent, _) in &level {
+                let adjoining = parent.iter().flat_map(|&atom| library.adjoining.get(atom as usize)).copied();
+                next.extend(self.extend(parent, adjoining, 0.0));
+            }
+            next.sort_by(|a, b| b.1.total_cmp(&a.1));
+            self.beams.push(std::mem::replace(&mut level, next));
+        }
+    }
+
+    /// A linear prediction can miss an AC event by more than the shortlist's reach, so the lines
+    /// that fit best at any gain get a hearing too.
+    fn widen_singles(&mut self) {
+        let (priors, products) = (&self.library.priors, self.evidence.products());
+        let mut lines = self.promising_lines(3 * LEADERS);
+        lines.retain(|line| !self.pool.iter().any(|hypothesis| hypothesis.atoms[..] == [line.0]));
+        let wanted = (0..).zip(&priors.owners).filter(|(_, owner)| lines.iter().any(|line| line.0 == owner.atom));
+        let shortlist: Shortlist =
+            wanted.map(|(index, _)| (index, products.exact(&priors.components.list[index as usize]))).collect();
+        self.pool.extend(singles(self.library, self.evidence, &shortlist));
+    }
+
+    /// Grows the most promising sets of `size` by the lines that best explain what they leave.
+    fn grow_anywhere(&mut self, size: usize) {
+        let (library, evidence) = (self.library, self.evidence);
+        let nearby = library.adjoining.items.len().max(1) as f64 / library.atoms.len().pow(2) as f64;
+        let parents: Vec<Atoms> = self.beams[size - 1].iter().take(FAR_PARENTS).map(|entry| entry.0.clone()).collect();
+        for parent in parents {
+            let variants = self.variants(&parent, &library.end_rows(&parent), &evidence.gram(library, &parent));
+            let Some(mut best) = variants.max_by(|a, b| a.log_likelihood.total_cmp(&b.log_likelihood)) else {
+                continue;
+            };
+            refine(library, evidence, &mut best);
+            let (pulls, norms) =
+                (evidence.residual(library, &best.prediction(library)).pulls, evidence.products().norms);
+            let score = |(index, atom): (u32, &super::library::Atom)| {
+                (index, atom.across(&pulls).powi(2) / (norms[index as usize] + 1e-12))
+            };
+            let mut lines: Shortlist = (0..).zip(&library.atoms).map(score).collect();
+            keep_best(&mut lines, FAR_CHILDREN + size);
+            let first_new = self.pool.len();
+            let children = self.extend(&parent, lines.iter().map(|entry| entry.0), nearby.ln());
+            // Their linear scores suffer from the parent's own AC error, so the best are solved at once.
+            rank(&mut self.pool[first_new..]);
+            self.pool[first_new..].iter_mut().take(LEADERS / 2).for_each(|child| refine(library, evidence, child));
+            if let Some(beam) = self.beams.get_mut(size) {
+                beam.extend(children);
+                beam.sort_by(|a, b| b.1.total_cmp(&a.1));
+            }
+        }
+    }
+
+    /// Solves the AC equations for the leaders, and for whichever take their place.
+    fn refine_leaders(&mut self, leaders: usize) {
+        if !self.pool.iter().any(|hypothesis| hypothesis.approximate) {
+            return;
+        }
+        rank(&mut self.pool);
+        let top = self.pool[0].log_weight();
+        let mass = |pool: &[Hypothesis]| {
+            pool.iter().take_while(|h| h.log_weight() > top - REACH).map(|h| (h.log_weight() - top).exp()).sum::<f64>()
+        };
+        // While the posterior is this spread out no verdict is near, and linear predictions serve.
+        if 2.0 * mass(&self.pool[..leaders.min(self.pool.len())]) < mass(&self.pool) {
+            return;
+        }
+        for _ in 0..MOST_SOLVED {
+            let Some(next) = self.pool.iter_mut().take(leaders).find(|hypothesis| hypothesis.approximate) else {
+                return;
+            };
+            refine(self.library, self.evidence, next);
+            let unsettled = self.pool.len().min(leaders + MOST_SOLVED);
+            rank(&mut self.pool[..unsettled]);
+        }
+    }
+}

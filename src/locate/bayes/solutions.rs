@@ -1,0 +1,78 @@
+//! AC solutions of candidate events: all single outages ahead if they fit, the rest on demand.
+
+use std::collections::HashMap;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use rayon::prelude::*;
+
+use super::library::Atom;
+use crate::flow::{Ac, Disturbance, Row, Sensitivity, incidence};
+use crate::grid::{Event, LineSet};
+
+/// Solutions held at a time while the table is filled.
+const BLOCK: usize = 256;
+
+pub struct Solutions {
+    ac: Arc<Ac>,
+    sensitivity: Arc<Sensitivity>,
+    unit: f64,
+    /// Bus after bus, the angle change under each atom's outage.
+    pub table: Option<Vec<f64>>,
+    outages: Mutex<HashMap<LineSet, Option<Row>>>,
+}
+
+impl Solutions {
+    pub fn new(ac: Arc<Ac>, sensitivity: Arc<Sensitivity>, unit: f64, atoms: &[Atom], tabulated: bool) -> Self {
+        let mut solutions = Self { ac, sensitivity, unit, table: None, outages: Mutex::default() };
+        solutions.table = tabulated.then(|| solutions.tabulate(atoms));
+        solutions
+    }
+
+    fn tabulate(&self, atoms: &[Atom]) -> Vec<f64> {
+        let (grid, allowance) = (&self.sensitivity.grid, &self.sensitivity.allowance);
+        let mut table = vec![0.0; atoms.len() * grid.bus_count()];
+        allowance.take(size_of_val(&table[..]).min(allowance.left()));
+        let column = |atom: &Atom| match grid.is_bridge(atom.line) {
+            true => vec![0.0; grid.bus_count()],
+            false => self.solve(&Event::default().with_outage(atom.line)).unwrap_or_else(|| self.linear(atom)),
+        };
+        for (first, block) in (0..).step_by(BLOCK).zip(atoms.chunks(BLOCK)) {
+            let columns: Vec<Vec<f64>> = block.par_iter().with_max_len(1).map(column).collect();
+            for (bus, row) in table.chunks_mut(atoms.len()).enumerate() {
+                row[first..].iter_mut().zip(&columns).for_each(|(entry, column)| *entry = column[bus]);
+            }
+        }
+        table
+    }
+
+    /// The linear prediction, which keeps an outage with no AC solution among the candidates.
+    fn linear(&self, atom: &Atom) -> Vec<f64> {
+        let mut column = [incidence(&self.sensitivity.grid, atom.line)];
+        self.sensitivity.apply(&mut column);
+        column[0].iter().map(|angle| angle * atom.transfer(1.0).0).collect()
+    }
+
+    /// The angle changes under `event`, or `None` if its power flow does not converge.
+    fn solve(&self, event: &Event) -> Option<Vec<f64>> {
+        let mut changes = self.ac.changes(&Disturbance { event, injection: Vec::new() }).ok()?;
+        self.sensitivity.rebase(&mut changes);
+        changes.iter_mut().for_each(|change| *change /= self.unit);
+        Some(changes)
+    }
+
+    /// Like `solve`, and remembers outages while memory lasts.
+    pub fn get(&self, event: &Event) -> Option<Row> {
+        if event.changes.iter().any(|change| change.1.is_finite()) {
+            return self.solve(event).map(Arc::new);
+        }
+        let (key, kept) = (event.lines().collect(), || self.outages.lock().unwrap_or_else(PoisonError::into_inner));
+        if let Some(solution) = kept().get(&key) {
+            return solution.clone();
+        }
+        let solution = self.solve(event).map(Arc::new);
+        if self.sensitivity.allowance.take(self.sensitivity.grid.bus_count() * size_of::<f64>()) {
+            kept().insert(key, solution.clone());
+        }
+        solution
+    }
+}

@@ -1,0 +1,151 @@
+//! The paper's Algorithm 2: whiten the readings, then orthogonal matching pursuit.
+
+mod groups;
+mod pursuit;
+mod whitener;
+mod whitening;
+
+use std::sync::Arc;
+
+pub use groups::Covariance;
+use groups::{EventNoise, Group};
+use pursuit::Pursuit;
+
+use super::rule::only;
+use super::{Decider, Decision, Problem, Readings, Trial, Verdict};
+use crate::compute::{Bounds, CorrelationJob};
+use crate::error::{Error, Result};
+use crate::grid::Event;
+
+/// Without γ or a known count, the chance that noise alone adds a line.
+const FALSE_ATOM: f64 = 0.01;
+
+/// The paper's decider. By default it reads the whole budget and names as many lines as it is told.
+#[derive(Clone, Debug, Default)]
+pub struct Omp {
+    gamma: Option<f64>,
+    event_noise: Option<Arc<EventNoise>>,
+}
+
+impl Omp {
+    /// Stops sampling once few enough lines bring the residual norm, in units of σ, to `gamma` or below.
+    #[must_use]
+    pub fn with_gamma(mut self, gamma: f64) -> Self {
+        self.gamma = Some(gamma);
+        self
+    }
+
+    /// Gives events their own covariance `Σ_k` of the injection noise; the rest keep the study's.
+    /// Events with equal covariances share one pursuit, and the smallest residual wins.
+    #[must_use]
+    pub fn with_covariances(mut self, covariances: Vec<(Event, Covariance)>) -> Self {
+        self.event_noise = Some(Arc::new(EventNoise::new(covariances)));
+        self
+    }
+
+    /// Whether the pursuit should take another atom.
+    fn goes_on(&self, problem: &Problem, readings: &Readings, pursuit: &Pursuit) -> bool {
+        let most = readings.known_lines().unwrap_or(problem.assumptions.candidates.count.most());
+        pursuit.atoms() < most && !pursuit.is_over() && !self.fits(problem, pursuit)
+    }
+
+    fn fits(&self, problem: &Problem, pursuit: &Pursuit) -> bool {
+        self.gamma.is_some_and(|gamma| pursuit.residual_norm() <= gamma * problem.sigma)
+    }
+
+    fn pursue(
+        &self,
+        problem: &Problem,
+        group: &Group,
+        place: usize,
+        trials: &mut [Trial<'_>],
+    ) -> Result<Vec<Decision>> {
+        let (dictionary, kernels) = (&group.dictionary, problem.kernels());
+        let mut pursuits: Vec<Pursuit> = Vec::with_capacity(trials.len());
+        for (index, trial) in trials.iter().enumerate() {
+            let whitening = match pursuits.last() {
+                Some(last) if trials[index - 1].readings.buses() == trial.readings.buses() => {
+                    Arc::clone(&last.whitening)
+                }
+                _ => group.whitening(problem, trial.readings)?,
+            };
+            pursuits.push(Pursuit::new(whitening, trial.readings.changes()));
+        }
+        let significant = 2.0 * (dictionary.lines.len() as f64 / FALSE_ATOM).ln() * problem.sigma.powi(2);
+        loop {
+            let mut active: Vec<(&mut Pursuit, &mut Trial<'_>)> = pursuits.iter_mut().zip(trials.iter_mut()).collect();
+            active.retain(|(pursuit, trial)| self.goes_on(problem, trial.readings, pursuit));
+            if active.is_empty() {
+                break;
+            }
+            active.iter_mut().for_each(|(pursuit, _)| pursuit.score_near());
+            let mut jobs: Vec<CorrelationJob<'_>> = (active.iter_mut().filter(|(pursuit, _)| pursuit.sees_far()))
+                .map(|(pursuit, trial)| {
+                    let bounds = trial.notes.get::<Vec<Bounds>>();
+                    bounds.resize_with(bounds.len().max(place + 1), Bounds::default);
+                    pursuit.job(&mut bounds[place])
+                })
+                .collect();
+            let mut shortlists =
+                if jobs.is_empty() { Vec::new() } else { kernels.correlate(dictionary, &mut jobs)? }.into_iter();
+            for (pursuit, trial) in active {
+                let far = pursuit.sees_far().then(|| shortlists.next()).flatten().unwrap_or_default();
+                let least = (self.gamma.is_none() && trial.readings.known_lines().is_none()).then_some(significant);
+                pursuit.advance(dictionary, &far, least);
+            }
+        }
+        let conclude = |pursuit: Pursuit| {
+            let verdict = match pursuit.atoms() {
+                _ if self.gamma.is_some() && !self.fits(problem, &pursuit) => Verdict::Undecided,
+                0 => Verdict::None,
+                _ => Verdict::Event,
+            };
+            pursuit.into_decision(dictionary, verdict, problem.sigma)
+        };
+        Ok(pursuits.into_iter().map(conclude).collect())
+    }
+}
+
+impl Decider for Omp {
+    fn name(&self) -> &str {
+        "omp"
+    }
+
+    fn decide(&self, problem: &Problem, trial: &mut Trial<'_>) -> Result<Decision> {
+        only(self.decide_batch(problem, std::slice::from_mut(trial)))
+    }
+
+    fn decide_batch(&self, problem: &Problem, trials: &mut [Trial<'_>]) -> Result<Vec<Decision>> {
+        let mut best = Vec::new();
+        for (place, group) in groups::table(problem, self.event_noise.as_ref())?.list.iter().enumerate() {
+            let decisions = self.pursue(problem, group, place, trials)?;
+            if place == 0 {
+                best = decisions;
+                continue;
+            }
+            for (kept, decision) in best.iter_mut().zip(decisions) {
+                // Under γ all groups take atoms in step, so the first to fit wins.
+                let rank = |d: &Decision| {
+                    (!d.verdict.is_settled(), self.gamma.map(|_| d.lines.len()), d.residuals.last().copied())
+                };
+                if rank(&decision) < rank(kept) {
+                    *kept = decision;
+                }
+            }
+        }
+        Ok(best)
+    }
+
+    fn prepare(&self, problem: &Problem) -> Result<()> {
+        if let Some(gamma) = self.gamma.filter(|gamma| !(gamma.is_finite() && *gamma >= 0.0)) {
+            return Err(Error::Invalid(format!(
+                "--gamma is a residual norm: it must be finite and not negative, not {gamma}"
+            )));
+        }
+        groups::table(problem, self.event_noise.as_ref()).map(drop)
+    }
+
+    fn stops_early(&self) -> bool {
+        self.gamma.is_some()
+    }
+}

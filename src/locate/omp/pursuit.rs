@@ -1,0 +1,202 @@
+//! One trial's pursuit: take the best atom, refit all by least squares, repeat.
+
+use std::sync::Arc;
+
+use smallvec::SmallVec;
+
+use super::whitening::Whitening;
+use crate::compute::vector::{add_scaled, dot};
+use crate::compute::{Bounds, CorrelationJob, Dictionary, TIE};
+use crate::locate::{Decision, Verdict};
+
+/// With unit noise, a residual whose `‖r‖²` is below this is zero: all atoms tie, and rounding picks nothing.
+const ZERO: f64 = 1e-20;
+/// An atom with less than this share of its `‖a‖²` outside the span of the earlier ones adds nothing to it.
+const DEPENDENT: f64 = 1e-18;
+
+/// A whitened vector with few interior entries.
+#[derive(Default)]
+struct Direction {
+    interior: SmallVec<[(u32, f64); 6]>,
+    boundary: Vec<f64>,
+}
+
+impl Direction {
+    fn dot(&self, other: &Self) -> f64 {
+        let shared = self.interior.iter().filter_map(|a| other.interior.iter().find(|b| b.0 == a.0).map(|b| a.1 * b.1));
+        shared.sum::<f64>() + dot(&self.boundary, &other.boundary)
+    }
+
+    fn add(&mut self, weight: f64, other: &Self) {
+        for &(place, value) in &other.interior {
+            match self.interior.iter_mut().find(|entry| entry.0 == place) {
+                Some(entry) => entry.1 += weight * value,
+                None => self.interior.push((place, weight * value)),
+            }
+        }
+        self.boundary.iter_mut().zip(&other.boundary).for_each(|(value, other)| *value += weight * other);
+    }
+}
+
+pub struct Pursuit {
+    pub whitening: Arc<Whitening>,
+    residual: Vec<f64>,
+    /// `‖r‖²` with no atom, and after each.
+    energies: SmallVec<[f64; 4]>,
+    chosen: SmallVec<[u32; 4]>,
+    tied: Vec<u32>,
+    /// An orthogonal basis of the chosen atoms, each with its `‖q‖²`.
+    basis: SmallVec<[(Direction, f64); 3]>,
+    /// The residual's product with each slot's column.
+    pulls: Vec<f64>,
+    /// The best near score, and the near atoms (by place) that tie with it.
+    floor: f64,
+    leaders: SmallVec<[(u32, f64); 4]>,
+    over: bool,
+}
+
+impl Pursuit {
+    pub fn new(whitening: Arc<Whitening>, changes: &[f64]) -> Self {
+        let residual = whitening.apply(changes);
+        Self {
+            energies: [dot(&residual, &residual)].into_iter().collect(),
+            pulls: Vec::with_capacity(whitening.scales.len() + whitening.rim.count()),
+            whitening,
+            residual,
+            chosen: SmallVec::new(),
+            tied: Vec::new(),
+            basis: SmallVec::new(),
+            floor: 0.0,
+            leaders: SmallVec::new(),
+            over: false,
+        }
+    }
+
+    pub fn atoms(&self) -> usize {
+        self.chosen.len()
+    }
+
+    pub fn is_over(&self) -> bool {
+        self.over
+    }
+
+    fn energy(&self) -> f64 {
+        self.energies[self.energies.len() - 1]
+    }
+
+    pub fn residual_norm(&self) -> f64 {
+        self.energy().sqrt()
+    }
+
+    fn is_zero(&self) -> bool {
+        self.energy() < ZERO.max(DEPENDENT * self.energies[0])
+    }
+
+    fn boundary(&self) -> &[f64] {
+        &self.residual[self.whitening.scales.len()..]
+    }
+
+    /// Whether far atoms can score at all.
+    pub fn sees_far(&self) -> bool {
+        !self.boundary().is_empty() && !self.is_zero()
+    }
+
+    pub fn score_near(&mut self) {
+        let whitening = &*self.whitening;
+        let (interior, boundary) = self.residual.split_at(whitening.scales.len());
+        self.pulls.clear();
+        self.pulls.extend(interior.iter().zip(&whitening.scales).map(|(r, scale)| r * scale));
+        self.pulls.extend((0..whitening.rim.count()).map(|place| dot(whitening.rim.get(place), boundary)));
+        self.leaders.clear();
+        let (pulls, mut best, mut bar) = (&self.pulls[..], 0.0, f64::MIN_POSITIVE);
+        for (place, near) in (0..).zip(&whitening.near) {
+            let correlation = pulls[near.slots[0] as usize] - pulls[near.slots[1] as usize];
+            let score = correlation * correlation * near.inverse_norm;
+            if score >= bar {
+                if score * (1.0 - TIE) > best {
+                    self.leaders.clear();
+                }
+                best = if score > best { score } else { best };
+                bar = best * (1.0 - TIE);
+                self.leaders.push((place, score));
+            }
+        }
+        self.floor = best;
+    }
+
+    pub fn job<'a>(&'a self, bounds: &'a mut Bounds) -> CorrelationJob<'a> {
+        let energy = self.chosen.is_empty().then(|| self.energy());
+        CorrelationJob {
+            projection: &self.whitening.projection,
+            residual: self.boundary(),
+            floor: self.floor,
+            energy,
+            bounds,
+        }
+    }
+
+    /// Takes the best of the near leaders and `far`, unless it scores below `least`.
+    pub fn advance(&mut self, dictionary: &Dictionary, far: &[(u32, f64)], least: Option<f64>) {
+        let best = far.iter().fold(self.floor, |best, entry| best.max(entry.1));
+        let near = self.leaders.iter().map(|&(place, score)| (self.whitening.near[place as usize].atom, score));
+        let fresh = |atom: &u32| !self.chosen.contains(atom);
+        let tied = near
+            .chain(far.iter().copied())
+            .filter(|entry| !self.is_zero() && entry.1 > 0.0 && entry.1 >= best * (1.0 - TIE));
+        let tied: SmallVec<[u32; 4]> = tied.map(|entry| entry.0).filter(fresh).collect();
+        let lowest = tied.iter().copied().min().or_else(|| (0..dictionary.lines.len() as u32).find(fresh));
+        let Some(atom) = lowest.filter(|_| least.is_none_or(|least| best >= least)) else {
+            self.over = true;
+            return;
+        };
+        self.tied.extend(tied.into_iter().filter(|&other| other != atom));
+        self.chosen.push(atom);
+        self.refit(self.direction(dictionary, atom));
+    }
+
+    fn direction(&self, dictionary: &Dictionary, atom: u32) -> Direction {
+        let whitening = &*self.whitening;
+        let Ok(place) = whitening.near.binary_search_by_key(&atom, |near| near.atom) else {
+            return Direction {
+                boundary: whitening.projection.atom(dictionary.ends[atom as usize]),
+                ..Direction::default()
+            };
+        };
+        let mut direction = Direction { boundary: vec![0.0; self.boundary().len()], ..Direction::default() };
+        for (slot, sign) in whitening.near[place].slots.into_iter().zip([1.0, -1.0]) {
+            match (slot as usize).checked_sub(whitening.scales.len()) {
+                None => direction.interior.push((slot, sign * whitening.scales[slot as usize])),
+                Some(rim) => add_scaled(&mut direction.boundary, [(sign, whitening.rim.get(rim))]),
+            }
+        }
+        direction
+    }
+
+    /// Least squares by Gram–Schmidt: the residual loses its part along the new direction.
+    fn refit(&mut self, mut direction: Direction) {
+        let whole = direction.dot(&direction);
+        for (earlier, norm) in &self.basis {
+            direction.add(-direction.dot(earlier) / norm, earlier);
+        }
+        let norm = direction.dot(&direction);
+        if whole >= crate::compute::BLIND && norm > DEPENDENT * whole {
+            let (interior, boundary) = self.residual.split_at_mut(self.whitening.scales.len());
+            let along: f64 = direction.interior.iter().map(|&(place, value)| value * interior[place as usize]).sum();
+            let weight = (along + dot(&direction.boundary, boundary)) / norm;
+            direction.interior.iter().for_each(|&(place, value)| interior[place as usize] -= weight * value);
+            boundary.iter_mut().zip(&direction.boundary).for_each(|(r, value)| *r -= weight * value);
+            self.basis.push((direction, norm));
+        }
+        self.energies.push(dot(&self.residual, &self.residual));
+    }
+
+    /// The lines stand in the order in which they were taken.
+    pub fn into_decision(mut self, dictionary: &Dictionary, verdict: Verdict, sigma: f64) -> Decision {
+        let lines = |atoms: &[u32]| atoms.iter().map(|&atom| dictionary.lines[atom as usize]).collect();
+        self.tied.retain(|atom| !self.chosen.contains(atom));
+        self.tied.sort_unstable();
+        self.tied.dedup();
+        let residuals = self.energies.iter().map(|energy| energy.sqrt() / sigma).collect();
+        Decision { equivalent: lines(&self.tied), residuals, ..Decision::new(verdict, lines(&self.chosen)) }
+    }
+}

@@ -1,0 +1,119 @@
+//! A sweep's results for a terminal.
+
+use gridloc::{Anomaly, BackendInfo, LineLabel, NoiseModel, Physics, Results};
+
+use crate::report::{Cell, Table};
+
+/// Events without a solution that are spelled out under the table.
+const LISTED_FAILURES: usize = 10;
+
+pub fn physics_name(physics: Physics) -> &'static str {
+    if physics == Physics::Ac { "AC" } else { "DC" }
+}
+
+/// `CPU`, or the adapter, labelled if it is emulated.
+pub fn backend_name(backend: &BackendInfo) -> String {
+    match &backend.adapter {
+        Some(adapter) if backend.software => format!("{adapter}, a software adapter: not a GPU's speed"),
+        Some(adapter) => adapter.clone(),
+        None => "CPU".into(),
+    }
+}
+
+/// `9-14 (#17) + 13-14 (#20)`.
+pub fn line_list(lines: &[LineLabel], separator: &str) -> String {
+    lines.iter().map(ToString::to_string).collect::<Vec<_>>().join(separator)
+}
+
+/// What was simulated, in a line.
+pub fn summary(results: &Results) -> String {
+    let (settings, noise) = (&results.config.settings, &results.config.settings.noise);
+    let size = match (&settings.event_file, settings.lines) {
+        (Some(_), _) => "listed".into(),
+        (None, 1) => "single-line".into(),
+        (None, lines) => format!("{lines}-line"),
+    };
+    let events = match settings.anomaly {
+        Anomaly::Scale(factor) => format!("{size} reactance changes (times {factor})"),
+        Anomaly::None => "cases of no event".into(),
+        _ => format!("{size} outages"),
+    };
+    let proportional = if noise.model == NoiseModel::Proportional { " (proportional)" } else { "" };
+    let pmu = if noise.pmu_deg > 0.0 { format!(", PMU noise {}°", noise.pmu_deg) } else { String::new() };
+    format!(
+        "{} {events}, {} noise draw{} each; {} truth, {} model, noise {}{proportional}{pmu}, seed {}",
+        results.events.simulated,
+        settings.trials,
+        if settings.trials == 1 { "" } else { "s" },
+        physics_name(settings.truth),
+        physics_name(settings.model.unwrap_or(settings.truth)),
+        noise.injection,
+        settings.seed,
+    )
+}
+
+pub fn results_table(results: &Results) -> Table {
+    let mut table = Table::new([
+        "select",
+        "decide",
+        "ℓ",
+        "stop",
+        "budget",
+        "mean buses",
+        "accuracy",
+        "95% interval",
+        "exact",
+        "wrong",
+        "undecided",
+    ]);
+    for row in &results.results {
+        let stop = row.gamma.map(|gamma| format!("γ={gamma}")).or(row.beta.map(|beta| format!("β={beta}")));
+        table.row([
+            row.select.as_str().into(),
+            row.decide.as_str().into(),
+            row.ell.into(),
+            stop.unwrap_or_else(|| "-".into()).into(),
+            row.budget.into(),
+            Cell::Number(row.mean_measurements, 1),
+            Cell::Number(row.accuracy, 3),
+            format!("{:.3}-{:.3}", row.ci95[0], row.ci95[1]).into(),
+            Cell::Number(row.exact_accuracy, 3),
+            Cell::Number(row.wrong, 3),
+            Cell::Number(row.undecided, 3),
+        ]);
+    }
+    table
+}
+
+/// The events that are in no row.
+pub fn left_out(results: &Results) -> Vec<String> {
+    let (events, mut notes) = (&results.events, Vec::new());
+    if events.splitting > 0 && results.config.settings.anomaly != Anomaly::None {
+        notes.push(format!("Left out because they split the grid: {} outage(s).", events.splitting));
+    }
+    if events.failed_trials > 0 {
+        let listed: Vec<String> =
+            events.not_converged.iter().take(LISTED_FAILURES).map(|event| line_list(&event.lines, " + ")).collect();
+        let more = if events.not_converged.len() > listed.len() { ", and more (--json lists them)" } else { "" };
+        notes.push(format!(
+            "Not scored because the power flow did not converge: {} trial(s), of {}{more}.",
+            events.failed_trials,
+            listed.join(", ")
+        ));
+    }
+    notes
+}
+
+pub fn sweep_text(results: &Results) -> String {
+    let case: String = results.config.case.chars().filter(|c| !c.is_control()).collect();
+    let notes: String = left_out(results).into_iter().map(|note| note + "\n").collect();
+    format!(
+        "{case}: {}\n\n{}\n{notes}Set-up {:.2} s, run {:.2} s, on {} thread(s) ({}).\n",
+        summary(results),
+        results_table(results).to_text(),
+        results.seconds.setup,
+        results.seconds.run,
+        results.machine.threads,
+        backend_name(&results.backend),
+    )
+}

@@ -1,0 +1,165 @@
+//! What a sweep reports. These types are its JSON.
+
+use serde::{Deserialize, Serialize};
+
+use super::{Cell, Machine, Settings, Tally};
+use crate::compute::BackendInfo;
+use crate::grid::LineLabel;
+
+/// The version of every JSON document and stored file.
+pub const SCHEMA: u32 = 1;
+
+/// What is needed to repeat a run.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Config {
+    /// The version of gridloc.
+    pub version: String,
+    /// The case, as it was named.
+    pub case: String,
+    /// [`Grid::fingerprint`](crate::Grid::fingerprint).
+    pub case_hash: String,
+    /// The settings as given, with `budgets`, `model` and `detect` filled in.
+    #[serde(flatten)]
+    pub settings: Settings,
+    /// A SHA-256 hash of the events and weights of `event_file`.
+    pub event_hash: Option<String>,
+    /// Whether the `bayes` rules had the AC solution of every outage, which depends on the memory allowed.
+    pub ac_table: bool,
+}
+
+/// A sweep's identity: two runs with equal headers make equal trial records.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Header {
+    pub config: Config,
+    pub cells: Vec<Cell>,
+    /// Distinct places in the plan; each gets `config.trials` draws.
+    pub events: u64,
+    /// Events left out because they split the grid.
+    pub splitting: u64,
+}
+
+impl Header {
+    /// All the trials of the sweep.
+    pub fn total(&self) -> u64 {
+        self.events.saturating_mul(self.config.settings.trials as u64)
+    }
+}
+
+/// Wall-clock times.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Seconds {
+    /// What is done once per grid.
+    pub setup: f64,
+    /// All work done per trial: simulating, selecting and deciding.
+    pub run: f64,
+}
+
+/// How one rule did at one budget.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct ResultRow {
+    /// The selector's name.
+    pub select: String,
+    /// The decider's name.
+    pub decide: String,
+    /// The most measurements allowed.
+    pub budget: usize,
+    /// The trials scored.
+    pub trials: u64,
+    /// The share whose best guess has exactly the true corridors.
+    pub accuracy: f64,
+    /// The same on branch rows.
+    pub exact_accuracy: f64,
+    /// The Wilson 95% interval of `accuracy`.
+    pub ci95: [f64; 2],
+    /// Buses read per trial.
+    pub mean_measurements: f64,
+    /// Rounds of reading per trial: the delay.
+    pub mean_steps: f64,
+    /// The share that gave a verdict and missed.
+    pub wrong: f64,
+    /// The share that gave no verdict.
+    pub undecided: f64,
+    /// Buses per step.
+    pub ell: usize,
+    /// The error probability at which a built-in rule stopped early.
+    pub beta: Option<f64>,
+    /// The residual at which OMP stopped early, given or calibrated.
+    pub gamma: Option<f64>,
+}
+
+/// An event whose power flow has no solution.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct FailedEvent {
+    /// Its lines.
+    pub lines: Vec<LineLabel>,
+    /// How many of its trials failed.
+    pub trials: u64,
+}
+
+/// What became of the events.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct EventCounts {
+    /// Events simulated.
+    pub simulated: u64,
+    /// Events left out because they split the grid.
+    pub splitting: u64,
+    /// Trials that are in no row, because their power flow did not converge.
+    pub failed_trials: u64,
+    /// The events of those trials; the first 10,000 by row, if there are more.
+    pub not_converged: Vec<FailedEvent>,
+}
+
+/// The outcome of a sweep.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Results {
+    /// The version of this format.
+    pub schema: u32,
+    /// What was run.
+    pub config: Config,
+    /// On what.
+    pub machine: Machine,
+    /// With which backend.
+    pub backend: BackendInfo,
+    /// How long it took.
+    pub seconds: Seconds,
+    /// What became of the events.
+    pub events: EventCounts,
+    /// A row per rule and budget. They hold no times, so equal runs give equal rows.
+    pub results: Vec<ResultRow>,
+    /// What was capped, repaired or given up on the way.
+    pub warnings: Vec<String>,
+}
+
+impl Results {
+    pub(crate) fn new(
+        header: &Header,
+        tally: &Tally,
+        machine: Machine,
+        backend: BackendInfo,
+        seconds: Seconds,
+        warnings: Vec<String>,
+    ) -> Self {
+        let events = EventCounts {
+            simulated: header.events,
+            splitting: header.splitting,
+            failed_trials: tally.failed,
+            not_converged: tally.failures(),
+        };
+        Self {
+            schema: SCHEMA,
+            config: header.config.clone(),
+            machine,
+            backend,
+            seconds,
+            events,
+            results: tally.rows(&header.cells),
+            warnings,
+        }
+    }
+}

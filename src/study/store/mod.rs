@@ -1,0 +1,1 @@
+//! Results folders: storing, resuming and merging runs.

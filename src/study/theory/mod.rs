@@ -1,0 +1,1 @@
+//! The binary test behind Theorems 1 and 2.

@@ -1,0 +1,1 @@
+//! Exhaustive against adaptive selection, timed.
