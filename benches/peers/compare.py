@@ -1,0 +1,79 @@
+"""Measures gridloc beside its peers, on one thread each unless a row says otherwise.
+
+The sides of a comparison take turns. Figures are medians, with the lowest and highest in brackets.
+A ratio is that row's time per trial over the first row's, taken within each turn.
+"""
+
+import argparse
+import json
+from collections.abc import Callable, Iterator
+from dataclasses import asdict
+from functools import partial
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import pursuits
+import sweeps
+from limits import limits
+from measure import Comparison, Session, build, figure, run_json
+
+PARTS: dict[str, Callable[[Session], Iterator[Comparison]]] = {
+    "blas": partial(sweeps.against_numpy, "blas"),
+    "literal": partial(sweeps.against_numpy, "literal"),
+    "omp": pursuits.omp,
+    "threads": sweeps.threads,
+    "trials": sweeps.trials,
+    "large": sweeps.large,
+    "large-bayes": sweeps.large_bayes,
+}
+NAMES = ["limits", *PARTS]
+
+
+def arguments() -> argparse.Namespace:
+    parser = argparse.ArgumentParser("benches/peers/run", description=__doc__)
+    parser.add_argument("--only", metavar="LIST", default=",".join(NAMES), help="any of %(default)s")
+    parser.add_argument("--quick", action="store_true", help="fewer events and repeats")
+    parser.add_argument(
+        "--repeats", metavar="N", type=int, help="turns of each side (5, or 2 with --quick); large-bayes has 1"
+    )
+    parser.add_argument("--json", metavar="FILE", type=Path, help="also write every sample to this file")
+    args = parser.parse_args()
+    args.only = args.only.split(",")
+    if unknown := [name for name in args.only if name not in NAMES]:
+        parser.error(f"--only: there is no part {unknown[0]!r}; choose from {', '.join(NAMES)}")
+    if args.repeats is not None and args.repeats < 1:
+        parser.error("--repeats must be at least 1")
+    if args.json and not args.json.parent.is_dir():
+        parser.error(f"--json: there is no folder {args.json.parent}")
+    return args
+
+
+def main() -> None:
+    args = arguments()
+    session = Session(build(), args.repeats or (2 if args.quick else 5), args.quick)
+    probe, _ = run_json(session.programs["gridloc"], "sweep", "case14", "--backend", "cpu", "--json")
+    machine, versions = probe["machine"], {"gridloc": probe["config"]["version"]}
+    del machine["threads"]
+    versions |= {package: version(package) for package in ("numpy", "scipy", "scikit-learn", "spams-bin")}
+    print("{processor}, {cores} cores, {vector_instructions}, {system}".format(**machine))
+    print(", ".join(f"{package} {number}" for package, number in versions.items()))
+    print(f"Medians of {session.repeats} turns (lowest to highest); a ratio is the row's time over the first row's.")
+
+    document: dict[str, Any] = {"schema": 1, "machine": machine, "versions": versions, "comparisons": []}
+    for name in args.only:
+        if name == "limits":
+            document["limits"] = limits(session.repeats)
+            print(
+                "\nLimits of one core", *(f"  {figure(x)} {unit}" for unit, x in document["limits"].items()), sep="\n"
+            )
+        else:
+            for comparison in PARTS[name](session):
+                print(f"\n{comparison.text()}", flush=True)
+                document["comparisons"].append({"part": name, **asdict(comparison)})
+        if args.json:
+            args.json.write_text(json.dumps(document, indent=1) + "\n")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,141 @@
+"""Three-atom OMP on a fully measured grid, against scikit-learn and SPAMS on the same signals.
+
+With every bus read, whitening is y = H Δθ and the atoms are the columns of the incidence matrix.
+gridloc is timed from raw angle changes. The peers are handed y, unit atoms and their Gram matrix.
+"""
+
+import json
+import tempfile
+from collections.abc import Callable, Iterable, Iterator
+from pathlib import Path
+from time import perf_counter
+
+import numpy as np
+import scipy.sparse as sp
+import sklearn
+import spams
+from sklearn.linear_model import orthogonal_mp_gram
+
+from baseline import Grid
+from measure import ROOT, Comparison, Sample, Session, output
+
+ATOMS = 3
+# SPAMS forms the Gram matrix, inside the call, once it has this many signals.
+GRAM_SIGNALS = 11
+
+Support = frozenset[int]  # corridors, since parallel lines share one atom
+Timed = tuple[float, list[Support]]  # seconds for all the signals, and the answers
+
+
+class Task:
+    """The signals of one gridloc sweep, and each side's way to solve them."""
+
+    def __init__(self, program: str, case: Path, count: int) -> None:
+        self.command, self.count, grid = (program, case, count), count, Grid(case)
+        with tempfile.TemporaryDirectory() as folder:
+            answer = json.loads(output(*self.command, Path(folder) / "signals"))
+            changes = np.fromfile(Path(folder) / "signals", "<f8").reshape(count, -1)
+        index = {number: place for place, number in enumerate(grid.ids.tolist())}
+        incidence = grid.M[[index[number] for number in answer["buses"]]]
+        self.signals = np.asfortranarray(incidence @ sp.diags(grid.b) @ incidence.T @ changes.T)
+        atoms = incidence[:, grid.events].toarray()
+        self.atoms = np.asfortranarray(atoms / np.linalg.norm(atoms, axis=0))
+        self.correlate = sp.csr_matrix(self.atoms.T)
+        self.gram = np.asfortranarray((self.correlate @ self.correlate.T).toarray())
+        self.corridors = grid.corridor[grid.events]
+        self.corridor_of_row = dict(zip(grid.rows.tolist(), grid.corridor.tolist(), strict=True))
+        self.truth = self.of_rows(answer["truth"])
+
+    def of_rows(self, events: list[list[int]]) -> list[Support]:
+        return [frozenset(self.corridor_of_row[row] for row in rows) for rows in events]
+
+    def of_atoms(self, events: Iterable[np.ndarray]) -> list[Support]:
+        return [frozenset(self.corridors[atoms].tolist()) for atoms in events]
+
+    def gridloc(self) -> Timed:
+        answer = json.loads(output(*self.command))
+        return answer["seconds_per_signal"] * self.count, self.of_rows(answer["named"])
+
+    def spams(self) -> Timed:
+        """A call on a few signals is taken off, and with it the time of the Gram matrix."""
+        started = perf_counter()
+        spams.omp(self.signals[:, :GRAM_SIGNALS], self.atoms, L=ATOMS, numThreads=1)
+        between = perf_counter()
+        codes = spams.omp(self.signals, self.atoms, L=ATOMS, numThreads=1)
+        seconds = (perf_counter() - between) - (between - started)
+        supports = self.of_atoms(np.split(codes.indices, codes.indptr[1:-1]))
+        return seconds * self.count / (self.count - GRAM_SIGNALS), supports
+
+    def sklearn_together(self, count: int) -> Timed:
+        """One call, in which scikit-learn copies the Gram matrix for each signal."""
+        started = perf_counter()
+        codes = orthogonal_mp_gram(self.gram, self.correlate @ self.signals[:, :count], n_nonzero_coefs=ATOMS)
+        return perf_counter() - started, self.of_atoms(map(np.flatnonzero, codes.T))
+
+    def sklearn_singly(self, count: int) -> Timed:
+        """A call per signal with no copy. Undoing its swaps in the Gram matrix is not timed."""
+        gram, supports, started = self.gram.copy("F"), [], perf_counter()
+        products = np.asfortranarray(self.correlate @ self.signals[:, :count])
+        seconds = perf_counter() - started
+        for product in products.T:
+            started = perf_counter()
+            code = orthogonal_mp_gram(gram, product, n_nonzero_coefs=ATOMS, copy_Gram=False, copy_Xy=False)
+            seconds += perf_counter() - started
+            supports.append(np.flatnonzero(code))
+            swapped = [*range(ATOMS), *supports[-1]]
+            gram[swapped], gram[:, swapped] = self.gram[swapped], self.gram[:, swapped]
+        return seconds, self.of_atoms(supports)
+
+    def order_recursive(self, signal: int) -> Support:
+        """The pursuit that takes the atom which leaves the least residual after refitting all."""
+        products, chosen = self.correlate @ self.signals[:, signal], list[int]()
+        for _ in range(ATOMS):
+            weights = np.linalg.solve(self.gram[np.ix_(chosen, chosen)], self.gram[chosen])
+            outside = 1 - (weights * self.gram[chosen]).sum(axis=0)
+            gains = (products - products[chosen] @ weights) ** 2 / np.where(outside > 1e-9, outside, np.inf)
+            chosen.append(int(gains.argmax()))
+        return self.of_atoms([np.array(chosen)])[0]
+
+    def misfit(self, signal: int, support: Support) -> float:
+        atoms, y = self.atoms[:, np.isin(self.corridors, list(support))], self.signals[:, signal]
+        return float(np.linalg.norm(y - atoms @ np.linalg.lstsq(atoms, y)[0]))
+
+    def agreement(self, peer: str, ours: list[Support], theirs: list[Support]) -> str:
+        """Sorts the signals on which two sides differ by the cause."""
+
+        def tie(signal: int, one: Support, other: Support) -> bool:
+            return bool(np.isclose(self.misfit(signal, one), self.misfit(signal, other), rtol=1e-7, atol=0))
+
+        differing = [signal for signal in range(self.count) if ours[signal] != theirs[signal]]
+        untied = [signal for signal in differing if not tie(signal, ours[signal], theirs[signal])]
+        recursive = sum(tie(signal, self.order_recursive(signal), theirs[signal]) for signal in untied)
+        return (
+            f"{peer}: same support on {self.count - len(differing)} of {self.count}; "
+            f"{len(differing) - len(untied)} tie (equal residuals), "
+            f"{recursive} are order-recursive OMP's answer, {len(untied) - recursive} unexplained."
+        )
+
+
+def compare(session: Session, case: str, count: int) -> Comparison:
+    task = Task(session.programs["omp"], ROOT / "cases" / f"{case}.m", count)
+    faster = min(task.sklearn_together, task.sklearn_singly, key=lambda form: min(form(20)[0] for _ in range(2)))
+    named: dict[str, list[Support]] = {}
+
+    def side(name: str, solve: Callable[[], Timed]) -> tuple[str, Callable[[], Sample]]:
+        def run() -> Sample:
+            seconds, named[name] = solve()
+            right = sum(guess == truth for guess, truth in zip(named[name], task.truth, strict=True))
+            return Sample(seconds / count, count, {"all": right / count})
+
+        return name, run
+
+    sides = [side("gridloc", task.gridloc), side("SPAMS", task.spams), side("scikit-learn", lambda: faster(count))]
+    comparison = session.compare(f"Three-atom OMP on {case}, every bus measured", dict(sides))
+    comparison.notes += [task.agreement(peer, named["gridloc"], named[peer]) for peer in ("SPAMS", "scikit-learn")]
+    return comparison
+
+
+def omp(session: Session) -> Iterator[Comparison]:
+    with sklearn.config_context(assume_finite=True, skip_parameter_validation=True):
+        yield compare(session, "case118", 4000 if session.quick else 20000)
+        yield compare(session, "case2383wp", 500 if session.quick else 2000)
