@@ -65,7 +65,7 @@ pub struct Study {
     pub(super) engine: Engine,
     world: World,
     plan: Plan,
-    entries: Vec<Entry>,
+    pub(super) entries: Vec<Entry>,
 }
 
 /// A trial with its angle changes, unless its power flow has no solution.
@@ -94,7 +94,7 @@ impl Study {
         Ok(Self::outline(grid, sweep)?.header)
     }
 
-    fn outline(grid: Arc<Grid>, sweep: &Sweep) -> Result<Self> {
+    pub(super) fn outline(grid: Arc<Grid>, sweep: &Sweep) -> Result<Self> {
         let (settings, mut warnings) = (&sweep.settings, Vec::new());
         settings.check()?;
         let engine = Engine::new(sweep.resources)?;
