@@ -15,5 +15,5 @@ RUSTFLAGS="-Cpasses=sancov-module -Cllvm-args=-sanitizer-coverage-level=4 \
 
 mkdir -p "corpus/$reader" artifacts
 exec "${CARGO_TARGET_DIR:-target}/$host/release/$reader" "corpus/$reader" "seeds/$reader" \
-    -dict=words.dict -max_len=2048 -max_total_time="${2:-600}" -timeout=60 \
-    -rss_limit_mb=2048 -artifact_prefix=artifacts/ -print_final_stats=1
+    -dict=words.dict -max_len=2048 -len_control=20 -max_total_time="${2:-600}" \
+    -timeout=60 -rss_limit_mb=2048 -artifact_prefix=artifacts/ -print_final_stats=1

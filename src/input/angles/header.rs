@@ -244,6 +244,12 @@ fn line_starts(text: &str) -> impl Iterator<Item = (&str, usize)> {
 fn first_record(text: &str, line: usize, separator: Separator) -> Option<Record> {
     const LONGEST: usize = 1 << 16;
     let end = (0..=text.len().min(LONGEST)).rfind(|&at| text.is_char_boundary(at))?;
+    // Setting up a reader costs far more than seeing that the line is a single cell.
+    if let Separator::Byte(byte) = separator
+        && !text[..end].lines().next()?.contains([char::from(byte), '"'])
+    {
+        return None;
+    }
     let record = Records::new(&text[..end], line, separator).next().ok()??;
     // A bare `#` is a comment of its own, not the mark of the line below.
     (record.line == line).then_some(record)
