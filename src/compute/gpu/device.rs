@@ -1,0 +1,150 @@
+//! An open device: its pipelines, its buffers, and its failures as errors.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::{Arc, OnceLock};
+
+use wgpu::{Buffer, BufferBindingType, BufferUsages, ErrorFilter, Features};
+
+use super::{Limits, Shader, adapter};
+use crate::compute::Adapter;
+use crate::error::{Error, Result};
+
+/// The bindings of `shaders/common.wgsl`, which all shaders share.
+const BINDINGS: [BufferBindingType; 7] = {
+    let (read, write) =
+        (BufferBindingType::Storage { read_only: true }, BufferBindingType::Storage { read_only: false });
+    [BufferBindingType::Uniform, read, read, read, write, write, write]
+};
+/// No binding may be smaller than one element of its array.
+const SMALLEST_BUFFER: usize = 16;
+
+pub struct Device {
+    pub adapter: Adapter,
+    pub limits: Limits,
+    pub handle: wgpu::Device,
+    pub queue: wgpu::Queue,
+    pub layout: wgpu::BindGroupLayout,
+    /// In the order of [`Shader::ALL`].
+    pub pipelines: Vec<wgpu::ComputePipeline>,
+    /// The first failure. Tables may be half written after it, so it is final.
+    failure: Arc<OnceLock<String>>,
+}
+
+impl Device {
+    pub fn open(limits: Limits, source: impl Fn(Shader) -> String) -> Result<Self> {
+        let Some(found) = adapter::ranked().into_iter().next() else {
+            return Err(Error::Device(
+                "no graphics adapter was found: install a Vulkan, Metal or DirectX 12 driver, or use --backend cpu"
+                    .into(),
+            ));
+        };
+        let adapter = adapter::describe(&found);
+        let descriptor = wgpu::DeviceDescriptor {
+            required_features: found.features() & Features::TIMESTAMP_QUERY,
+            required_limits: wgpu::Limits::default().or_worse_values_from(&found.limits()),
+            ..Default::default()
+        };
+        let (handle, queue) = pollster::block_on(found.request_device(&descriptor))
+            .map_err(|error| Error::Device(format!("cannot open the GPU {}: {error}", adapter.name)))?;
+        let offered = handle.limits();
+        let limits = Limits {
+            binding: limits.binding.min(offered.max_storage_buffer_binding_size as usize),
+            workgroups: limits.workgroups.clamp(1, offered.max_compute_workgroups_per_dimension as usize),
+            ..limits
+        };
+
+        let failure = Arc::new(OnceLock::new());
+        let (lost, uncaptured) = (Arc::clone(&failure), Arc::clone(&failure));
+        handle.set_device_lost_callback(move |_, detail| drop(lost.set(format!("the device was lost {detail}"))));
+        handle.on_uncaptured_error(Arc::new(move |error| drop(uncaptured.set(explain(&error)))));
+
+        let entries: Vec<_> = (0..)
+            .zip(BINDINGS)
+            .map(|(binding, ty)| wgpu::BindGroupLayoutEntry {
+                binding,
+                visibility: wgpu::ShaderStages::COMPUTE,
+                ty: wgpu::BindingType::Buffer { ty, has_dynamic_offset: false, min_binding_size: None },
+                count: None,
+            })
+            .collect();
+        let layout =
+            handle.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label: None, entries: &entries });
+        let mut device = Self { adapter, limits, handle, queue, layout, pipelines: Vec::new(), failure };
+        device.pipelines = device.guarded(|| Ok(Shader::ALL.map(|one| device.compile(one, source(one))).into()))?;
+        Ok(device)
+    }
+
+    fn compile(&self, shader: Shader, source: String) -> wgpu::ComputePipeline {
+        let label = format!("{shader:?}.wgsl").to_lowercase();
+        let (label, source) = (Some(&*label), wgpu::ShaderSource::Wgsl(source.into()));
+        let layout =
+            wgpu::PipelineLayoutDescriptor { label, bind_group_layouts: &[Some(&self.layout)], immediate_size: 0 };
+        self.handle.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
+            label,
+            layout: Some(&self.handle.create_pipeline_layout(&layout)),
+            module: &self.handle.create_shader_module(wgpu::ShaderModuleDescriptor { label, source }),
+            entry_point: Some("main"),
+            // Every shader writes its workgroup memory before it reads it.
+            compilation_options: wgpu::PipelineCompilationOptions {
+                zero_initialize_workgroup_memory: false,
+                ..Default::default()
+            },
+            cache: None,
+        })
+    }
+
+    pub fn error(&self, cause: impl std::fmt::Display) -> Error {
+        Error::Device(format!("the GPU {} failed: {cause}", self.adapter.name))
+    }
+
+    /// Fails if the device has.
+    pub fn check(&self) -> Result<()> {
+        self.failure.get().map_or(Ok(()), |cause| Err(self.error(cause.trim())))
+    }
+
+    /// Runs `work`. What wgpu reports meanwhile comes before the errors that follow from it.
+    pub fn guarded<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
+        self.check()?;
+        let scopes = [ErrorFilter::Internal, ErrorFilter::Validation, ErrorFilter::OutOfMemory]
+            .map(|filter| self.handle.push_error_scope(filter));
+        // wgpu panics on some driver errors, such as a loss in the middle of a wait.
+        let outcome = catch_unwind(AssertUnwindSafe(work));
+        for error in scopes.into_iter().rev().filter_map(|scope| pollster::block_on(scope.pop())) {
+            self.failure.get_or_init(|| explain(&error));
+        }
+        let outcome = outcome.unwrap_or_else(|panic| {
+            let cause = panic.downcast_ref::<String>().map_or("an internal error", String::as_str);
+            Err(self.error(self.failure.get_or_init(|| cause.into())))
+        });
+        self.check().and(outcome)
+    }
+
+    /// A buffer of zeros.
+    pub fn buffer(&self, bytes: usize, usage: BufferUsages) -> Buffer {
+        let size = bytes.next_multiple_of(SMALLEST_BUFFER).max(SMALLEST_BUFFER) as u64;
+        self.handle.create_buffer(&wgpu::BufferDescriptor { label: None, size, usage, mapped_at_creation: false })
+    }
+
+    /// A buffer of zeros for shaders to bind.
+    pub fn storage(&self, bytes: usize) -> Result<Buffer> {
+        if bytes > self.limits.binding {
+            let limit = self.limits.binding;
+            return Err(self.error(format!("one piece of work needs {bytes} bytes, and a buffer holds {limit}")));
+        }
+        Ok(self.buffer(bytes, BufferUsages::STORAGE | BufferUsages::COPY_DST | BufferUsages::COPY_SRC))
+    }
+
+    pub fn upload<T: bytemuck::Pod>(&self, values: &[T]) -> Result<Buffer> {
+        let buffer = self.storage(size_of_val(values))?;
+        self.queue.write_buffer(&buffer, 0, bytemuck::cast_slice(values));
+        Ok(buffer)
+    }
+}
+
+/// On one line.
+fn explain(error: &wgpu::Error) -> String {
+    match error {
+        wgpu::Error::OutOfMemory { .. } => "it ran out of memory; try a smaller --batch or fewer --threads".into(),
+        _ => error.to_string().split_whitespace().collect::<Vec<_>>().join(" "),
+    }
+}
