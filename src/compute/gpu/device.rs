@@ -2,8 +2,9 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, OnceLock};
+use std::time::Duration;
 
-use wgpu::{Buffer, BufferBindingType, BufferUsages, ErrorFilter, Features};
+use wgpu::{Buffer, BufferBindingType, BufferUsages, ErrorFilter, Features, PollType};
 
 use super::{Limits, Shader, adapter};
 use crate::compute::Adapter;
@@ -17,6 +18,8 @@ const BINDINGS: [BufferBindingType; 7] = {
 };
 /// No binding may be smaller than one element of its array.
 const SMALLEST_BUFFER: usize = 16;
+/// How long a failed call waits for the device to say why.
+const LAST_WAIT: Duration = Duration::from_secs(2);
 
 pub struct Device {
     pub adapter: Adapter,
@@ -108,7 +111,12 @@ impl Device {
         let scopes = [ErrorFilter::Internal, ErrorFilter::Validation, ErrorFilter::OutOfMemory]
             .map(|filter| self.handle.push_error_scope(filter));
         // wgpu panics on some driver errors, such as a loss in the middle of a wait.
-        let outcome = catch_unwind(AssertUnwindSafe(work));
+        let outcome = catch_unwind(AssertUnwindSafe(|| {
+            // A lost device shows first as invalid buffers; only a poll names the cause.
+            work().inspect_err(|_| {
+                drop(self.handle.poll(PollType::Wait { submission_index: None, timeout: Some(LAST_WAIT) }))
+            })
+        }));
         for error in scopes.into_iter().rev().filter_map(|scope| pollster::block_on(scope.pop())) {
             self.failure.get_or_init(|| explain(&error));
         }

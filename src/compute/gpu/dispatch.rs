@@ -112,7 +112,7 @@ impl Device {
         }
         encoder.copy_buffer_to_buffer(&summaries, 0, &readback, STAMP_BYTES as u64, summary_bytes as u64);
         encoder.copy_buffer_to_buffer(&marks, 0, &readback, (STAMP_BYTES + summary_bytes) as u64, mark_bytes as u64);
-        let submission = self.queue.submit([encoder.finish()]);
+        let submission = self.queue.submit([encoder.finish()]).ok_or_else(|| self.error("it refused the work"))?;
         Ok(Flight { dispatches, jobs: jobs.len(), width, readback, submission })
     }
 
