@@ -1,13 +1,50 @@
 //! `gridloc report`.
 
-use super::output::{Failure, Outcome};
+use std::path::PathBuf;
 
-/// Not built yet
+use gridloc::internals::store::{Folder, StoredSweep};
+
+use super::output::{self, Outcome};
+use super::progress;
+use crate::report::stored::{Comparison, comparison_text, page};
+
+const PAGE: &str = "report.html";
+const EXAMPLES: &str = "\
+Examples:
+  gridloc sweep case118 --out quiet
+  gridloc sweep case118 --noise 0.05 --out noisy
+  gridloc report quiet
+  gridloc report quiet noisy --out comparison";
+
+/// Show stored sweeps side by side, with the lines that they miss most often
 #[derive(clap::Args)]
-pub struct Args {}
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// Folders written by sweep --out or by merge, finished or not
+    #[arg(value_name = "DIR", required = true)]
+    runs: Vec<PathBuf>,
+    /// Also draw them, as report.html in this folder
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
+}
 
 impl Args {
     pub fn run(self) -> Outcome {
-        Err(Failure::Message("not built yet".into()))
+        let spinner = progress::spinner("reading");
+        let runs: Vec<StoredSweep> = self.runs.iter().map(|run| StoredSweep::read(run)).collect::<Result<_, _>>()?;
+        drop(spinner);
+        for run in &runs {
+            let named = |warning| format!("{}: {warning}", run.folder.display());
+            output::warn(&run.results.warnings.iter().map(named).collect::<Vec<_>>());
+        }
+        if let Some(out) = &self.out {
+            // With no identity, any report may replace another, but not a run's page or someone else's.
+            Folder::open(out, "report", &(), &[PAGE])?.write(PAGE, &page(&runs))?;
+            output::note(&format!("wrote {}", out.join(PAGE).display()));
+        }
+        if self.json { output::json(&Comparison::new(&runs), false) } else { output::print(&comparison_text(&runs)) }
     }
 }

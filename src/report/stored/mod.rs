@@ -1,1 +1,11 @@
-//! Pages and tables of stored sweeps.
+//! Stored sweeps, alone or side by side, as text, JSON, CSV and a page.
+
+mod json;
+mod page;
+mod tables;
+mod text;
+
+pub use json::{Comparison, Document};
+pub use page::page;
+pub use tables::results_csv;
+pub use text::{comparison_text, shard_note};

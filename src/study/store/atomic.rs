@@ -9,7 +9,7 @@ use crate::error::{Error, Result};
 /// A file that takes its name on [`commit`](Self::commit), and vanishes if dropped before.
 pub(super) struct Draft {
     pub out: BufWriter<File>,
-    pub path: PathBuf,
+    path: PathBuf,
     partial: PathBuf,
 }
 

@@ -1,13 +1,14 @@
 //! `journal.log`: a record a line, as eight hexadecimal digits of CRC-32, a space, and JSON.
 
 use std::fs::{File, OpenOptions};
-use std::io::{self, BufRead, BufReader, Read, Write};
+use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
+use super::manifest::refusal;
 use crate::error::{Error, Result};
 
 pub(super) const JOURNAL: &str = "journal.log";
@@ -31,11 +32,25 @@ pub(super) fn encode(record: &impl Serialize, lines: &mut Vec<u8>) -> Result<()>
     Ok(())
 }
 
+/// A file that is open only during each read, so that a merge can take more shards than a process may open files.
+struct Reopening {
+    path: PathBuf,
+    offset: u64,
+}
+
+impl Read for Reopening {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let mut file = File::open(&self.path)?;
+        file.seek(SeekFrom::Start(self.offset))?;
+        file.read(buffer).inspect(|&count| self.offset += count as u64)
+    }
+}
+
 /// Reads a journal from its start, a record at a time. It takes no lock and changes nothing.
 pub struct Records {
     path: PathBuf,
     /// None once there is no more to read.
-    reader: Option<BufReader<File>>,
+    reader: Option<BufReader<Reopening>>,
     line: Vec<u8>,
     number: usize,
     /// The bytes of the whole records read so far.
@@ -47,7 +62,7 @@ impl Records {
     pub fn open(folder: &Path) -> Result<Self> {
         let path = folder.join(JOURNAL);
         let reader = match File::open(&path) {
-            Ok(file) => Some(BufReader::with_capacity(1 << 16, file)),
+            Ok(_) => Some(BufReader::with_capacity(1 << 15, Reopening { path: path.clone(), offset: 0 })),
             Err(error) if error.kind() == io::ErrorKind::NotFound => None,
             Err(error) => return Err(Error::io(path, error)),
         };
@@ -103,7 +118,7 @@ impl Journal {
                 if file.metadata()?.len() != read.sound {
                     file.set_len(read.sound)?;
                 }
-                io::Seek::seek(&mut file, io::SeekFrom::End(0)).map(|_| file)
+                file.seek(SeekFrom::End(0)).map(|_| file)
             });
         let file = opened.map_err(|error| Error::io(&read.path, error))?;
         Ok(Self { path: read.path.clone(), file, synced: Instant::now() })
@@ -118,20 +133,18 @@ impl Journal {
     pub fn append_all(&mut self, records: impl IntoIterator<Item = impl Serialize>) -> Result<()> {
         let mut lines = Vec::new();
         records.into_iter().try_for_each(|record| encode(&record, &mut lines))?;
-        self.file.write_all(&lines).map_err(|error| self.failure(&error))?;
+        self.file.write_all(&lines).map_err(|error| interrupted(&self.path, &error))?;
         if self.synced.elapsed() > SYNC_INTERVAL { self.sync() } else { Ok(()) }
     }
 
     /// Waits until the records are on the disk.
     pub fn sync(&mut self) -> Result<()> {
         self.synced = Instant::now();
-        self.file.sync_data().map_err(|error| self.failure(&error))
+        self.file.sync_data().map_err(|error| interrupted(&self.path, &error))
     }
+}
 
-    fn failure(&self, error: &io::Error) -> Error {
-        super::manifest::refusal(
-            &self.path,
-            format!("{error}; the work so far is kept, and the same command resumes it"),
-        )
-    }
+/// A failure to write, such as a full disk, after which the run can go on.
+pub(super) fn interrupted(path: &Path, error: &io::Error) -> Error {
+    refusal(path, format!("{error}; the work so far is kept, and the same command resumes it"))
 }

@@ -104,7 +104,7 @@ fn compare<'a>(name: &'a str, a: &'a Value, b: &'a Value, found: &mut Vec<(&'a s
 }
 
 /// A setting as it is typed, with hashes cut short.
-fn shown(value: &Value) -> String {
+pub fn shown(value: &Value) -> String {
     match value {
         Value::Null => "not set".into(),
         Value::String(hash) if hash.len() == 64 && hash.bytes().all(|byte| byte.is_ascii_hexdigit()) => {

@@ -22,8 +22,10 @@ mod atomic;
 mod folder;
 mod journal;
 mod manifest;
+mod sweep;
 
 pub use atomic::write_atomically;
 pub use folder::Folder;
 pub use journal::{Journal, Records};
-pub use manifest::Manifest;
+pub use manifest::{Manifest, shown};
+pub use sweep::{Finished, MissedLine, Misses, Shard, Shards, StoredSweep, SweepFolder};

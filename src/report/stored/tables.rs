@@ -1,0 +1,118 @@
+//! The tables that the terminal, the page and `results.csv` share.
+
+use gridloc::internals::store::StoredSweep;
+use gridloc::{ResultRow, Results};
+use serde_json::Value;
+
+use crate::report::{Cell, Table};
+
+/// A run goes by its folder, as that was named.
+pub fn name(run: &StoredSweep) -> String {
+    run.folder.components().as_path().display().to_string()
+}
+
+/// The rows of `results` under their JSON names.
+pub fn results_csv(results: &Results) -> String {
+    let columns = "select decide budget trials accuracy exact_accuracy ci95_low ci95_high mean_measurements \
+                   mean_steps wrong undecided ell beta gamma";
+    let mut table = Table::new(columns.split(' '));
+    let number = |value: f64| Cell::Number(value, 0);
+    for row in &results.results {
+        let rule = [row.select.as_str().into(), row.decide.as_str().into(), row.budget.into(), row.trials.into()];
+        let [low, high] = row.ci95;
+        let scores = [
+            row.accuracy,
+            row.exact_accuracy,
+            low,
+            high,
+            row.mean_measurements,
+            row.mean_steps,
+            row.wrong,
+            row.undecided,
+        ];
+        let stops = [row.ell.into(), row.beta.map(number).into(), row.gamma.map(number).into()];
+        table.row(rule.into_iter().chain(scores.map(number)).chain(stops));
+    }
+    table.to_csv()
+}
+
+/// A selector and its decider.
+pub type RuleName<'a> = (&'a str, &'a str);
+
+/// The rules of all runs, in the order in which they first occur.
+pub fn rules(runs: &[StoredSweep]) -> Vec<RuleName<'_>> {
+    let mut rules = Vec::new();
+    for row in runs.iter().flat_map(|run| &run.results.results) {
+        if !rules.contains(&(&*row.select, &*row.decide)) {
+            rules.push((&*row.select, &*row.decide));
+        }
+    }
+    rules
+}
+
+/// A rule's rows in one run, unless no trial was scored.
+pub fn rows_of<'a>(run: &'a StoredSweep, rule: RuleName) -> impl Iterator<Item = &'a ResultRow> {
+    run.results.results.iter().filter(move |row| (&*row.select, &*row.decide) == rule && row.trials > 0)
+}
+
+/// A row for each rule and budget, and for each run its accuracy, interval and mean buses.
+pub fn side_by_side(runs: &[StoredSweep]) -> Table {
+    let per_run = runs.iter().flat_map(|run| [name(run), "95% interval".into(), "buses".into()]);
+    let mut table = Table::new(["select", "decide", "budget"].map(String::from).into_iter().chain(per_run));
+    for rule in rules(runs) {
+        let mut budgets: Vec<usize> = runs.iter().flat_map(|run| rows_of(run, rule)).map(|row| row.budget).collect();
+        budgets.sort_unstable();
+        budgets.dedup();
+        for budget in budgets {
+            let scores = runs.iter().flat_map(|run| match rows_of(run, rule).find(|row| row.budget == budget) {
+                Some(ResultRow { accuracy, ci95: [low, high], mean_measurements, .. }) => [
+                    Cell::Number(*accuracy, 3),
+                    format!("{low:.3}-{high:.3}").into(),
+                    Cell::Number(*mean_measurements, 1),
+                ],
+                None => [Cell::Empty, Cell::Empty, Cell::Empty],
+            });
+            table.row([rule.0.into(), rule.1.into(), budget.into()].into_iter().chain(scores));
+        }
+    }
+    table
+}
+
+/// Each run's `config` by name, without what is not set.
+pub fn settings(run: &StoredSweep) -> Vec<(String, String)> {
+    let Ok(Value::Object(config)) = serde_json::to_value(&run.results.config) else { return Vec::new() };
+    let set = config.into_iter().filter(|entry| !entry.1.is_null());
+    set.map(|(name, value)| (name, gridloc::internals::store::shown(&value))).collect()
+}
+
+/// The settings on which the runs differ, if there are any.
+pub fn differing_settings(runs: &[StoredSweep]) -> Option<Table> {
+    let all: Vec<_> = runs.iter().map(settings).collect();
+    let mut table = Table::new(["setting".to_owned()].into_iter().chain(runs.iter().map(name)));
+    let mut listed = Vec::new();
+    for (setting, _) in all.iter().flatten() {
+        let values: Vec<&str> =
+            all.iter().map(|run| run.iter().find(|entry| entry.0 == *setting).map_or("-", |entry| &entry.1)).collect();
+        if !listed.contains(&setting) && values.iter().any(|value| *value != values[0]) {
+            table.row([setting.as_str()].into_iter().chain(values).map(Cell::from));
+            listed.push(setting);
+        }
+    }
+    (!listed.is_empty()).then_some(table)
+}
+
+/// A sentence on the lines that a run missed, and the `most` that it missed most often.
+pub fn missed_lines(run: &StoredSweep, most: usize) -> (String, Option<Table>) {
+    let lines = run.misses.ranked();
+    if lines.is_empty() {
+        return ("No true line was missed at any rule's largest budget.".into(), None);
+    }
+    let rules = run.misses.rules.iter().map(|rule| format!("{} at {}", rule.select, rule.budget));
+    let mut table = Table::new(["line", "flow (MW)", "trials"].map(String::from).into_iter().chain(rules));
+    for line in lines.iter().take(most) {
+        let about = [line.line.to_string().into(), Cell::Number(line.flow_mw, 1), line.trials.into()];
+        table.row(about.into_iter().chain(line.missed.iter().map(|&count| count.into())));
+    }
+    let (shown, all) = (lines.len().min(most), lines.len());
+    (format!("Lines missed most often ({shown} of {all}), with each rule's misses at its largest budget:"), Some(table))
+}
