@@ -10,8 +10,7 @@ use gridloc::{Decide, Grid, Results, Select, Sweep};
 use super::flags::{CASE_HELP, MachineFlags, SELECTORS, TrialFlags, choice};
 use super::output::{self, Outcome};
 use super::progress;
-use crate::report::stored::{Document, page, results_csv, shard_note};
-use crate::report::views::sweep_text;
+use crate::report::stored::{Document, page, results_csv, shard_text};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -142,5 +141,5 @@ fn show(results: &Results, shard: Shard, json: bool) -> Outcome {
     if json {
         return output::json(&Document::new(results, shard), false);
     }
-    output::print(&(sweep_text(results) + &shard_note(results, shard).map(|note| note + "\n").unwrap_or_default()))
+    output::print(&shard_text(results, shard))
 }

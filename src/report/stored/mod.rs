@@ -8,4 +8,4 @@ mod text;
 pub use json::{Comparison, Document};
 pub use page::page;
 pub use tables::results_csv;
-pub use text::{comparison_text, shard_note};
+pub use text::{comparison_text, shard_text};

@@ -83,7 +83,11 @@ fn figure<'a>(curves: impl Iterator<Item = Curve<'a>>) -> Svg {
     let buses = curves.iter().flat_map(|curve| &curve.2).map(|row| row.mean_measurements);
     let (fewest, most) = (buses.clone().fold(f64::INFINITY, f64::min), buses.fold(0.0, f64::max));
     let label = "Mean buses measured";
-    let x = if fewest > 0.0 && most > LINEAR_SPAN * fewest { Axis::log(label) } else { Axis::linear(label) };
+    let x = if fewest > 0.0 && most > LINEAR_SPAN * fewest {
+        Axis::log(label)
+    } else {
+        Axis::linear(label).integer().range(0.0, most)
+    };
     let mut chart = Chart::new(x, Axis::linear("Accuracy").range(0.0, 1.0));
     for (label, slot, rows) in curves {
         let series = Series::new(label, rows.iter().map(|row| (row.mean_measurements, row.accuracy)));

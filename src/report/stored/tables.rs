@@ -1,6 +1,6 @@
 //! The tables that the terminal, the page and `results.csv` share.
 
-use gridloc::internals::store::StoredSweep;
+use gridloc::internals::store::{StoredSweep, shown};
 use gridloc::{ResultRow, Results};
 use serde_json::Value;
 
@@ -82,7 +82,7 @@ pub fn side_by_side(runs: &[StoredSweep]) -> Table {
 pub fn settings(run: &StoredSweep) -> Vec<(String, String)> {
     let Ok(Value::Object(config)) = serde_json::to_value(&run.results.config) else { return Vec::new() };
     let set = config.into_iter().filter(|entry| !entry.1.is_null());
-    set.map(|(name, value)| (name, gridloc::internals::store::shown(&value))).collect()
+    set.map(|(name, value)| (name, shown(&value))).collect()
 }
 
 /// The settings on which the runs differ, if there are any.

@@ -5,24 +5,38 @@ use gridloc::internals::store::{Shard, StoredSweep};
 
 use super::tables::{differing_settings, missed_lines, name, side_by_side};
 use crate::report::text::printable;
-use crate::report::views::sweep::{left_out, summary, sweep_text};
+use crate::report::views::sweep::{left_out, summary};
+use crate::report::views::sweep_text;
 
 const LISTED_LINES: usize = 10;
 
+fn trials_held(results: &Results) -> u64 {
+    results.results.first().map_or(0, |row| row.trials) + results.events.failed_trials
+}
+
 /// Says that `results` cover only a shard, if they do.
-pub fn shard_note(results: &Results, shard: Shard) -> Option<String> {
-    let held = results.results.first().map_or(0, |row| row.trials) + results.events.failed_trials;
+fn shard_note(results: &Results, shard: Shard) -> Option<String> {
     let total = results.events.simulated.saturating_mul(results.config.settings.trials as u64);
-    (shard != Shard::WHOLE).then(|| format!("Shard {shard} alone: {held} of the sweep's {total} trials."))
+    (shard != Shard::WHOLE)
+        .then(|| format!("Shard {shard} alone: {} of the sweep's {total} trials.", trials_held(results)))
 }
 
 /// What a reader must know before trusting a run's numbers.
 pub(super) fn caveats(run: &StoredSweep) -> Vec<String> {
-    let unfinished = (!run.is_finished()).then(|| {
-        let (done, planned) = (run.done, run.planned());
-        format!("Unfinished: only the first {done} of {planned} trials, which are no fair sample of the rest.")
-    });
+    let unfinished = (!run.is_finished())
+        .then(|| format!("Unfinished: only the first {} of {} trials are counted.", run.done, run.planned()));
     shard_note(&run.results, run.shard).into_iter().chain(unfinished).collect()
+}
+
+/// Without trials there is no table, whose zeros would read as accuracies.
+fn with_notes(results: &Results, notes: impl IntoIterator<Item = String>) -> String {
+    let table = if trials_held(results) > 0 { sweep_text(results) } else { String::new() };
+    notes.into_iter().fold(table, |text, note| text + &note + "\n")
+}
+
+/// What `sweep` and `merge` print.
+pub fn shard_text(results: &Results, shard: Shard) -> String {
+    with_notes(results, shard_note(results, shard))
 }
 
 /// The case and what was simulated on it.
@@ -33,7 +47,7 @@ pub(super) fn headline(run: &StoredSweep) -> String {
 pub fn comparison_text(runs: &[StoredSweep]) -> String {
     let mut blocks = Vec::new();
     if let [run] = runs {
-        blocks.push(sweep_text(&run.results) + &caveats(run).into_iter().map(|note| note + "\n").collect::<String>());
+        blocks.push(with_notes(&run.results, caveats(run)));
     } else {
         let introduce = |run: &StoredSweep| {
             let notes = [headline(run)].into_iter().chain(caveats(run)).chain(left_out(&run.results));
