@@ -15,5 +15,5 @@ pub use omp::{Covariance, Omp};
 pub use problem::{Assumptions, Problem};
 pub use readings::{Notes, Readings, Trial};
 pub use rule::{Alternative, Decider, Decision, Rule, Selector, Verdict};
-pub use select::{Select, information, shares};
+pub use select::{Select, information, shares, star};
 pub use sequence::{Outcome, Schedule, StageSeconds, Subject, Walk, run};

@@ -7,7 +7,7 @@ mod stars;
 
 use serde::{Deserialize, Serialize};
 
-pub use stars::{information, shares};
+pub use stars::{information, shares, star};
 
 use super::rule::{only, paper_step};
 use super::{Problem, Selector, Trial, bayes};

@@ -23,7 +23,7 @@ pub fn information(share: f64) -> f64 {
     -(1.0 - share).ln()
 }
 
-fn star(grid: &Grid, bus: Bus, event: &Event) -> Vec<Spoke> {
+pub fn star(grid: &Grid, bus: Bus, event: &Event) -> Vec<Spoke> {
     let neighbours = grid.neighbours(bus);
     let mut susceptances = grid.corridor_susceptance.get(bus.index()).to_vec();
     for &(line, factor) in event.changes.iter().filter(|change| grid.ends(change.0).contains(&bus)) {
