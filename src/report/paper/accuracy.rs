@@ -1,0 +1,148 @@
+//! Items 2, 3 and 7: the adaptive rule's accuracy at fixed budgets.
+
+use gridloc::Result;
+use serde_json::json;
+
+use super::judge::{Claim, Estimate, list};
+use super::lab::{IEEE, POLISH, Run};
+use super::plot::{accuracy_axis, banded, chart, curve, slot};
+use super::{Lab, Section};
+use crate::report::{Axis, Svg};
+
+/// The budget from which the paper finds accuracy near that of all buses.
+const ENOUGH: usize = 70;
+/// Our reading of "close" and of "a large margin", as differences in accuracy.
+const CLOSE: f64 = 0.05;
+const LARGE: f64 = 0.1;
+const PAIR: [&str; 2] = ["static", "adaptive"];
+/// All of case118's buses but the reference.
+const ALL: usize = 117;
+
+fn figure(run: &Run, selectors: &[&str]) -> Svg {
+    let curves = selectors.iter().map(|&select| curve(select, run.rows(select)).slot(slot(select)));
+    chart(Axis::linear("Buses read"), accuracy_axis(), curves)
+}
+
+/// The most by which `adaptive` leads `static` at any budget.
+fn largest_lead(run: &Run) -> Estimate {
+    let leads = run.rows("adaptive").map(|row| run.lead(row.budget));
+    leads.max_by(|a, b| a.value.total_cmp(&b.value)).unwrap_or(Estimate::new(0.0, [0.0; 2]))
+}
+
+pub fn measurements(lab: &mut Lab, section: &mut Section) -> Result<()> {
+    let selectors = ["static", "random", "adaptive", "metric"];
+    let run = lab.sweep(IEEE, &json!({"select": selectors, "trials": lab.size(40)}))?;
+    let partial: Vec<usize> = run.rows("static").map(|row| row.budget).filter(|&budget| budget < ALL).collect();
+    let at = |budget: usize| run.accuracy("adaptive", budget);
+    let per_bus = |from: usize, to: usize| (at(to) - at(from)).map(|gain| gain / (to - from) as f64);
+    let (early, late, shortfall) = (per_bus(partial[0], ENOUGH), per_bus(ENOUGH, ALL), at(ALL) - at(ENOUGH));
+    section
+        .figure("accuracy", figure(&run, &selectors), "Accuracy on case118 at ℓ = 5, over all its single-line outages.")
+        .claim(Claim::judged(
+            "Adaptive beats static",
+            "For any equal number of measurements, adaptive selection is more accurate than reading the buses of highest degree.",
+            format!("It leads by {}.", list(&partial, |&budget| format!("{:.2} at {budget}", run.lead(budget).value))),
+            partial.iter().map(|&budget| run.lead(budget).above(0.0)),
+        ))
+        .claim(Claim::judged(
+            "70 buses are nearly enough",
+            "Beyond 70 measurements each one adds less, and accuracy is already close to that of reading every bus.",
+            format!(
+                "A bus adds {:.4} before 70 and {:.4} after. With 70 buses accuracy is {:.2}, and with all it is {:.2}: \
+                 a gap of {shortfall}. We take “close” to mean within {CLOSE}.",
+                early.value,
+                late.value,
+                at(ENOUGH).value,
+                at(ALL).value,
+            ),
+            [(early - late).above(0.0), shortfall.at_most(CLOSE)],
+        ))
+        .paragraph(format!(
+            "The paper plots neither of the other two curves. At 70 buses, adaptive less a random order is {}, and \
+             the paper's own metric, used directly, less adaptive is {}.",
+            at(ENOUGH) - run.accuracy("random", ENOUGH),
+            run.accuracy("metric", ENOUGH) - at(ENOUGH),
+        ))
+        .sweeps([&run]);
+    Ok(())
+}
+
+pub fn lines(lab: &mut Lab, section: &mut Section) -> Result<()> {
+    let mut runs = Vec::new();
+    for lines in 1..=4 {
+        let mut flags = json!({"select": ["static", "adaptive", "full"], "budgets": [ENOUGH], "lines": lines});
+        // Single outages are few enough to take all, so it is their noise that is drawn again.
+        let (flag, size) = if lines == 1 { ("trials", 40) } else { ("events", 7000) };
+        flags[flag] = lab.size(size).into();
+        runs.push(lab.sweep(IEEE, &flags)?);
+    }
+    let series = |(select, label): (&str, &str)| {
+        let points =
+            runs.iter().zip(1..).map(|(run, lines)| (f64::from(lines), Estimate::accuracy(run.row(select, None))));
+        banded(label, points).slot(slot(select))
+    };
+    let rules = [("static", "static, 70 buses"), ("adaptive", "adaptive, 70 buses"), ("full", "all buses")];
+    let leads = runs.iter().map(|run| run.lead(ENOUGH));
+    let shortfalls = runs.iter().map(|run| run.accuracy("full", ALL) - run.accuracy("adaptive", ENOUGH));
+    section
+        .figure(
+            "lines",
+            chart(Axis::linear("Lines out").integer(), accuracy_axis(), rules.map(series)),
+            "Accuracy on case118 when adjoining lines trip together and their number is known.",
+        )
+        .claim(Claim::judged(
+            "It leads for several lines",
+            "At 70 measurements, adaptive selection is well ahead of static selection, for one line or several.",
+            format!(
+                "For 1 to 4 lines it leads by {}. We take “well ahead” to mean more than {LARGE}.",
+                list(leads.clone(), |lead| format!("{:.2}", lead.value))
+            ),
+            leads.map(|lead| lead.above(LARGE)),
+        ))
+        .claim(Claim::judged(
+            "It stays close to all buses",
+            "With those 70 measurements it comes close to reading every bus.",
+            format!(
+                "For 1 to 4 lines it falls short by {}. We take “close” to mean within {CLOSE}.",
+                list(shortfalls.clone(), |gap| gap.to_string())
+            ),
+            shortfalls.map(|gap| gap.at_most(CLOSE)),
+        ))
+        .sweeps(&runs);
+    Ok(())
+}
+
+pub fn polish(lab: &mut Lab, section: &mut Section) -> Result<()> {
+    let mut run = |case: &str, noise: f64, flag: &str, size: usize| {
+        lab.sweep(case, &json!({"select": PAIR, "noise": noise, flag: lab.size(size)}))
+    };
+    let (clean, noisy) = (run(POLISH, 0.0, "events", 2252)?, run(POLISH, 0.01, "events", 2252)?);
+    let (small_clean, small_noisy) = (run(IEEE, 0.0, "trials", 1)?, run(IEEE, 0.01, "trials", 10)?);
+    let cap = clean.row("adaptive", None).budget;
+    let outcome = |run: &Run| {
+        let [adaptive, fixed] = ["adaptive", "static"].map(|select| run.accuracy(select, cap).value);
+        format!("after {cap} buses adaptive has {adaptive:.2} and static {fixed:.2}: a lead of {}", run.lead(cap))
+    };
+    let leads = [[&clean, &small_clean], [&noisy, &small_noisy]].map(|pair| pair.map(largest_lead));
+    section
+        .figure("polish-no-noise", figure(&clean, &PAIR), "Accuracy on case2383wp at ℓ = 10 without noise, as in the paper.")
+        .figure("polish-noise", figure(&noisy, &PAIR), "The same with the 1% noise of case118, which the paper does not try.")
+        .claim(Claim::judged(
+            "A large lead without noise",
+            "On the Polish grid without noise, adaptive selection beats static selection by a large margin from a small part of the buses.",
+            format!("Without noise, {}. We take “large” to mean more than {LARGE}.", outcome(&clean)),
+            [clean.lead(cap).above(LARGE)],
+        ))
+        .claim(Claim::judged(
+            "The lead grows with the grid",
+            "The larger the grid, the more adaptive selection gains.",
+            format!(
+                "Without noise, the largest lead is {} on the Polish grid and {} on case118. With noise on both, it is {} and {}.",
+                leads[0][0], leads[0][1], leads[1][0], leads[1][1]
+            ),
+            leads.map(|[large, small]| (large - small).above(0.0)),
+        ))
+        .paragraph(format!("With noise, {}.", outcome(&noisy)))
+        .sweeps([&clean, &noisy, &small_clean, &small_noisy]);
+    Ok(())
+}

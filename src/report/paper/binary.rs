@@ -1,0 +1,88 @@
+//! Item 8: the sequential test behind Theorems 1 and 2.
+
+use gridloc::internals::theory::{BinaryRow, BinaryTest, Order};
+use gridloc::{Grid, Result};
+
+use super::judge::{Claim, Estimate, list};
+use super::lab::IEEE;
+use super::plot::{banded, chart};
+use super::{Lab, Section};
+use crate::report::{Axis, Cell, Series, Table};
+
+/// Smaller values would leave too few errors to count.
+const BETAS: [f64; 6] = [0.2, 0.1, 0.03, 0.01, 0.003, 0.001];
+
+fn stop(row: &BinaryRow) -> Estimate {
+    Estimate::new(row.mean_stop, [row.mean_stop - row.stop_margin, row.mean_stop + row.stop_margin])
+}
+
+fn error(row: &BinaryRow) -> Estimate {
+    Estimate::new(row.error_rate, row.error_ci95)
+}
+
+fn table(rows: &[BinaryRow]) -> Table {
+    let names = "order,beta,runs,mean_stop,stop_margin,unfinished,error_rate,error_ci95_low,error_ci95_high";
+    let mut table = Table::new(names.split(','));
+    for row in rows {
+        let numbers =
+            [row.mean_stop, row.stop_margin, row.unfinished, row.error_rate, row.error_ci95[0], row.error_ci95[1]];
+        let leading = [row.order.name().into(), Cell::Number(row.beta, 3), row.runs.into()];
+        table.row(leading.into_iter().chain(numbers.map(|number| Cell::Number(number, 4))));
+    }
+    table
+}
+
+pub fn fill(lab: &mut Lab, section: &mut Section) -> Result<()> {
+    let runs = lab.size(40_000) as u64;
+    let rows = BinaryTest::new(&Grid::load(IEEE)?).run(&BETAS, runs, lab.seed, lab.resources)?;
+    let curves = |estimate: fn(&BinaryRow) -> Estimate| {
+        let curve =
+            move |rows: &[BinaryRow]| banded(rows[0].order.name(), rows.iter().map(|row| (row.beta, estimate(row))));
+        rows.chunks(BETAS.len()).map(curve)
+    };
+    let beta_axis = || Axis::log("Error probability allowed, β").ticks(BETAS);
+    let bound = Series::reference("β", BETAS.map(|beta| (beta, beta)));
+    let smallest = BETAS[BETAS.len() - 1];
+    let last: Vec<&BinaryRow> = rows.iter().filter(|row| row.beta == smallest).collect();
+    let rivals = last.iter().filter(|row| row.order != Order::LookAhead);
+    section
+        .paragraph(format!(
+            "The theorems concern a simpler problem than locating a line: are the readings a Markov field, or independent? \
+             The field lies on case118's maximum spanning tree. Each order meets the same {runs} draws, half from each \
+             hypothesis, and stops when the exact log-likelihood ratio reaches ±ln β."
+        ))
+        .figure(
+            "binary-stop",
+            chart(beta_axis(), Axis::linear("Mean buses read"), curves(stop)),
+            "The mean stopping time. A run that reaches no threshold counts as reading all 118 buses.",
+        )
+        .figure(
+            "binary-error",
+            chart(beta_axis(), Axis::log("Error rate"), curves(error).chain([bound])),
+            "The error rate among the runs that reach a threshold.",
+        )
+        .claim(Claim::judged(
+            "The test errs at most β",
+            "Stopping at these thresholds keeps the probability of error at or below β.",
+            format!(
+                "Over all orders and values of β, the error rate is at most {:.2} times β. We count it against the claim \
+                 only where its whole interval lies above β. At β = {smallest}, the share of runs that reach no threshold is {}.",
+                rows.iter().map(|row| row.error_rate / row.beta).fold(0.0, f64::max),
+                list(&last, |row| format!("{:.3} for {}", row.unfinished, row.order.name())),
+            ),
+            rows.iter().map(|row| Some(row.error_ci95[0] <= row.beta)),
+        ))
+        .claim(Claim::judged(
+            "Looking ahead is quickest",
+            "As β goes to 0, no rule stops sooner than the one that looks ahead to a bus's neighbours (Theorem 2). \
+             The Chernoff rule, which does not look ahead, can be slower.",
+            format!(
+                "A finite grid cannot test a limit, so we compare at the smallest β, {smallest}. The mean number of buses read is {}.",
+                list(&last, |row| format!("{:.1} for {}", stop(row), row.order.name())),
+            ),
+            rivals.map(|rival| (stop(rival) - stop(last[0])).above(0.0)),
+        ))
+        .data("binary", &table(&rows))
+        .command(lab.only("binary"));
+    Ok(())
+}

@@ -1,0 +1,66 @@
+//! Item 4: the paper's timing table, and Theorem 1.
+
+use std::sync::Arc;
+
+use gridloc::internals::theory::Search;
+use gridloc::internals::timing::{Timing, time_subsets};
+use gridloc::{Grid, Result};
+use serde_json::json;
+
+use super::judge::{Claim, list};
+use super::lab::IEEE;
+use super::{Lab, Section};
+use crate::report::{Cell, Table, timing};
+
+/// Exhaustive time over adaptive time in the paper's table, at 30, 50, 70 and 90 measurements.
+const PUBLISHED: [f64; 4] = [23.2, 17.9, 14.2, 11.2];
+/// Metrics this close differ only by rounding.
+const ROUNDING: f64 = 1e-12;
+
+pub fn fill(lab: &mut Lab, section: &mut Section) -> Result<()> {
+    let repeats = lab.size(5);
+    let timing = Timing::new(Arc::new(Grid::load(IEEE)?), lab.settings(&json!({})), 1, repeats)?;
+    let results = timing.run(Vec::new(), |_| Ok(()))?;
+    lab.warn(&results.warnings);
+    let mut ratios = Table::new([
+        "buses read",
+        "the paper's ratio",
+        "our ratio",
+        "selecting only",
+        "adaptive accuracy",
+        "exhaustive accuracy",
+    ]);
+    for (row, published) in results.results.iter().zip(PUBLISHED) {
+        let times = [published, row.ratio, row.select_ratio].map(|ratio| Cell::Number(ratio, 1));
+        let accuracies = [row.adaptive_accuracy, row.exhaustive_accuracy].map(|accuracy| Cell::Number(accuracy, 3));
+        ratios.row([row.budget.into()].into_iter().chain(times).chain(accuracies));
+    }
+    section
+        .paragraph(format!("case118: {}", timing::conditions(&results)))
+        .figure("timing", timing::figure(&results), timing::CAPTION)
+        .table("timing-ratios", ratios)
+        .data("timing", &timing::rows_table(&results))
+        .claim(Claim::judged(
+            "The speed-up",
+            "An exhaustive search for the best buses takes 11 to 23 times as long as adaptive selection.",
+            format!(
+                "Our ratios are {}. The paper does not say what its search covered. Ours scores every bus under every \
+                 event, which is an interpretation, so these ratios neither confirm nor refute the paper's.",
+                list(&results.results, |row| format!("{:.1}", row.ratio))
+            ),
+            [],
+        ))
+        .command(lab.command(&format!("timing {IEEE}"), &json!({"repeats": repeats})));
+
+    if let Some(search) = Search::new(&Grid::load("case14")?).map(|search| time_subsets(&search, repeats)) {
+        section
+            .claim(Claim::judged(
+                "Theorem 1",
+                "Searching the subsets of a bus's neighbours gives the same metric as searching the subsets of all buses.",
+                format!("This was tried on case14. {}", timing::subset_finding(&search)),
+                [Some(search.largest_difference < ROUNDING)],
+            ))
+            .command(lab.command("timing case14", &json!({"budgets": [10], "repeats": repeats})));
+    }
+    Ok(())
+}
