@@ -109,25 +109,27 @@ pub fn figure(results: &TimingResults) -> Svg {
     let time = format!("Time per trial (µs){}", if emulated { ", on a software adapter" } else { "" });
     let budgets = Axis::linear("Buses read").ticks(rows.iter().map(|row| row.budget as f64));
     let mut chart = Chart::new(budgets, Axis::log(time));
-    for (side, name) in ["adaptive", "exhaustive"].into_iter().enumerate() {
+    // The two slots of a side share a colour.
+    for (side, (name, slots)) in [("adaptive", [1, 8]), ("exhaustive", [5, 12])].into_iter().enumerate() {
         let points =
             |seconds: fn(Side) -> f64| rows.iter().map(move |row| (row.budget as f64, 1e6 * seconds(sides(row)[side])));
         let ranges = rows.iter().map(|row| sides(row)[side].2.map(|seconds| 1e6 * seconds).into());
-        chart.series(Series::new(format!("{name}, total"), points(|side| side.1)).band(ranges).slot(side));
-        chart.series(Series::new(format!("{name}, selecting"), points(|side| side.3)).slot(side + 14));
+        chart.series(Series::new(format!("{name}, total"), points(|side| side.1)).band(ranges).slot(slots[0]));
+        chart.series(Series::new(format!("{name}, selecting"), points(|side| side.3)).slot(slots[1]));
     }
     chart.to_svg()
 }
 
 pub fn subset_finding(search: &SubsetTiming) -> String {
+    let difference = search.largest_difference;
+    let agreement = if difference == 0.0 { "are equal".into() } else { format!("differ by at most {difference:.1e}") };
     format!(
         "The first choice of a bus takes {:.1} µs over all {} subsets and {:.3} µs by the shortcut, on one CPU thread: \
-         a ratio of {:.0}. The metrics differ by at most {:.1e}.",
+         a ratio of {:.0}. The metrics {agreement}.",
         search.literal_seconds * 1e6,
         search.subsets,
         search.shortcut_seconds * 1e6,
         search.ratio,
-        search.largest_difference,
     )
 }
 

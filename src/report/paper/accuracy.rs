@@ -58,8 +58,8 @@ pub fn measurements(lab: &mut Lab, section: &mut Section) -> Result<()> {
             [(early - late).above(0.0), shortfall.at_most(CLOSE)],
         ))
         .paragraph(format!(
-            "The paper plots neither of the other two curves. At 70 buses, adaptive less a random order is {}, and \
-             the paper's own metric, used directly, less adaptive is {}.",
+            "The paper plots neither of the other two curves. At 70 buses, adaptive selection leads a random order by {}. \
+             Choosing by the paper's metric alone, which Algorithm 1 replaces, leads adaptive selection by {}.",
             at(ENOUGH) - run.accuracy("random", ENOUGH),
             run.accuracy("metric", ENOUGH) - at(ENOUGH),
         ))
@@ -91,7 +91,7 @@ pub fn lines(lab: &mut Lab, section: &mut Section) -> Result<()> {
             "Accuracy on case118 when adjoining lines trip together and their number is known.",
         )
         .claim(Claim::judged(
-            "It leads for several lines",
+            "Adaptive leads for several lines",
             "At 70 measurements, adaptive selection is well ahead of static selection, for one line or several.",
             format!(
                 "For 1 to 4 lines it leads by {}. We take “well ahead” to mean more than {LARGE}.",
@@ -100,7 +100,7 @@ pub fn lines(lab: &mut Lab, section: &mut Section) -> Result<()> {
             leads.map(|lead| lead.above(LARGE)),
         ))
         .claim(Claim::judged(
-            "It stays close to all buses",
+            "70 buses do for several lines",
             "With those 70 measurements it comes close to reading every bus.",
             format!(
                 "For 1 to 4 lines it falls short by {}. We take “close” to mean within {CLOSE}.",
@@ -117,7 +117,7 @@ pub fn polish(lab: &mut Lab, section: &mut Section) -> Result<()> {
         lab.sweep(case, &json!({"select": PAIR, "noise": noise, flag: lab.size(size)}))
     };
     let (clean, noisy) = (run(POLISH, 0.0, "events", 2252)?, run(POLISH, 0.01, "events", 2252)?);
-    let (small_clean, small_noisy) = (run(IEEE, 0.0, "trials", 1)?, run(IEEE, 0.01, "trials", 10)?);
+    let (small_clean, small_noisy) = (run(IEEE, 0.0, "trials", 10)?, run(IEEE, 0.01, "trials", 10)?);
     let cap = clean.row("adaptive", None).budget;
     let outcome = |run: &Run| {
         let [adaptive, fixed] = ["adaptive", "static"].map(|select| run.accuracy(select, cap).value);

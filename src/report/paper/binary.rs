@@ -62,7 +62,7 @@ pub fn fill(lab: &mut Lab, section: &mut Section) -> Result<()> {
             "The error rate among the runs that reach a threshold.",
         )
         .claim(Claim::judged(
-            "The test errs at most β",
+            "The binary test errs at most β",
             "Stopping at these thresholds keeps the probability of error at or below β.",
             format!(
                 "Over all orders and values of β, the error rate is at most {:.2} times β. We count it against the claim \
@@ -73,11 +73,11 @@ pub fn fill(lab: &mut Lab, section: &mut Section) -> Result<()> {
             rows.iter().map(|row| Some(row.error_ci95[0] <= row.beta)),
         ))
         .claim(Claim::judged(
-            "Looking ahead is quickest",
-            "As β goes to 0, no rule stops sooner than the one that looks ahead to a bus's neighbours (Theorem 2). \
-             The Chernoff rule, which does not look ahead, can be slower.",
+            "Looking ahead stops sooner",
+            "Looking ahead to a bus's neighbours stops sooner than the Chernoff rule, which does not. As β goes to 0, \
+             no rule is quicker (Theorem 2).",
             format!(
-                "A finite grid cannot test a limit, so we compare at the smallest β, {smallest}. The mean number of buses read is {}.",
+                "A finite grid cannot test a limit, so the verdict is only on these three orders at β = {smallest}. The mean number of buses read is {}.",
                 list(&last, |row| format!("{:.1} for {}", stop(row), row.order.name())),
             ),
             rivals.map(|rival| (stop(rival) - stop(last[0])).above(0.0)),

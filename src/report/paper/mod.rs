@@ -77,11 +77,12 @@ pub fn page(lab: &Lab, sections: &[Section]) -> String {
          otherwise, it uses the DC equations, single-line outages, and injection noise of 1% of the mean injection.",
     )
     .facts(lab.facts());
-    if let Some(verdicts) = verdicts(sections) {
-        page.table(&verdicts);
-    }
     if sections.len() > 1 {
-        page.contents();
+        page.contents().part("The paper's claims at a glance");
+        page.facts(sections.iter().flat_map(|section| {
+            let number = section.item.title.split('.').next().unwrap_or_default();
+            section.claims().map(move |claim| (claim.verdict.label(), format!("{} (item {number})", claim.topic)))
+        }));
     }
     for part in sections.chunk_by(|a, b| a.item.part == b.item.part) {
         page.part(part[0].item.part);

@@ -8,7 +8,7 @@ use crate::report::{Axis, Cell, Chart, Series, Svg, Table};
 
 /// A selector keeps its look through the whole report.
 pub fn slot(select: &str) -> usize {
-    ["adaptive", "static", "bayes", "random", "metric"].iter().position(|&name| name == select).unwrap_or(6)
+    ["bayes", "adaptive", "static", "random", "metric"].iter().position(|&name| name == select).unwrap_or(6)
 }
 
 pub fn accuracy_axis() -> Axis {

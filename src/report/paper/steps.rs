@@ -24,7 +24,7 @@ fn crossing(rows: &[ResultRow], level: f64, accuracy: fn(&ResultRow) -> f64) -> 
 }
 
 fn needed(lab: &mut Lab) -> Result<(Vec<Run>, Costs)> {
-    let budgets: Vec<usize> = (20..=100).step_by(5).collect();
+    let budgets: Vec<usize> = (15..=100).step_by(5).collect();
     let flags = ELLS.map(|ell| json!({"select": ["adaptive"], "ell": ell, "budgets": budgets, "trials": lab.size(30)}));
     let runs: Vec<Run> = flags.iter().map(|flags| lab.sweep(IEEE, flags)).collect::<Result<_>>()?;
     let costs = std::array::from_fn(|place| {
