@@ -49,6 +49,7 @@ pub mod internals {
     pub use crate::flow::{Ac, Dc, Disturbance, Laplacian};
     pub use crate::input::{BUNDLED, LineName};
     pub use crate::locate::{StageSeconds, information, shares};
+    pub use crate::study::stages;
     pub use crate::study::{
         Cell, GridInfo, Header, SCHEMA, Scored, Study, Tally, TrialRecord, scale, store, theory, timing, wilson,
     };

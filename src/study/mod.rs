@@ -20,6 +20,8 @@ mod workers;
 #[cfg(feature = "cli")]
 pub mod scale;
 #[cfg(feature = "cli")]
+pub mod stages;
+#[cfg(feature = "cli")]
 pub mod store;
 #[cfg(feature = "cli")]
 pub mod theory;

@@ -1,0 +1,128 @@
+//! Each measured quantity against what was varied, with the fitted power law.
+
+use gridloc::internals::scale::{Curve, Fit, Point, Scaling, Varied};
+
+use super::{backend_label, exponent};
+use crate::report::{Axis, Chart, Series, Svg};
+
+const MIB: f64 = 1048576.0;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Quantity {
+    Time,
+    Setup,
+    Memory,
+    Accuracy,
+}
+
+/// Set-up is work per grid, and accuracy depends on neither batch size nor threads.
+const FIGURES: [(Varied, Quantity); 11] = [
+    (Varied::Grid, Quantity::Time),
+    (Varied::Grid, Quantity::Setup),
+    (Varied::Grid, Quantity::Memory),
+    (Varied::Grid, Quantity::Accuracy),
+    (Varied::Events, Quantity::Time),
+    (Varied::Events, Quantity::Memory),
+    (Varied::Events, Quantity::Accuracy),
+    (Varied::Batch, Quantity::Time),
+    (Varied::Batch, Quantity::Memory),
+    (Varied::Threads, Quantity::Time),
+    (Varied::Threads, Quantity::Memory),
+];
+
+pub struct Figure {
+    pub name: String,
+    pub caption: String,
+    pub svg: Svg,
+}
+
+/// As JSON spells it.
+pub fn axis_name(varied: Varied) -> String {
+    format!("{varied:?}").to_lowercase()
+}
+
+impl Quantity {
+    /// Its word in a file's name, its axis label, and the axis's units per second or byte.
+    fn describe(self, varied: Varied) -> (&'static str, &'static str, f64) {
+        match self {
+            Self::Time if varied == Varied::Events => ("time", "Run time (ms)", 1e3),
+            Self::Time => ("time", "Time per trial (µs)", 1e6),
+            Self::Setup => ("setup", "Set-up time (ms)", 1e3),
+            Self::Memory => ("memory", "Peak memory (MiB)", 1.0 / MIB),
+            Self::Accuracy => ("accuracy", "Accuracy at the largest budget", 1.0),
+        }
+    }
+
+    /// The value at a point, and its interval.
+    fn at(self, point: &Point) -> Option<(f64, Option<[f64; 2]>)> {
+        let (count, row) = (point.timed_trials(), point.last_row());
+        Some(match self {
+            Self::Time => (point.seconds_per_trial * count, Some(point.seconds_per_trial_range.map(|end| end * count))),
+            Self::Setup => (point.setup_seconds, None),
+            Self::Memory => (point.peak_bytes? as f64, None),
+            Self::Accuracy => (row.accuracy, Some(row.ci95)),
+        })
+    }
+
+    fn fit(self, curve: &Curve) -> Option<Fit> {
+        match self {
+            Self::Time => curve.seconds,
+            Self::Setup => curve.setup_seconds,
+            Self::Memory => curve.peak_bytes,
+            Self::Accuracy => None,
+        }
+    }
+}
+
+fn name((varied, quantity): (Varied, Quantity)) -> String {
+    format!("{}-{}.svg", axis_name(varied), quantity.describe(varied).0)
+}
+
+pub fn names() -> impl Iterator<Item = String> {
+    FIGURES.into_iter().map(name)
+}
+
+pub fn along(scaling: &Scaling, varied: Varied) -> impl Iterator<Item = Figure> + '_ {
+    FIGURES
+        .into_iter()
+        .filter(move |figure| figure.0 == varied)
+        .filter_map(|(varied, quantity)| draw(scaling, varied, quantity))
+}
+
+/// Nothing, unless some curve has two points.
+fn draw(scaling: &Scaling, varied: Varied, quantity: Quantity) -> Option<Figure> {
+    let (_, label, unit) = quantity.describe(varied);
+    let across = match varied {
+        Varied::Grid => "Buses",
+        Varied::Events => "Events simulated",
+        Varied::Batch => "Trials per batch",
+        Varied::Threads | Varied::Backend => "Threads",
+    };
+    let ticks = scaling.results.iter().filter(|point| point.varied == varied).map(Point::x);
+    let y = if quantity == Quantity::Accuracy { Axis::linear(label).range(0.0, 1.0) } else { Axis::log(label) };
+    let (mut chart, mut drawn) = (Chart::new(Axis::log(across).ticks(ticks), y), false);
+    for curve in scaling.fits.iter().filter(|curve| curve.varied == varied) {
+        let points = curve.points(&scaling.results);
+        let values: Vec<_> = points.iter().filter_map(|point| Some((point.x(), quantity.at(point)?))).collect();
+        let [(left, _), .., (right, _)] = values[..] else { continue };
+        let mut label = format!("{}, {}", curve.select, backend_label(&curve.backend));
+        if let Some(fit) = quantity.fit(curve) {
+            label += &format!(": exponent {}", exponent(fit));
+            chart.series(Series::reference("", [left, right].map(|x| (x, fit.at(x) * unit))));
+        }
+        let intervals = values.iter().filter_map(|(_, value)| value.1).map(|[low, high]| (low * unit, high * unit));
+        chart.series(Series::new(label, values.iter().map(|(x, value)| (*x, value.0 * unit))).bars(intervals));
+        drawn = true;
+    }
+    let marks = match quantity {
+        Quantity::Time => "Bars span the repeats; the grey dashed line is the fitted power law.",
+        Quantity::Setup | Quantity::Memory => "The grey dashed line is the fitted power law.",
+        Quantity::Accuracy => "Bars are 95% intervals.",
+    };
+    let budgets = match varied == Varied::Grid && scaling.config.settings.budgets.is_none() {
+        true => " Each grid has its own default budgets; --budgets makes them equal.",
+        false => "",
+    };
+    let caption = format!("{label} against {}. {marks}{budgets}", across.to_lowercase());
+    drawn.then(|| Figure { name: name((varied, quantity)), caption, svg: chart.to_svg() })
+}

@@ -1,0 +1,189 @@
+//! From samples to points and fitted exponents. These types are the JSON of `gridloc scale`.
+
+use serde::Serialize;
+
+use super::design::push_new;
+use super::{Config, Design, Fit, Sample, Varied};
+use crate::compute::{BackendInfo, KernelTimes};
+use crate::locate::StageSeconds;
+use crate::study::{Machine, ResultRow, SCHEMA};
+
+/// The repeats of one sweep. Times are those of the repeat with the median run time, so that parts add up.
+#[derive(Clone, Debug, Serialize)]
+pub struct Point {
+    pub varied: Varied,
+    pub case: String,
+    pub buses: usize,
+    pub select: String,
+    pub backend: BackendInfo,
+    pub threads: usize,
+    pub batch: usize,
+    pub trials: u64,
+    pub load_seconds: f64,
+    pub setup_seconds: f64,
+    pub seconds_per_trial: f64,
+    /// The fastest and the slowest repeat.
+    pub seconds_per_trial_range: [f64; 2],
+    /// Summed over threads.
+    pub stage_seconds_per_trial: StageSeconds,
+    /// The highest of all repeats.
+    pub peak_bytes: Option<u64>,
+    pub gpu: Option<GpuWork>,
+    /// What `sweep` gives: a row per budget.
+    pub rows: Vec<ResultRow>,
+    /// Its place among the design's sweeps.
+    #[serde(skip)]
+    pub setup: usize,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub struct GpuWork {
+    /// Totals over all the point's trials.
+    pub kernels: Vec<KernelTimes>,
+    /// The work outside the backend, and uploading, reading back and settling: what no faster GPU would save.
+    pub cpu_seconds_per_trial: f64,
+    /// That, over all the stages' time.
+    pub cpu_share: f64,
+}
+
+/// The points of one rule and backend along one axis, and the power laws that fit them.
+#[derive(Clone, Debug, Serialize)]
+pub struct Curve {
+    pub varied: Varied,
+    pub select: String,
+    pub backend: BackendInfo,
+    /// Of the whole run's time against the event count; on other axes, of the time per trial.
+    pub seconds: Option<Fit>,
+    pub setup_seconds: Option<Fit>,
+    pub peak_bytes: Option<Fit>,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub struct Scaling {
+    pub schema: u32,
+    pub config: Config,
+    pub machine: Machine,
+    pub repeats: usize,
+    pub results: Vec<Point>,
+    pub fits: Vec<Curve>,
+    pub notes: Vec<String>,
+    pub warnings: Vec<String>,
+}
+
+impl Point {
+    fn new(varied: Varied, setup: usize, case: String, samples: &[Sample]) -> Option<Self> {
+        let mut sorted: Vec<&Sample> = samples.iter().collect();
+        sorted.sort_by(|a, b| a.run_seconds.total_cmp(&b.run_seconds));
+        let middle = *sorted.get(sorted.len() / 2)?;
+        let (trials, StageSeconds { simulate, select, decide }) = (middle.trials as f64, middle.stages);
+        let gpu = middle.backend.adapter.as_ref().map(|_| {
+            // Added up rather than subtracted, since packing and settling overlap the device's work.
+            let serving = |times: &KernelTimes| times.upload_seconds + times.readback_seconds + times.settle_seconds;
+            let all = simulate + select + decide;
+            let left = all - middle.backend_seconds + middle.kernels.iter().map(serving).sum::<f64>();
+            GpuWork { kernels: middle.kernels.clone(), cpu_seconds_per_trial: left / trials, cpu_share: left / all }
+        });
+        Some(Self {
+            varied,
+            case,
+            buses: middle.buses,
+            select: middle.rows.first()?.select.clone(),
+            backend: middle.backend.clone(),
+            threads: middle.threads,
+            batch: middle.batch,
+            trials: middle.trials,
+            load_seconds: middle.load_seconds,
+            setup_seconds: middle.setup_seconds,
+            seconds_per_trial: middle.run_seconds / trials,
+            seconds_per_trial_range: [sorted.first()?, sorted.last()?].map(|sample| sample.run_seconds / trials),
+            stage_seconds_per_trial: StageSeconds {
+                simulate: simulate / trials,
+                select: select / trials,
+                decide: decide / trials,
+            },
+            peak_bytes: samples.iter().filter_map(|sample| sample.peak_bytes).max(),
+            gpu,
+            rows: middle.rows.clone(),
+            setup,
+        })
+    }
+
+    /// The value of what is varied; backends have no number.
+    pub fn x(&self) -> f64 {
+        match self.varied {
+            Varied::Grid => self.buses as f64,
+            Varied::Events => self.trials as f64,
+            Varied::Batch => self.batch as f64,
+            Varied::Threads => self.threads as f64,
+            Varied::Backend => f64::NAN,
+        }
+    }
+
+    /// The trials whose time [`Curve::seconds`] fits.
+    pub fn timed_trials(&self) -> f64 {
+        if self.varied == Varied::Events { self.trials as f64 } else { 1.0 }
+    }
+
+    /// The row of the largest budget.
+    pub fn last_row(&self) -> &ResultRow {
+        &self.rows[self.rows.len() - 1]
+    }
+}
+
+impl Curve {
+    fn holds(&self, point: &Point) -> bool {
+        (self.varied, &self.select, &self.backend) == (point.varied, &point.select, &point.backend)
+    }
+
+    /// Its own among `points`, from left to right.
+    pub fn points<'a>(&self, points: &'a [Point]) -> Vec<&'a Point> {
+        let mut own: Vec<&Point> = points.iter().filter(|point| self.holds(point)).collect();
+        own.sort_by(|a, b| a.x().total_cmp(&b.x()));
+        own
+    }
+
+    fn through(first: &Point, points: &[Point]) -> Self {
+        let (varied, select, backend) = (first.varied, first.select.clone(), first.backend.clone());
+        let bare = Self { varied, select, backend, seconds: None, setup_seconds: None, peak_bytes: None };
+        let own = bare.points(points);
+        let fit =
+            |y: fn(&Point) -> Option<f64>| Fit::through(own.iter().filter_map(|point| Some((point.x(), y(point)?))));
+        Self {
+            seconds: fit(|point| Some(point.seconds_per_trial * point.timed_trials())),
+            setup_seconds: fit(|point| Some(point.setup_seconds)),
+            peak_bytes: fit(|point| point.peak_bytes.map(|bytes| bytes as f64)),
+            ..bare
+        }
+    }
+}
+
+impl Scaling {
+    /// `samples` holds the repeats of each of the design's sweeps.
+    pub fn new(design: &Design, samples: &[Vec<Sample>]) -> Self {
+        let point = |&(varied, setup): &(Varied, usize)| {
+            Point::new(varied, setup, design.setups[setup].case.display().to_string(), &samples[setup])
+        };
+        let mut results: Vec<Point> = design.points.iter().filter_map(point).collect();
+        results.sort_by_key(|point| point.varied as u8);
+        let mut fits: Vec<Curve> = Vec::new();
+        for point in results.iter().filter(|point| point.varied != Varied::Backend) {
+            if !fits.iter().any(|curve| curve.holds(point)) {
+                fits.push(Curve::through(point, &results));
+            }
+        }
+        let mut warnings = design.warnings.clone();
+        for warning in samples.iter().flatten().flat_map(|sample| &sample.warnings) {
+            push_new(&mut warnings, warning.clone());
+        }
+        Self {
+            schema: SCHEMA,
+            config: design.config.clone(),
+            machine: design.machine.clone(),
+            repeats: samples.first().map_or(0, Vec::len),
+            results,
+            fits,
+            notes: design.notes.clone(),
+            warnings,
+        }
+    }
+}
