@@ -1,0 +1,112 @@
+//! Each kernel inside a real sweep, of which only the kernel's calls are timed; and the whole sweep.
+
+use std::cell::LazyCell;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use criterion::{BenchmarkId, Criterion};
+use gridloc::internals::stages::{Laps, Stopwatch};
+use gridloc::internals::{Study, adapters, open};
+use gridloc::{Backend, Grid, Select, Sweep};
+
+use crate::{BATCHES, CASES, events_for, group};
+
+struct Stage {
+    name: &'static str,
+    select: Select,
+    /// For each case.
+    budgets: [&'static [usize]; 2],
+    /// For each case; smaller where thousands of events would take minutes or gigabytes.
+    batches: [&'static [usize]; 2],
+    /// The part of the sweep to count, unless it is all of it.
+    lap: Option<fn(Laps) -> Duration>,
+}
+
+/// Two steps, of which the first needs no metric: one call per event.
+const METRICS: Stage = Stage {
+    name: "metrics",
+    select: Select::Metric,
+    budgets: [&[10], &[20]],
+    batches: [&BATCHES; 2],
+    lap: Some(|laps| laps.metrics),
+};
+const LIKELIHOODS: Stage = Stage {
+    name: "likelihoods",
+    select: Select::Bayes,
+    budgets: [&[5]; 2],
+    batches: [&BATCHES, &[16, 256, 1024]],
+    lap: Some(|laps| laps.likelihoods),
+};
+const CORRELATIONS: Stage = Stage {
+    name: "correlations",
+    select: Select::Adaptive,
+    budgets: [&[50], &[300]],
+    lap: Some(|laps| laps.correlate),
+    ..METRICS
+};
+const STAGES: [Stage; 6] = [
+    METRICS,
+    Stage { name: "exhaustive-metrics", select: Select::Exhaustive, batches: [&BATCHES, &[1, 16, 64]], ..METRICS },
+    CORRELATIONS,
+    LIKELIHOODS,
+    Stage { name: "separations", lap: Some(|laps| laps.separations), ..LIKELIHOODS },
+    Stage {
+        name: "sweep",
+        budgets: [&[10, 20, 30, 50, 70, 90], &[10, 20, 50, 100, 150, 200, 300]],
+        lap: None,
+        ..CORRELATIONS
+    },
+];
+
+pub fn bench(criterion: &mut Criterion) {
+    on_backend(criterion, "cpu", &Stopwatch::new(open(false).unwrap()));
+    match adapters().first() {
+        Some(adapter) => {
+            let label = if adapter.software { "software-adapter" } else { "gpu" };
+            eprintln!("The {label} groups run on {}.", adapter.name);
+            on_backend(criterion, label, &Stopwatch::new(open(true).unwrap()));
+        }
+        None => eprintln!("The gpu groups are skipped: there is no graphics adapter."),
+    }
+}
+
+fn on_backend(criterion: &mut Criterion, label: &str, stopwatch: &Arc<Stopwatch>) {
+    for (place, case) in CASES.into_iter().enumerate() {
+        let grid = Arc::new(Grid::load(case).unwrap());
+        for stage in &STAGES {
+            for &batch in stage.batches[place] {
+                let events = events_for(batch);
+                // Lazy, so that benchmarks which are filtered out cost nothing.
+                let study = LazyCell::new(|| study(&grid, stage.select, stage.budgets[place], events, stopwatch));
+                let pass = |_| time(&study, events, stage, stopwatch);
+                group(criterion, &format!("{}/{label}", stage.name), events).bench_function(
+                    BenchmarkId::new(case, batch),
+                    |bencher| {
+                        LazyCell::force(&study);
+                        bencher.iter_custom(|passes| (0..passes).map(pass).sum());
+                    },
+                );
+            }
+        }
+    }
+}
+
+/// A sweep with at least `events` trials, which advance as one batch.
+fn study(grid: &Arc<Grid>, select: Select, budgets: &[usize], events: usize, stopwatch: &Arc<Stopwatch>) -> Study {
+    let mut sweep = Sweep::default();
+    let (settings, resources) = (&mut sweep.settings, &mut sweep.resources);
+    (settings.select, settings.budgets) = (Some(vec![select]), Some(budgets.to_vec()));
+    (settings.events, settings.trials) = (Some(events), events);
+    // `Gpu` makes the study take the given backend without a race, whichever it wraps.
+    (resources.backend, resources.threads, resources.batch) = (Backend::Gpu, Some(1), Some(events));
+    Study::new(Arc::clone(grid), &sweep, Some(stopwatch.clone())).unwrap()
+}
+
+fn time(study: &Study, events: usize, stage: &Stage, stopwatch: &Stopwatch) -> Duration {
+    let started = Instant::now();
+    study.run((0, 1), events as u64, |_| Ok(())).unwrap();
+    let (whole, laps) = (started.elapsed(), stopwatch.take());
+    let spent = stage.lap.map_or(whole, |lap| lap(laps));
+    assert!(!spent.is_zero(), "the sweep never reached the {} kernel", stage.name);
+    spent
+}
