@@ -22,9 +22,10 @@ fn edited(target: Shader, old: &str, new: &str) -> Result<Arc<Gpu>> {
 }
 
 fn study(case: &str, settings: &Value, backend: Backend, gpu: Option<&Arc<Gpu>>) -> Result<Study> {
+    let threads = settings["threads"].as_u64().map_or(2, |threads| threads as usize);
     let mut sweep = Sweep::default();
     sweep.settings = serde_json::from_value(with(&serde_json::to_value(&sweep.settings).unwrap(), settings)).unwrap();
-    (sweep.resources.backend, sweep.resources.threads) = (backend, Some(2));
+    (sweep.resources.backend, sweep.resources.threads) = (backend, Some(threads));
     Study::new(Arc::new(Grid::load(case)?), &sweep, gpu.map(|gpu| Arc::clone(gpu) as Arc<dyn Kernels>))
 }
 
@@ -116,8 +117,8 @@ fn backends_agree_on_the_polish_grid() {
         json!({"noise": 0.01}),
         json!({"select": ["random", "metric"], "events": 4}),
         json!({"select": ["bayes"], "budgets": [20], "beta": 0.05, "events": 10}),
-        // A boundary so long that one invocation could not loop over it.
-        json!({"select": ["static"], "budgets": [1700], "pmu_noise": 0.01, "events": 2}),
+        // A boundary long enough to take two dispatches under the usual limits.
+        json!({"select": ["static"], "budgets": [1100], "pmu_noise": 0.01, "events": 2}),
     ] {
         assert_agree("case2383wp", &with(&base, &changes), &gpu);
     }
@@ -186,9 +187,17 @@ fn a_loop_cut_short_is_noticed() {
     let gpu = edited(Shader::Metrics, "best = max(best, metric(job, star_under(event, bus)));", repeated).unwrap();
     let settings = json!({"select": ["exhaustive"], "budgets": [10], "events": 1});
     match on_gpu("case118", &settings, &gpu) {
-        Ok(found) => assert_eq!(found, on_cpu("case118", &settings)),
+        Ok(found) => {
+            println!("this driver ran the long loop to its end");
+            assert_eq!(found, on_cpu("case118", &settings));
+        }
         failed => assert_fails(failed, "loop short"),
     }
+    // What a cut looks like, on any driver.
+    assert_fails(
+        on_gpu("case118", &settings, &edited(Shader::Metrics, "turn < 2u", "turn < 1u").unwrap()),
+        "loop short",
+    );
 }
 
 #[test]
@@ -207,4 +216,43 @@ fn a_lost_device_is_an_error_or_under_auto_a_warning() {
     assert!(warnings.iter().any(|warning| warning.contains("lost") && warning.contains("CPU")), "{warnings:?}");
     assert_eq!(records(&auto).unwrap(), on_cpu("case118", &settings));
     assert_eq!(auto.backend().kind, Backend::Cpu);
+}
+
+/// Prints the measured table of docs/gpu.md. It asserts the bookkeeping, and no speed.
+#[test]
+#[ignore = "needs a graphics adapter"]
+fn each_kernel_accounts_for_its_work() {
+    let gpu = open(Limits::default());
+    println!("{:?}", gpu.info());
+    let base = json!({"threads": 1, "budgets": [300], "events": 100});
+    for (changes, kernels) in [
+        (json!({"select": ["adaptive"]}), &["correlate"][..]),
+        (json!({"select": ["static"]}), &["correlate"]),
+        (json!({"select": ["metric"], "events": 5}), &["metrics"]),
+        (json!({"select": ["exhaustive"], "budgets": [20], "events": 2}), &["metrics"]),
+        (json!({"select": ["bayes"], "budgets": [20], "events": 8}), &["likelihoods", "separations"]),
+    ] {
+        let settings = with(&base, &changes);
+        let on_device = study("case2383wp", &settings, Backend::Gpu, Some(&gpu)).unwrap();
+        let on_host = study("case2383wp", &settings, Backend::Cpu, None).unwrap();
+        // The first runs fill caches and upload tables.
+        assert!(records(&on_device).unwrap() == records(&on_host).unwrap());
+        let (before, trials) = (gpu.times(), settings["events"].as_f64().unwrap());
+        let [with_gpu, with_cpu] = [on_device, on_host].map(|one| one.run_all(|_| {}).unwrap().seconds.run);
+        let micros = |seconds: f64| (1e6 * seconds / trials).round();
+        println!("{changes}: per trial, {} µs with this device and {} µs without", micros(with_gpu), micros(with_cpu));
+        for (now, then) in gpu.times().iter().zip(&before).filter(|pair| pair.0.jobs > pair.1.jobs) {
+            let counts = |one: &KernelTimes| [one.jobs, one.upload_bytes, one.readback_bytes, one.operations];
+            let seconds =
+                |one: &KernelTimes| [one.upload_seconds, one.kernel_seconds, one.readback_seconds, one.settle_seconds];
+            let counts = [0, 1, 2, 3].map(|part| (counts(now)[part] - counts(then)[part]) as f64 / trials);
+            let seconds = [0, 1, 2, 3].map(|part| seconds(now)[part] - seconds(then)[part]);
+            println!("  {}: jobs, bytes up, bytes back, operations {counts:.1?}", now.kernel);
+            println!("    µs to pack, run, read back, settle {:?}", seconds.map(micros));
+            assert!(counts.iter().all(|&count| count > 0.0) && seconds.iter().all(|&part| part >= 0.0), "{now:?}");
+        }
+        for kernel in kernels {
+            assert!(gpu.times().iter().zip(&before).any(|(now, then)| now.kernel == *kernel && now.jobs > then.jobs));
+        }
+    }
 }

@@ -1,17 +1,22 @@
 //! Finding the machine's graphics adapters.
 
+use std::sync::LazyLock;
+
 use wgpu::{Backends, DeviceType, Features, Instance, InstanceDescriptor, InstanceFlags};
 
 use crate::compute::Adapter;
 
 const APIS: Backends = Backends::VULKAN.union(Backends::METAL).union(Backends::DX12);
 
+/// Starting the drivers is slow, so a process does it once.
+pub(super) static RANKED: LazyLock<Vec<wgpu::Adapter>> = LazyLock::new(ranked);
+
 /// The adapters, the most promising first.
 pub fn adapters() -> Vec<Adapter> {
-    ranked().iter().map(describe).collect()
+    RANKED.iter().map(describe).collect()
 }
 
-pub(super) fn ranked() -> Vec<wgpu::Adapter> {
+fn ranked() -> Vec<wgpu::Adapter> {
     let descriptor = InstanceDescriptor {
         backends: APIS,
         flags: InstanceFlags::empty().with_env(),

@@ -35,13 +35,13 @@ pub struct Device {
 
 impl Device {
     pub fn open(limits: Limits, source: impl Fn(Shader) -> String) -> Result<Self> {
-        let Some(found) = adapter::ranked().into_iter().next() else {
+        let Some(found) = adapter::RANKED.first() else {
             return Err(Error::Device(
                 "no graphics adapter was found: install a Vulkan, Metal or DirectX 12 driver, or use --backend cpu"
                     .into(),
             ));
         };
-        let adapter = adapter::describe(&found);
+        let adapter = adapter::describe(found);
         let descriptor = wgpu::DeviceDescriptor {
             required_features: found.features() & Features::TIMESTAMP_QUERY,
             required_limits: wgpu::Limits::default().or_worse_values_from(&found.limits()),
