@@ -106,7 +106,7 @@ same_as_one_piece() {
 }
 
 start_cluster
-sweep=(case118 --select "static,adaptive" --budgets "30,70" --trials 150 --seed 7 --backend cpu)
+sweep=(case118 --select "static,adaptive" --budgets "30,70" --trials 300 --seed 7 --backend cpu)
 "$GRIDLOC" sweep "${sweep[@]}" --out one-piece
 
 merge=$("$submit" 3 "a study" "${sweep[@]}")

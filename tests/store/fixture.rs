@@ -4,7 +4,7 @@ use super::*;
 
 /// The command that made `whole`, and with `--shard` the two shards.
 const SWEEP: &str = "sweep case14 --select static,adaptive --budgets 4,8 --ell 2 --lines 3 --events 16 --truth ac \
-                     --noise 0.05 --seed SEED --backend cpu";
+                     --noise 0.05 --seed 1 --backend cpu";
 
 fn with_fixture() -> Desk {
     let (desk, source) = (Desk::new(), Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data/stored-v1"));
