@@ -32,15 +32,21 @@ pub fn conditions(results: &TimingResults) -> String {
         .map(|round| format!("{} thread(s) ({})", round.threads, backend_name(&round.backend)))
         .collect();
     machines.dedup();
+    let events = match &settings.event_file {
+        Some(_) => format!("the listed events ({})", settings.anomaly),
+        None => format!("{}-line events ({})", settings.lines, settings.anomaly),
+    };
     let failed = match results.failed_trials {
         0 => String::new(),
         failed => format!(" Not scored because the power flow did not converge: {failed} trial(s)."),
     };
     format!(
-        "{} trials, {} truth, {} model. Times are per trial: the median of {} repeat(s) after {} warm-up(s), on {}.{failed}",
+        "{} trials of {events}; {} truth, {} model, noise {}, seed {}.\nTimes are per trial: the median of {} repeat(s) after {} warm-up(s), on {}.{failed}",
         results.results.first().map_or(0, |row| row.trials),
         physics_name(settings.truth),
         physics_name(settings.model.unwrap_or(Physics::Dc)),
+        settings.noise.injection,
+        settings.seed,
         config.repeats,
         config.warmup,
         machines.join(", then "),

@@ -69,7 +69,7 @@ pub fn comparison(lab: &mut Lab, section: &mut Section) -> Result<()> {
             runs.extend([ours, published]);
         }
     }
-    section.table("bayes", table).sweeps(&runs);
+    section.data("bayes", &table).folded("These results as a table", table).sweeps(&runs);
     Ok(())
 }
 

@@ -27,7 +27,7 @@ fn bins(run: &Run) -> Vec<(u64, f64, Estimate)> {
 }
 
 pub fn fill(lab: &mut Lab, section: &mut Section) -> Result<()> {
-    let mut errors = Table::new(["truth", "model", "mean buses", "accuracy", "confidently wrong", "undecided"]);
+    let mut errors = Table::new(["truth", "model", "accuracy", "confidently wrong"]);
     let mut points = Table::new(["truth", "model", "answers", "confidence", "accuracy", "ci95_low", "ci95_high"]);
     let mut series = vec![Series::reference("accuracy equals confidence", [(0.0, 0.0), (1.0, 1.0)])];
     let (mut runs, mut findings) = (Vec::new(), Vec::new());
@@ -35,10 +35,8 @@ pub fn fill(lab: &mut Lab, section: &mut Section) -> Result<()> {
         let run = capped(lab, IEEE, truth, model)?;
         let (names, row, bins) = ([truth, model].map(str::to_uppercase), run.row("bayes", None), bins(&run));
         let label = format!("{} truth, {} model", names[0], names[1]);
-        let shares = [row.accuracy, row.wrong, row.undecided].map(|share| Cell::Number(share, 3));
-        errors.row(
-            names.clone().map(Cell::from).into_iter().chain([Cell::Number(row.mean_measurements, 1)]).chain(shares),
-        );
+        let shares = [row.accuracy, row.wrong].map(|share| Cell::Number(share, 3));
+        errors.row(names.clone().map(Cell::from).into_iter().chain(shares));
         for &(answers, confidence, accuracy) in &bins {
             let numbers =
                 [confidence, accuracy.value, accuracy.low, accuracy.high].map(|number| Cell::Number(number, 3));

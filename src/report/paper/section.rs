@@ -10,6 +10,7 @@ enum Block {
     Paragraph(String),
     Figure(Svg, String),
     Table(Table),
+    Folded(&'static str, Table),
     Claim(Claim),
 }
 
@@ -39,6 +40,11 @@ impl Section {
     /// Shows a table, and keeps it as `NAME.csv`.
     pub fn table(&mut self, name: &str, table: Table) -> &mut Self {
         self.data(name, &table).push(Block::Table(table))
+    }
+
+    /// Offers a table too wide for a phone, under `summary`.
+    pub fn folded(&mut self, summary: &'static str, table: Table) -> &mut Self {
+        self.push(Block::Folded(summary, table))
     }
 
     /// Keeps a table as `NAME.csv`, without showing it.
@@ -82,6 +88,7 @@ impl Section {
                 Block::Paragraph(text) => page.paragraph(text),
                 Block::Figure(svg, caption) => page.figure(svg, caption),
                 Block::Table(table) => page.table(table),
+                Block::Folded(summary, table) => page.folded_table(summary, table),
                 Block::Claim(claim) => page.claim(claim.statement, &claim.finding, claim.verdict),
             };
         }

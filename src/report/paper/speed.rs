@@ -22,23 +22,16 @@ pub fn fill(lab: &mut Lab, section: &mut Section) -> Result<()> {
     let timing = Timing::new(Arc::new(Grid::load(IEEE)?), lab.settings(&json!({})), 1, repeats)?;
     let results = timing.run(Vec::new(), |_| Ok(()))?;
     lab.warn(&results.warnings);
-    let mut ratios = Table::new([
-        "buses read",
-        "the paper's ratio",
-        "our ratio",
-        "selecting only",
-        "adaptive accuracy",
-        "exhaustive accuracy",
-    ]);
+    let mut ratios = Table::new(["buses read", "the paper's ratio", "our ratio", "selecting only"]);
     for (row, published) in results.results.iter().zip(PUBLISHED) {
         let times = [published, row.ratio, row.select_ratio].map(|ratio| Cell::Number(ratio, 1));
-        let accuracies = [row.adaptive_accuracy, row.exhaustive_accuracy].map(|accuracy| Cell::Number(accuracy, 3));
-        ratios.row([row.budget.into()].into_iter().chain(times).chain(accuracies));
+        ratios.row([row.budget.into()].into_iter().chain(times));
     }
     section
         .paragraph(format!("case118: {}", timing::conditions(&results)))
         .figure("timing", timing::figure(&results), timing::CAPTION)
         .table("timing-ratios", ratios)
+        .folded("Each side's times and accuracy", timing::table(&results))
         .data("timing", &timing::rows_table(&results))
         .claim(Claim::judged(
             "The speed-up",
