@@ -25,7 +25,9 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) la
         workgroupBarrier();
         var part = mat4x4f();
         for (var k = 0u; k < min(DEPTH, size - top); k++) {
-            let rows = mat4x4f(residuals[k], residuals[DEPTH + k], residuals[2u * DEPTH + k], residuals[3u * DEPTH + k]);
+            let rows = mat4x4f(
+                residuals[k], residuals[DEPTH + k], residuals[2u * DEPTH + k], residuals[3u * DEPTH + k],
+            );
             part += rows * table[(top + k) * params.slab_width + place];
         }
         sums += part;

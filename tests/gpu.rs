@@ -127,7 +127,10 @@ fn backends_agree_on_the_polish_grid() {
 /// Small sweeps that between them use every shader.
 fn samples() -> [Value; 2] {
     [
-        json!({"select": ["static", "random", "exhaustive"], "budgets": [15, 70], "ell": 15, "events": 12, "pmu_noise": 0.001}),
+        json!({
+            "select": ["static", "random", "exhaustive"],
+            "budgets": [15, 70], "ell": 15, "events": 12, "pmu_noise": 0.001,
+        }),
         json!({"select": ["bayes"], "budgets": [4], "events": 12}),
     ]
 }
@@ -183,8 +186,9 @@ fn work_that_cannot_be_split_is_refused() {
 #[test]
 #[ignore = "needs a graphics adapter"]
 fn a_loop_cut_short_is_noticed() {
-    let repeated = "for (var again = params.zero; again < 400u; again++) { best = max(best, metric(job, star_under(event, bus))); }";
-    let gpu = edited(Shader::Metrics, "best = max(best, metric(job, star_under(event, bus)));", repeated).unwrap();
+    let once = "best = max(best, metric(job, star_under(event, bus)));";
+    let repeated = format!("for (var again = params.zero; again < 400u; again++) {{ {once} }}");
+    let gpu = edited(Shader::Metrics, once, &repeated).unwrap();
     let settings = json!({"select": ["exhaustive"], "budgets": [10], "events": 1});
     match on_gpu("case118", &settings, &gpu) {
         Ok(found) => {
@@ -240,7 +244,7 @@ fn each_kernel_accounts_for_its_work() {
         let (before, trials) = (gpu.times(), settings["events"].as_f64().unwrap());
         let [with_gpu, with_cpu] = [on_device, on_host].map(|one| one.run_all(|_| {}).unwrap().seconds.run);
         let micros = |seconds: f64| (1e6 * seconds / trials).round();
-        println!("{changes}: per trial, {} µs with this device and {} µs without", micros(with_gpu), micros(with_cpu));
+        println!("{changes}: per trial, {} µs with the device and {} µs without", micros(with_gpu), micros(with_cpu));
         for (now, then) in gpu.times().iter().zip(&before).filter(|pair| pair.0.jobs > pair.1.jobs) {
             let counts = |one: &KernelTimes| [one.jobs, one.upload_bytes, one.readback_bytes, one.operations];
             let seconds =
