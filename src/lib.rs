@@ -24,6 +24,7 @@ mod flow;
 mod grid;
 mod input;
 mod locate;
+mod simd;
 mod study;
 
 pub use compute::{Backend, BackendInfo};

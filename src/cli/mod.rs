@@ -44,7 +44,7 @@ enum Command {
     Locate(locate::Args),
     Sweep(sweep::Args),
     Timing(timing::Args),
-    Scale(scale::Args),
+    Scale(Box<scale::Args>),
     Paper(paper::Args),
     Merge(merge::Args),
     Report(report::Args),

@@ -35,14 +35,14 @@ pub trait Kernels: Send + Sync {
     /// How many trials are best advanced together.
     fn batch(&self) -> usize;
 
-    /// At least the far atoms whose score is within [`TIE`] of the best and of `job.floor`.
+    /// At least the far atoms whose score is within `TIE` of the best and of `job.floor`.
     /// Atoms that score zero may be left out.
     fn correlate(&self, dictionary: &Dictionary, jobs: &mut [CorrelationJob<'_>]) -> Result<Vec<Shortlist>>;
 
-    /// At least the `job.keep` best open buses, and those within [`METRIC_TIE`] of the last.
+    /// At least the `job.keep` best open buses, and those within `METRIC_TIE` of the last.
     fn metrics(&self, stars: &Stars, jobs: &[MetricJob<'_>]) -> Result<Vec<Shortlist>>;
 
-    /// At least the components within [`REACH`] of the best.
+    /// At least the components within `REACH` of the best.
     fn likelihoods(&self, components: &Components, jobs: &[LikelihoodJob<'_>]) -> Result<Vec<Shortlist>>;
 
     /// At least the `job.keep` best open buses; of equal scores, the lowest indices.

@@ -1,11 +1,12 @@
 //! Vector loops, dispatched at run time. They sum in a fixed order and fuse nothing, so every
 //! processor gives the same bits.
 
-use pulp::Arch;
+use crate::simd::vectorized;
 
 /// Below this length the dispatch costs more than it saves.
 const SHORT: usize = 48;
 
+#[inline]
 pub fn dot(a: &[f64], b: &[f64]) -> f64 {
     #[inline(always)]
     fn lanes(a: &[f64], b: &[f64]) -> f64 {
@@ -23,7 +24,7 @@ pub fn dot(a: &[f64], b: &[f64]) -> f64 {
     if a.len() < SHORT {
         return lanes(a, b);
     }
-    Arch::new().dispatch(
+    vectorized(
         #[inline(always)]
         || lanes(a, b),
     )
@@ -32,7 +33,7 @@ pub fn dot(a: &[f64], b: &[f64]) -> f64 {
 /// `target += Σ weight · source`.
 pub fn add_scaled<'a>(target: &mut [f64], terms: impl IntoIterator<Item = (f64, &'a [f64])>) {
     let mut terms = terms.into_iter().fuse();
-    Arch::new().dispatch(
+    vectorized(
         #[inline(always)]
         || {
             loop {

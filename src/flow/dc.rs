@@ -49,9 +49,8 @@ impl Dc {
 
     /// `B m_j` for each line: the angles that a unit transfer across it causes.
     pub fn transfers(&self, lines: impl IntoIterator<Item = Line>) -> Vec<Vec<f64>> {
-        let mut columns: Vec<Vec<f64>> = lines.into_iter().map(|line| incidence(&self.grid, line)).collect();
-        self.factors.solve(&mut columns, false);
-        columns
+        let columns: Vec<_> = lines.into_iter().map(|line| incidence(&self.grid, line)).collect();
+        self.factors.solve_sparse(&columns, self.grid.bus_count(), false)
     }
 
     /// `m_jᵀ B m_j` for each branch: the reactance of the grid as seen across it.
@@ -115,11 +114,8 @@ impl Dc {
 }
 
 /// `m_j`, the line's column of the incidence matrix.
-pub fn incidence(grid: &Grid, line: Line) -> Vec<f64> {
-    let mut column = vec![0.0; grid.bus_count()];
-    let branch = grid.branch(line);
-    (column[branch.from], column[branch.to]) = (1.0, -1.0);
-    column
+pub fn incidence(grid: &Grid, line: Line) -> [(usize, f64); 2] {
+    [(grid.branch(line).from, 1.0), (grid.branch(line).to, -1.0)]
 }
 
 /// Solves `H θ = p + M (b ∘ shift)`, with each reference at the file's angle.

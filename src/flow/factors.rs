@@ -4,71 +4,172 @@
 //! subtracts in a fixed order and never fuses the two, so a result has the same bits whether
 //! it was solved alone or in a block, and on any processor.
 
+use std::cell::Cell;
 use std::sync::Arc;
 
-use pulp::Arch;
+use crate::simd::vectorized;
 
 use crate::grid::Lists;
 
 /// Right-hand sides per block: one cache line per unknown.
 pub const LANES: usize = 8;
+/// Unknowns copied out at a time, so that all lanes find them in cache.
+const STRETCH: usize = 256;
+
+thread_local! {
+    /// A block's unknowns. On a large grid, fresh memory for each solve costs as much as the solve.
+    static WORK: Cell<Vec<f64>> = const { Cell::new(Vec::new()) };
+}
 
 /// Columns of a unit lower triangle, without the diagonal, as `(row, value)`.
 pub type Triangle = Lists<(u32, f64)>;
 
+/// Marks an index that has no pivot, such as a reference bus.
+const NO_PIVOT: u32 = u32::MAX;
+
 #[derive(Debug)]
 pub struct Factors {
-    /// The equation behind each pivot.
-    pub(super) equations: Vec<u32>,
-    /// The unknown behind each pivot.
-    pub(super) unknowns: Vec<u32>,
+    /// The pivot of each equation.
+    equations: Vec<u32>,
+    /// The pivot of each unknown.
+    unknowns: Vec<u32>,
     pub(super) lower: Arc<Triangle>,
     /// `Uᵀ`: the same triangle as `lower` when the factors are symmetric.
-    pub(super) upper: Arc<Triangle>,
+    upper: Arc<Triangle>,
     pub(super) inverse_pivots: Vec<f64>,
 }
 
+/// A right-hand side, and then its solution.
+pub trait Side {
+    /// Calls `put` with each entry that may not be zero.
+    fn entries(&self, put: impl FnMut(usize, f64));
+
+    /// Room for the solution.
+    fn solution(&mut self) -> &mut [f64];
+}
+
+impl Side for Vec<f64> {
+    #[inline(always)]
+    fn entries(&self, mut put: impl FnMut(usize, f64)) {
+        self.iter().enumerate().for_each(|(index, &value)| put(index, value));
+    }
+
+    fn solution(&mut self) -> &mut [f64] {
+        self
+    }
+}
+
+impl Side for &mut Vec<f64> {
+    #[inline(always)]
+    fn entries(&self, put: impl FnMut(usize, f64)) {
+        (**self).entries(put);
+    }
+
+    fn solution(&mut self) -> &mut [f64] {
+        self
+    }
+}
+
+/// A right-hand side of a few entries, which add up where they share an index.
+struct Sparse<'a> {
+    entries: &'a [(usize, f64)],
+    solution: Vec<f64>,
+}
+
+impl Side for Sparse<'_> {
+    #[inline(always)]
+    fn entries(&self, mut put: impl FnMut(usize, f64)) {
+        self.entries.iter().for_each(|&(index, value)| put(index, value));
+    }
+
+    fn solution(&mut self) -> &mut [f64] {
+        &mut self.solution
+    }
+}
+
 impl Factors {
+    /// `equations` and `unknowns` give the index behind each pivot. Without `upper` the factors are symmetric.
+    pub(super) fn new(
+        equations: &[u32],
+        unknowns: &[u32],
+        lower: Triangle,
+        upper: Option<Triangle>,
+        inverse_pivots: Vec<f64>,
+    ) -> Self {
+        let pivots = |indices: &[u32]| {
+            let mut pivots = vec![NO_PIVOT; indices.iter().max().map_or(0, |&last| last as usize + 1)];
+            indices.iter().zip(0..).for_each(|(&index, pivot)| pivots[index as usize] = pivot);
+            pivots
+        };
+        let lower = Arc::new(lower);
+        let upper = upper.map_or_else(|| Arc::clone(&lower), Arc::new);
+        Self { equations: pivots(equations), unknowns: pivots(unknowns), lower, upper, inverse_pivots }
+    }
+
     pub fn is_symmetric(&self) -> bool {
         Arc::ptr_eq(&self.lower, &self.upper)
+    }
+
+    pub(super) fn pivot_of(&self, unknown: usize) -> Option<usize> {
+        self.unknowns.get(unknown).filter(|&&pivot| pivot != NO_PIVOT).map(|&pivot| pivot as usize)
     }
 
     /// Overwrites each vector `b` with `A⁻¹ b`, or with `A⁻ᵀ b` if `transposed`.
     ///
     /// Equations past a vector's end count as zero and unknowns past it are dropped. Entries
     /// that are no unknown, such as reference buses, come back as zero.
-    pub fn solve(&self, vectors: &mut [impl AsMut<[f64]>], transposed: bool) {
-        for block in vectors.chunks_mut(LANES) {
+    pub fn solve(&self, sides: &mut [impl Side], transposed: bool) {
+        for block in sides.chunks_mut(LANES) {
             match block.len() {
                 1 => self.solve_block::<1>(block, transposed),
-                2 => self.solve_block::<2>(block, transposed),
-                3 | 4 => self.solve_block::<4>(block, transposed),
+                2..=4 => self.solve_block::<4>(block, transposed),
                 _ => self.solve_block::<LANES>(block, transposed),
             }
         }
     }
 
-    fn solve_block<const W: usize>(&self, block: &mut [impl AsMut<[f64]>], transposed: bool) {
+    /// The first `length` unknowns for right-hand sides given as `(index, value)`.
+    pub fn solve_sparse(&self, sides: &[impl AsRef<[(usize, f64)]>], length: usize, transposed: bool) -> Vec<Vec<f64>> {
+        let mut sides: Vec<Sparse<'_>> =
+            sides.iter().map(|side| Sparse { entries: side.as_ref(), solution: vec![0.0; length] }).collect();
+        self.solve(&mut sides, transposed);
+        sides.into_iter().map(|side| side.solution).collect()
+    }
+
+    fn solve_block<const W: usize>(&self, block: &mut [impl Side], transposed: bool) {
         let (input, output) =
             if transposed { (&self.unknowns, &self.equations) } else { (&self.equations, &self.unknowns) };
         let (first, second) = if transposed { (&*self.upper, &*self.lower) } else { (&*self.lower, &*self.upper) };
-        let mut vectors: [&mut [f64]; W] = std::array::from_fn(|_| Default::default());
-        vectors.iter_mut().zip(block).for_each(|(slot, vector)| *slot = vector.as_mut());
-
-        let gather = |&i: &u32| std::array::from_fn(|lane| vectors[lane].get(i as usize).copied().unwrap_or(0.0));
-        let mut work: Vec<[f64; W]> = input.iter().map(gather).collect();
-        Arch::new().dispatch(
-            #[inline(always)]
-            || substitute(first, &self.inverse_pivots, second, &mut work),
-        );
-        vectors.iter_mut().for_each(|vector| vector.fill(0.0));
-        for (&i, values) in output.iter().zip(&work) {
-            for (vector, value) in vectors.iter_mut().zip(values) {
-                if let Some(slot) = vector.get_mut(i as usize) {
-                    *slot = *value;
+        let mut memory = WORK.take();
+        memory.clear();
+        memory.resize(self.inverse_pivots.len() * W + LANES, 0.0);
+        // Aligned, so that the lanes of one unknown share a cache line.
+        let start = memory.as_ptr().align_offset(size_of::<[f64; LANES]>()).min(LANES);
+        let work = &mut memory[start..].as_chunks_mut::<W>().0[..self.inverse_pivots.len()];
+        for (lane, side) in block.iter().enumerate() {
+            side.entries(|index, value| {
+                if let Some(lanes) = input.get(index).and_then(|&pivot| work.get_mut(pivot as usize)) {
+                    lanes[lane] += value;
                 }
+            });
+        }
+        vectorized(
+            #[inline(always)]
+            || substitute(first, &self.inverse_pivots, second, work),
+        );
+        let length = block.iter_mut().map(|side| side.solution().len()).max().unwrap_or(0);
+        for start in (0..length).step_by(STRETCH) {
+            for (lane, side) in block.iter_mut().enumerate() {
+                let solution = side.solution().get_mut(start..).unwrap_or_default();
+                let pivots = output.get(start..).unwrap_or_default();
+                let (count, solved) = (solution.len().min(STRETCH), solution.len().min(STRETCH).min(pivots.len()));
+                for (value, &pivot) in solution[..solved].iter_mut().zip(pivots) {
+                    *value = work.get(pivot as usize).map_or(0.0, |lanes| lanes[lane]);
+                }
+                solution[solved..count].fill(0.0);
             }
         }
+        WORK.set(memory);
     }
 }
 

@@ -1,7 +1,5 @@
 //! The Laplacian `H = M diag(b) Mᵀ` without the reference buses, and its factorization.
 
-use std::sync::Arc;
-
 use faer::dyn_stack::{MemBuffer, MemStack, StackReq};
 use faer::sparse::linalg::cholesky::simplicial;
 use nalgebra_sparse::factorization::{CscCholesky, CscSymbolicCholesky};
@@ -73,6 +71,8 @@ fn assemble(grid: &Grid, buses: Vec<u32>, event: &Event) -> System {
 
 fn ldlt(system: &System) -> Option<Factors> {
     let size = system.indices.len();
+    // faer takes the upper triangle alone.
+    let system = &system.upper_triangle();
     let mut memory = MemBuffer::new(StackReq::any_of(&[
         simplicial::prefactorize_symbolic_cholesky_scratch::<usize>(size, system.matrix.nnz()),
         simplicial::factorize_simplicial_symbolic_cholesky_scratch::<usize>(size),
@@ -101,14 +101,7 @@ fn symmetric(
         lower.push((span[0] + 1..span[1]).map(|entry| (rows[entry] as u32, values[entry] / divisor)));
         inverse_pivots.push(1.0 / pivot);
     }
-    let lower = Arc::new(lower);
-    Factors {
-        equations: system.indices.clone(),
-        unknowns: system.indices.clone(),
-        upper: Arc::clone(&lower),
-        lower,
-        inverse_pivots,
-    }
+    Factors::new(&system.indices, &system.indices, lower, None, inverse_pivots)
 }
 
 /// Whether the factors recover a known vector from its product with the matrix.
@@ -118,4 +111,23 @@ fn solves(factors: &Factors, system: &System, buses: usize) -> bool {
     system.entries().for_each(|(row, column, value)| product[0][row] += value * known(column));
     factors.solve(&mut product, false);
     system.indices.iter().all(|&bus| (product[0][bus as usize] - known(bus as usize)).abs() < TEST_ERROR)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_factorization_takes_the_matrices_that_it_is_for() {
+        let system = |edit: &str| {
+            let text = format!("{}{edit}", include_str!("../../cases/case14.m"));
+            let grid = Grid::parse("edited.m", text.as_bytes()).unwrap();
+            let laplacian = Laplacian::analyse(&grid).unwrap();
+            let system = laplacian.system(&grid, &Event::default());
+            [laplacian.cholesky(&system), ldlt(&system), system.lu()]
+                .map(|factors| factors.is_some_and(|factors| solves(&factors, &system, 14)))
+        };
+        assert_eq!(system(""), [true, true, true]);
+        assert_eq!(system("mpc.branch(17, 4) = -0.05;"), [false, true, true]);
+    }
 }

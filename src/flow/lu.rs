@@ -1,7 +1,5 @@
 //! Fill-reducing orders, and sparse LU with row pivoting.
 
-use std::sync::Arc;
-
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::perm::PermRef;
 use faer::sparse::linalg::lu::simplicial;
@@ -38,6 +36,12 @@ impl System {
     pub fn entries(&self) -> impl Iterator<Item = (usize, usize, f64)> + '_ {
         let outer = |place: usize| self.indices[place] as usize;
         self.matrix.iter().map(move |(&value, (row, column))| (outer(row), outer(column), value))
+    }
+
+    pub fn upper_triangle(&self) -> Self {
+        let upper = self.matrix.iter().filter(|(_, (row, column))| row <= column);
+        let outer = |place: usize| self.indices[place] as usize;
+        Self::assemble(self.indices.clone(), upper.map(|(&value, (row, column))| (outer(row), outer(column), value)))
     }
 
     pub fn view(&self) -> SparseColMatRef<'_, usize, f64> {
@@ -97,12 +101,9 @@ impl System {
                 }
             }
         }
-        inverse_pivots.iter().all(|pivot| pivot.is_finite()).then(|| Factors {
-            equations: rows.iter().map(|&row| self.indices[row]).collect(),
-            unknowns: self.indices.clone(),
-            lower: Arc::new(lower),
-            upper: Arc::new(Lists::grouped(size, upper)),
-            inverse_pivots,
-        })
+        let equations: Vec<u32> = rows.iter().map(|&row| self.indices[row]).collect();
+        let regular = inverse_pivots.iter().all(|pivot| pivot.is_finite());
+        regular
+            .then(|| Factors::new(&equations, &self.indices, lower, Some(Lists::grouped(size, upper)), inverse_pivots))
     }
 }

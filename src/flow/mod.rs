@@ -16,7 +16,7 @@ mod small;
 use serde::{Deserialize, Serialize};
 
 pub use ac::Ac;
-pub use dc::{Dc, Disturbance, incidence};
+pub use dc::{Dc, Disturbance};
 pub use factors::LANES;
 pub use laplacian::Laplacian;
 pub use noise::{Noise, NoiseModel, Spread, draw};

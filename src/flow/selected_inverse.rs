@@ -34,9 +34,7 @@ pub fn driving_reactances(grid: &Grid, factors: &Factors) -> Vec<f64> {
         }
     }
 
-    let mut pivots = vec![None; grid.bus_count()];
-    factors.unknowns.iter().enumerate().for_each(|(pivot, &bus)| pivots[bus as usize] = Some(pivot));
-    let across = |from: usize, to: usize| match (pivots[from], pivots[to]) {
+    let across = |from: usize, to: usize| match (factors.pivot_of(from), factors.pivot_of(to)) {
         (Some(f), Some(t)) => {
             let (column, row) = (f.min(t), f.max(t));
             let offset = lower.get(column).iter().position(|entry| entry.0 as usize == row);

@@ -8,12 +8,13 @@ use std::sync::{Arc, OnceLock};
 
 use rayon::prelude::*;
 
+use super::dc::incidence;
 use super::factors::{Factors, LANES};
 use super::lu::System;
 use super::noise::Spread;
 use super::rows::{Allowance, Row, RowCache};
 use super::{Ac, Dc, Physics};
-use crate::grid::{Event, Grid};
+use crate::grid::{Event, Grid, Line};
 
 /// Up to this many buses, work of the order of buses² is cheap enough to do once.
 const SMALL_GRID: usize = 4000;
@@ -107,24 +108,27 @@ impl Sensitivity {
         vectors.iter_mut().for_each(|angles| self.rebase(angles));
     }
 
-    /// Overwrites each vector `w` with `Tᵀ w`.
-    pub fn apply_transposed(&self, vectors: &mut [Vec<f64>]) {
-        for vector in vectors.iter_mut().filter(|_| self.frame.measured) {
-            let mut totals = vec![0.0; self.frame.anchors.len()];
-            vector.iter().zip(&self.grid.nodes).for_each(|(weight, node)| totals[node.island] += weight);
-            self.frame.anchors.iter().zip(totals).for_each(|(&anchor, total)| vector[anchor] -= total);
+    /// `T m_j` for each line: the angles that a unit transfer across it causes.
+    pub fn transfers(&self, lines: impl Iterator<Item = Line>) -> Vec<Vec<f64>> {
+        let columns: Vec<_> = lines.map(|line| incidence(&self.grid, line)).collect();
+        let mut solved = self.factors.solve_sparse(&columns, self.grid.bus_count(), false);
+        solved.iter_mut().for_each(|angles| self.rebase(angles));
+        solved
+    }
+
+    /// `Tᵀ w` for each `w`, given as `(bus, weight)`.
+    pub fn transposed(&self, mut weights: Vec<Vec<(usize, f64)>>) -> Vec<Vec<f64>> {
+        for entries in weights.iter_mut().filter(|_| self.frame.measured) {
+            let at_anchors: Vec<(usize, f64)> =
+                entries.iter().map(|&(bus, weight)| (self.anchor(bus), -weight)).collect();
+            entries.extend(at_anchors);
         }
-        self.factors.solve(vectors, true);
+        self.factors.solve_sparse(&weights, self.grid.bus_count(), true)
     }
 
     /// Rows of `T`.
     pub fn rows(&self, buses: &[usize]) -> Vec<Row> {
-        self.rows.get(buses, |block| {
-            let mut rows: Vec<Vec<f64>> = block.iter().map(|_| vec![0.0; self.grid.bus_count()]).collect();
-            rows.iter_mut().zip(block).for_each(|(row, &bus)| row[bus] = 1.0);
-            self.apply_transposed(&mut rows);
-            rows
-        })
+        self.rows.get(buses, |block| self.transposed(block.iter().map(|&bus| vec![(bus, 1.0)]).collect()))
     }
 
     /// Rows of `C`, without the PMUs' errors.

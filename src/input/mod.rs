@@ -16,7 +16,7 @@ mod text;
 
 pub use angles::{AngleRow, AngleTable};
 pub use case::BUNDLED;
-pub use events::{EventEntry, EventList, LineName};
+pub use events::{EventList, LineName};
 pub use file::read_file;
 pub use tables::{BranchRow, BusKind, BusRow, Case, GenRow};
 

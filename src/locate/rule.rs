@@ -183,4 +183,9 @@ impl Decision {
             residuals: Default::default(),
         }
     }
+
+    /// The norm of what the best guess leaves of the whitened readings, in units of σ. The built-in deciders give it.
+    pub fn residual(&self) -> Option<f64> {
+        self.residuals.last().copied()
+    }
 }

@@ -192,14 +192,15 @@ impl Locator {
                 noise.injection = widening * attempt.problem.sigma / attempt.problem.mean_injection;
                 attempt = self.attempt(&placed, false, noise, &mut warnings)?;
             }
-        } else if !fits(&attempt) && self.options.model.is_none() {
-            if let Some(linear) = Some(self.attempt(&placed, false, noise, &mut warnings)?).filter(fits) {
-                warnings.push(format!(
-                    "{source}: these angles fit the DC equations and not the AC ones, so the answer uses the DC model; \
-                     --model dc goes straight to it, and --model ac forbids it"
-                ));
-                attempt = linear;
-            }
+        } else if !fits(&attempt)
+            && self.options.model.is_none()
+            && let Some(linear) = Some(self.attempt(&placed, false, noise, &mut warnings)?).filter(fits)
+        {
+            warnings.push(format!(
+                "{source}: these angles fit the DC equations and not the AC ones, so the answer uses the DC model; \
+                 --model dc goes straight to it, and --model ac forbids it"
+            ));
+            attempt = linear;
         }
         if !fits(&attempt) {
             let Attempt { problem, walk, .. } = &mut attempt;
@@ -272,7 +273,7 @@ fn answer(source: &str, attempt: &Attempt, warnings: Vec<String>) -> Answer {
         confidence: decision.confidence.map(|confidence| if explained { confidence } else { 0.0 }),
         measured: read.map(|bus| grid.number(bus)).collect(),
         factors: decision.factors.clone(),
-        alternatives: decision.alternatives.iter().filter(|_| explained).map(runner_up).collect(),
+        alternatives: decision.alternatives.iter().map(runner_up).collect(),
         model: problem.sensitivity.physics,
         warnings,
     }

@@ -12,7 +12,7 @@ use super::simulate::World;
 use super::{
     Config, Header, Machine, Resources, Results, Scored, Seconds, Settings, Tally, TrialRecord, calibrate, workers,
 };
-use crate::compute::{BackendInfo, Kernels};
+use crate::compute::{Backend, BackendInfo, Kernels};
 use crate::error::{Error, Result};
 use crate::flow::{Ac, Dc, Frame, Physics};
 use crate::grid::{Event, Grid};
@@ -169,16 +169,18 @@ impl Study {
         Ok(())
     }
 
-    /// The trials advanced together on each thread.
+    /// The trials that a thread takes at a time.
     pub fn batch(&self) -> usize {
-        let heaviest = self.entries.iter().map(|entry| entry.working_bytes(&self.problem)).max().unwrap_or(1);
         let fair_share = self.plan.total.div_ceil(self.engine.threads() as u64).min(1 << 30) as usize;
-        self.engine
-            .resources
-            .batch
-            .unwrap_or(self.kernels().batch().min(WORKING_MEMORY / heaviest))
-            .min(fair_share)
-            .max(1)
+        self.entries.iter().map(|entry| self.batch_of(entry)).max().unwrap_or(1).min(fair_share)
+    }
+
+    /// The trials that one rule advances together.
+    fn batch_of(&self, entry: &Entry) -> usize {
+        let kernels = self.kernels();
+        // One trial's posterior already fills the processor's cache.
+        let suited = if entry.follows_posterior() && kernels.info().kind == Backend::Cpu { 1 } else { kernels.batch() };
+        self.engine.resources.batch.unwrap_or(suited.min(WORKING_MEMORY / entry.working_bytes(&self.problem))).max(1)
     }
 
     pub fn kernels(&self) -> Arc<dyn Kernels> {
@@ -263,13 +265,14 @@ impl Study {
         let (mut records, subjects): (Vec<TrialRecord>, _) =
             (simulated.iter().map(record).collect(), self.subjects(&simulated));
         for entry in &self.entries {
-            let walks = self
-                .engine
-                .attempt(problem, || locate::run(problem, &entry.rule, &entry.schedule, &subjects, &mut seconds))?;
-            for ((record, (trial, _)), walk) in
-                records.iter_mut().zip(&simulated).filter(|pair| pair.1.1.is_some()).zip(walks)
-            {
-                record.outcomes.extend(walk.outcomes.iter().map(|outcome| Scored::new(grid, &trial.event, outcome)));
+            let mut waiting = records.iter_mut().zip(&simulated).filter(|pair| pair.1.1.is_some());
+            for subjects in subjects.chunks(self.batch_of(entry)) {
+                let run = || locate::run(problem, &entry.rule, &entry.schedule, subjects, &mut seconds);
+                for (walk, (record, (trial, _))) in self.engine.attempt(problem, run)?.iter().zip(&mut waiting) {
+                    record
+                        .outcomes
+                        .extend(walk.outcomes.iter().map(|outcome| Scored::new(grid, &trial.event, outcome)));
+                }
             }
         }
         Ok((records, seconds))

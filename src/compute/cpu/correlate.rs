@@ -7,8 +7,9 @@
 //! - for the first atom, `‖y‖²` less an old misfit, since misfits never fall either.
 
 use super::whiten::products;
-use crate::compute::vector::{add_scaled, dot};
+use crate::compute::vector::dot;
 use crate::compute::{BLIND, CorrelationJob, Dictionary, Shortlist};
+use crate::simd::vectorized;
 
 /// The relative room that every bound leaves for rounding. It is far above the width of a tie.
 const SLACK: f64 = 1e-4;
@@ -17,9 +18,8 @@ const SOLVE_ERROR: f64 = 1e-13;
 
 pub fn block(dictionary: &Dictionary, jobs: &mut [CorrelationJob<'_>]) -> Vec<Shortlist> {
     let contested = |job: &CorrelationJob<'_>| dot(job.residual, job.residual) * (1.0 + SLACK) > job.floor;
-    let (mut fields, errors): (Vec<_>, Vec<_>) =
-        jobs.iter().filter(|job| contested(job)).map(|job| sources(dictionary, job)).unzip();
-    dictionary.sensitivity.apply_transposed(&mut fields);
+    let (weights, errors): (Vec<_>, Vec<_>) = jobs.iter().filter(|job| contested(job)).map(|job| sources(job)).unzip();
+    let fields = dictionary.sensitivity.transposed(weights);
     let mut solved = fields.iter().zip(errors);
     let shortlist = |job: &mut CorrelationJob<'_>| match contested(job).then(|| solved.next()).flatten() {
         Some((field, error)) => screen(dictionary, job, field, error),
@@ -28,19 +28,16 @@ pub fn block(dictionary: &Dictionary, jobs: &mut [CorrelationJob<'_>]) -> Vec<Sh
     jobs.iter_mut().map(shortlist).collect()
 }
 
-/// `Wᵀ r` spread over the buses, and a bound on the error of the correlations that it gives.
-fn sources(dictionary: &Dictionary, job: &CorrelationJob<'_>) -> (Vec<f64>, f64) {
+/// `Wᵀ r` by bus, and a bound on the error of the correlations that it gives.
+fn sources(job: &CorrelationJob<'_>) -> (Vec<(usize, f64)>, f64) {
     let projection = job.projection;
     let mut weights = vec![0.0; job.residual.len()];
     for (i, &r) in job.residual.iter().enumerate() {
-        add_scaled(&mut weights[..=i], [(r, projection.whitener_row(i))]);
+        weights.iter_mut().zip(projection.whitener_row(i)).for_each(|(weight, entry)| *weight += r * entry);
     }
-    let (mut field, mut size) = (vec![0.0; dictionary.incident.count()], 0.0);
-    for ((&bus, row), weight) in projection.boundary.iter().zip(&projection.rows).zip(weights) {
-        field[bus] = weight;
-        size += (weight * row[bus]).abs();
-    }
-    (field, SOLVE_ERROR * size)
+    let weights: Vec<(usize, f64)> = projection.boundary.iter().copied().zip(weights).collect();
+    let size: f64 = weights.iter().zip(&projection.rows).map(|(&(bus, weight), row)| (weight * row[bus]).abs()).sum();
+    (weights, SOLVE_ERROR * size)
 }
 
 fn screen(dictionary: &Dictionary, job: &mut CorrelationJob<'_>, field: &[f64], error: f64) -> Shortlist {
@@ -56,27 +53,27 @@ fn screen(dictionary: &Dictionary, job: &mut CorrelationJob<'_>, field: &[f64], 
     }
 
     let energy = job.energy.map_or(f64::INFINITY, |energy| energy * (1.0 + SLACK));
-    let mut ceilings: Vec<f64> =
-        (dictionary.ends.iter()).map(|&[from, to]| (field[from as usize] - field[to as usize]).abs() + error).collect();
-    let known = bounds.norms.iter().zip(&bounds.misfits).zip(&projection.near);
-    for (ceiling, ((&norm, &misfit), &near)) in ceilings.iter_mut().zip(known) {
-        let (by_norm, by_misfit) = (*ceiling * *ceiling / if norm > BLIND { norm } else { BLIND }, energy - misfit);
-        *ceiling = if near {
-            -1.0
-        } else if by_norm < by_misfit {
-            by_norm
-        } else {
-            by_misfit
-        };
-    }
+    let correlation = |&[from, to]: &[u32; 2]| field[from as usize] - field[to as usize];
+    let mut ceilings: Vec<f64> = dictionary.ends.iter().map(correlation).collect();
+    vectorized(
+        #[inline(always)]
+        || {
+            let known = bounds.norms.iter().zip(&bounds.misfits).zip(&projection.near);
+            for (ceiling, ((&norm, &misfit), &near)) in ceilings.iter_mut().zip(known) {
+                let by_norm = (ceiling.abs() + error).powi(2) / if norm > BLIND { norm } else { BLIND };
+                let least = if by_norm < energy - misfit { by_norm } else { energy - misfit };
+                *ceiling = if near { -1.0 } else { least };
+            }
+        },
+    );
 
     // The most promising atoms go first, so that their scores raise the bar for the rest.
     let (mut best, mut scored) = (job.floor, Shortlist::new());
     for round in 0..2 {
         let bar = best * (1.0 - SLACK);
         let atoms: Vec<u32> = match round {
-            0 => promising(&ceilings, &bounds.misfits, bar),
-            _ => (0..).zip(&ceilings).filter(|entry| *entry.1 >= bar).map(|entry| entry.0).collect(),
+            0 => promising(&above(&ceilings, bar), &ceilings, &bounds.misfits),
+            _ => above(&ceilings, bar),
         };
         for (&atom, (c, norm)) in atoms.iter().zip(products(dictionary, projection, residual, &atoms)) {
             let score = if norm < BLIND * (1.0 - SLACK) { 0.0 } else { c * c / norm };
@@ -99,23 +96,33 @@ fn screen(dictionary: &Dictionary, job: &mut CorrelationJob<'_>, field: &[f64], 
     scored.iter().map(|&(atom, _)| (atom, job.exact(dictionary, atom as usize))).collect()
 }
 
-/// From each of a few stretches of atoms above `bar`: the highest ceiling, and the lowest old misfit.
-fn promising(ceilings: &[f64], misfits: &[f64], bar: f64) -> Vec<u32> {
+/// The atoms whose ceiling reaches `bar`, found without a branch that could be mispredicted.
+fn above(ceilings: &[f64], bar: f64) -> Vec<u32> {
+    let (mut atoms, mut count) = (vec![0; ceilings.len() + 1], 0);
+    for (atom, &ceiling) in (0..).zip(ceilings) {
+        atoms[count] = atom;
+        count += usize::from(ceiling >= bar);
+    }
+    atoms.truncate(count);
+    atoms
+}
+
+/// From each of a few stretches of `atoms`: the highest ceiling, and the lowest old misfit.
+fn promising(atoms: &[u32], ceilings: &[f64], misfits: &[f64]) -> Vec<u32> {
     const STRETCHES: usize = 8;
-    let length = ceilings.len().div_ceil(STRETCHES).max(1);
-    let mut atoms = Vec::with_capacity(2 * STRETCHES);
-    for (stretch, (ceilings, misfits)) in ceilings.chunks(length).zip(misfits.chunks(length)).enumerate() {
-        let (mut highest, mut fittest) = ((None, bar), (None, f64::INFINITY));
-        for (atom, (&ceiling, &misfit)) in (stretch * length..).zip(ceilings.iter().zip(misfits)) {
-            if ceiling > highest.1 {
-                highest = (Some(atom as u32), ceiling);
+    let leaders = |stretch: &[u32]| {
+        let (mut highest, mut fittest) = ((stretch[0], 0.0), (stretch[0], f64::INFINITY));
+        for &atom in stretch {
+            if ceilings[atom as usize] > highest.1 {
+                highest = (atom, ceilings[atom as usize]);
             }
-            if misfit < fittest.1 && ceiling >= bar {
-                fittest = (Some(atom as u32), misfit);
+            if misfits[atom as usize] < fittest.1 {
+                fittest = (atom, misfits[atom as usize]);
             }
         }
-        atoms.extend(highest.0.into_iter().chain(fittest.0));
-    }
-    atoms.dedup();
-    atoms
+        [highest.0, fittest.0]
+    };
+    let mut chosen: Vec<u32> = atoms.chunks(atoms.len().div_ceil(STRETCHES).max(1)).flat_map(leaders).collect();
+    chosen.dedup();
+    chosen
 }

@@ -3,7 +3,7 @@
 mod correlate;
 mod whiten;
 
-use pulp::Arch;
+use crate::simd::vectorized;
 
 use super::{
     Backend, BackendInfo, Components, CorrelationJob, Dictionary, Kernels, LikelihoodJob, METRIC_TIE, MetricJob, REACH,
@@ -73,7 +73,7 @@ fn separations(job: &SeparationJob<'_>) -> Shortlist {
     /// Buses per pass over the pairs, so that all the shapes' pieces stay in cache.
     const TILE: usize = 256;
     let mut scores = vec![0.0; job.noise.len()];
-    Arch::new().dispatch(
+    vectorized(
         #[inline(always)]
         || {
             for (tile, (scores, noise)) in scores.chunks_mut(TILE).zip(job.noise.chunks(TILE)).enumerate() {

@@ -2,8 +2,9 @@
 
 use super::assert_refused;
 use crate::error::Result;
+use crate::input::EventList;
 use crate::input::LineName::{self, Buses, Row};
-use crate::input::{EventEntry, EventList};
+use crate::input::events::EventEntry;
 
 fn events(text: &str) -> Result<EventList> {
     EventList::parse("events.txt", text.as_bytes())

@@ -78,6 +78,7 @@ pub fn singles(library: &Library, evidence: &Evidence, shortlist: &[(u32, f64)])
             };
             Box::new((prior, library.coupling(&[owner.atom], &[]).shares(&[gain])))
         });
+        let (transfer, noise) = library.atoms[owner.atom as usize].transfer(owner.share);
         let log_weight = parts[1..].iter().fold(parts[0].1, |sum, part| log_sum(sum, part.1));
         Some(Hypothesis {
             atoms: [owner.atom].into_iter().collect(),
@@ -90,7 +91,7 @@ pub fn singles(library: &Library, evidence: &Evidence, shortlist: &[(u32, f64)])
             base: None,
             unrefined_gains: Default::default(),
             looseness: (variance / (gain * gain)).min(1e6),
-            strength: library.atoms[owner.atom as usize].transfer(owner.share).0.abs(),
+            strength: transfer.abs() / (1.0 + noise).sqrt(),
             approximate: library.solutions.is_some() && signature < library.transfers,
             change,
         })

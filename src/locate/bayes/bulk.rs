@@ -68,10 +68,7 @@ pub fn noise_readings(library: &Library, buses: &[usize], pmu_variance: f64) -> 
 
 /// `Tᵀ dual`: the correlation of the weighed readings with a unit injection at each bus.
 pub fn pulls(library: &Library, buses: &[usize], dual: &[f64]) -> Vec<f64> {
-    let mut field = [vec![0.0; library.grid().bus_count()]];
-    buses.iter().zip(dual).for_each(|(&bus, &weight)| field[0][bus] = weight);
-    library.sensitivity.apply_transposed(&mut field);
-    std::mem::take(&mut field[0])
+    library.sensitivity.transposed(vec![buses.iter().copied().zip(dual.iter().copied()).collect()]).remove(0)
 }
 
 /// Every signature's product with `dual`.

@@ -1,9 +1,8 @@
 //! The `bayes` selector: read the bus whose reading should say most about which event it was.
 //!
 //! A sample of hypotheses stands for the posterior. A backend scores every bus on a sample of
-//! their pairs, and the best few buses are then judged on all pairs, by a lower bound on the
-//! mutual information between the reading and the event: `−Σ_h w_h ln Σ_g w_g BC_hg`, where BC
-//! is the Bhattacharyya coefficient of two hypotheses' forecasts.
+//! their pairs. The best few buses are then judged on all pairs, by `Σ w_h w_g BC_hg`, where BC is
+//! the Bhattacharyya coefficient of two hypotheses' forecasts; the least wins.
 
 use super::belief::Belief;
 use super::library::Library;
@@ -14,9 +13,8 @@ use crate::error::Result;
 use crate::grid::Bus;
 use crate::locate::{Problem, Trial};
 
-pub fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
-}
+/// The buses that are judged on all pairs.
+const FINALISTS: usize = 16;
 
 pub fn prepare_selection(problem: &Problem) -> Result<()> {
     Library::of(problem)?;
@@ -46,18 +44,18 @@ pub fn select(problem: &Problem, trials: &mut [Trial<'_>], count: usize) -> Resu
                 noise,
                 forecasts: panel.forecasts(lookahead),
                 pairs: panel.pairs(),
-                keep: knob("KEEP", 16.0) as usize,
+                keep: FINALISTS,
             })
             .collect();
         let shortlists = problem.kernels().separations(&jobs)?;
         let mut chosen = Vec::with_capacity(jobs.len());
         for ((job, panel), mut shortlist) in jobs.iter().zip(&panels).zip(shortlists) {
             keep_best(&mut shortlist, job.keep);
-            let judged = shortlist.iter().map(|&(bus, _)| {
-                let overlaps = panel.overlaps(job, bus as usize);
-                (panel.information(&overlaps), bus as usize, overlaps)
-            });
-            chosen.push(judged.reduce(|best, next| if next.0 > best.0 { next } else { best }));
+            let mut overlaps = Vec::new();
+            let judged =
+                shortlist.iter().map(|&(bus, _)| (panel.judge(job, bus as usize, &mut overlaps), bus as usize));
+            let best = judged.reduce(|best, next| if next.0 < best.0 { next } else { best });
+            chosen.push(best.map(|(_, bus)| (panel.judge(job, bus, &mut overlaps), bus, overlaps)));
         }
         for (((choice, (_, lookahead)), panel), picks) in
             chosen.into_iter().zip(&mut states).zip(&mut panels).zip(&mut picks)

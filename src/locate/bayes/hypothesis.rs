@@ -29,7 +29,7 @@ pub struct Hypothesis {
     pub unrefined_gains: Few,
     /// The variance that is left in the overall gain, relative to its square.
     pub looseness: f64,
-    /// The largest transfer that it implies, to tell whether it could be seen at all.
+    /// The largest transfer that it implies, in standard deviations of the noise on it.
     pub strength: f64,
     /// Whether an AC solution is still to replace a linear prediction.
     pub approximate: bool,

@@ -8,7 +8,7 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use super::priors::Priors;
 use super::solutions::Solutions;
 use crate::error::Result;
-use crate::flow::{Sensitivity, draw, incidence};
+use crate::flow::{Sensitivity, draw};
 use crate::grid::{Grid, Line, Lists};
 use crate::locate::{Assumptions, Problem};
 
@@ -138,9 +138,7 @@ impl Library {
     /// Whole signatures, over all buses.
     pub fn columns(&self, signatures: &[usize]) -> Vec<Vec<f64>> {
         let transfers = signatures.iter().filter(|&&signature| signature < self.transfers);
-        let mut solved: Vec<Vec<f64>> = transfers.map(|&atom| incidence(self.grid(), self.atoms[atom].line)).collect();
-        self.sensitivity.apply(&mut solved);
-        let mut solved = solved.into_iter();
+        let mut solved = self.sensitivity.transfers(transfers.map(|&atom| self.atoms[atom].line)).into_iter();
         let column = |&signature: &usize| match signature.checked_sub(self.transfers) {
             Some(atom) => Some(self.table()?[atom..].iter().step_by(self.atoms.len()).copied().collect()),
             None => solved.next(),

@@ -18,6 +18,8 @@ mod refine;
 mod search;
 mod sequential;
 mod solutions;
+#[cfg(test)]
+mod tests;
 mod verdict;
 
 pub use choice::{prepare_selection, select};

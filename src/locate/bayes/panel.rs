@@ -1,15 +1,20 @@
 //! The sample of hypotheses that the selector tries to tell apart.
 
 use super::belief::Belief;
-use super::choice::knob;
 use super::library::Library;
 use super::lookahead::Lookahead;
 use super::priors::Atoms;
-use crate::compute::vector::add_scaled;
+use crate::compute::vector::{add_scaled, dot};
 use crate::compute::{Forecast, Pair, SeparationJob};
 use crate::flow::Few;
 use crate::grid::LineSet;
+use crate::simd::vectorized;
 
+/// The sizes of the two samples. Larger ones cost time and saved under 2% of the buses.
+const MEMBERS: usize = 48;
+const PAIRS: usize = 64;
+/// A hypothesis this much lighter than the best is never sampled, unless it is the runner-up.
+const NEGLIGIBLE: f64 = 1e-6;
 /// The weight of "no event" when it has dropped out, so that a lone hypothesis still has a rival.
 const LAST_RIVAL: f64 = 1e-12;
 
@@ -25,6 +30,9 @@ struct Member {
 
 pub struct Panel {
     members: Vec<Member>,
+    weights: Vec<f64>,
+    /// For each member, the first one that names the same corridors.
+    groups: Vec<usize>,
     /// For each two members, row after row of the lower triangle: how alike this step's picks leave them.
     pub overlaps: Vec<f64>,
 }
@@ -52,7 +60,7 @@ fn sample(mut items: Vec<(usize, f64, f64)>, count: usize) -> impl Iterator<Item
 
 impl Panel {
     pub fn draw(library: &Library, belief: &Belief) -> Self {
-        let cut = belief.probabilities[0] * knob("CUT", 1e-6);
+        let cut = belief.probabilities[0] * NEGLIGIBLE;
         let weighed = belief.hypotheses.iter().zip(&belief.probabilities).enumerate();
         let items = weighed
             .filter(|(place, (_, p))| *place < 2 || **p > cut)
@@ -68,17 +76,18 @@ impl Panel {
                 blend: Vec::new(),
             }
         };
-        let mut members: Vec<Member> = sample(items.collect(), knob("PANEL", 48.0) as usize).map(member).collect();
+        let mut members: Vec<Member> = sample(items.collect(), MEMBERS).map(member).collect();
         if members.iter().all(|member| !member.corridors.is_empty()) {
             let (corridors, signatures, gains, blend) = Default::default();
             members.push(Member { corridors, weight: LAST_RIVAL, signatures, gains, looseness: 0.0, blend });
         }
-        Self { overlaps: vec![1.0; members.len() * (members.len() - 1) / 2], members }
-    }
-
-    /// Each two members, in the order of `overlaps`.
-    fn couples(&self) -> impl Iterator<Item = (usize, usize)> + use<> {
-        (0..self.members.len()).flat_map(|first| (0..first).map(move |second| (first, second)))
+        let group = |member: &Member| members.iter().position(|other| other.corridors == member.corridors).unwrap_or(0);
+        Self {
+            weights: members.iter().map(|member| member.weight).collect(),
+            groups: members.iter().map(group).collect(),
+            overlaps: vec![1.0; members.len() * (members.len() - 1) / 2],
+            members,
+        }
     }
 
     /// Works out the members' shapes, given the buses chosen so far.
@@ -108,65 +117,50 @@ impl Panel {
 
     /// A sample of the pairs that name different corridors, with weights that sum to about 1.
     pub fn pairs(&self) -> Vec<Pair> {
-        let size = self.members.len();
-        let item = |((first, second), overlap): ((usize, usize), &f64)| {
-            let (a, b) = (&self.members[first], &self.members[second]);
-            let weight = a.weight * b.weight * overlap.max(1e-30);
-            (a.corridors != b.corridors)
-                .then(|| (first * size + second, weight, weight / lot([first as u32, second as u32].into_iter())))
-        };
-        let items: Vec<_> = self.couples().zip(&self.overlaps).filter_map(item).collect();
+        let (size, mut items) = (self.members.len(), Vec::with_capacity(self.overlaps.len()));
+        for first in 0..size {
+            for second in (0..first).filter(|&second| self.groups[second] != self.groups[first]) {
+                let overlap = self.overlaps[first * (first - 1) / 2 + second].max(1e-30);
+                let (index, weight) = (first * size + second, self.weights[first] * self.weights[second] * overlap);
+                items.push((index, weight, weight / lot([index as u32].into_iter())));
+            }
+        }
         let total: f64 = items.iter().map(|item| item.1).sum();
         let pair = |(index, weight): (usize, f64)| Pair {
             first: (index / size) as u32,
             second: (index % size) as u32,
             weight: weight / total,
         };
-        sample(items, knob("PAIRS", 128.0) as usize).map(pair).collect()
+        sample(items, PAIRS).map(pair).collect()
     }
 
-    /// What `overlaps` would become after a reading at `bus`.
-    pub fn overlaps(&self, job: &SeparationJob<'_>, bus: usize) -> Vec<f64> {
-        let expect =
-            |f: &Forecast<'_>| (f.gain * f.shape[bus], job.noise[bus] + f.gain_variance * f.shape[bus].powi(2));
-        let expected: Vec<(f64, f64)> = job.forecasts.iter().map(expect).collect();
-        let sharp = knob("SHARP", 4.0);
-        let overlap = |((first, second), before): ((usize, usize), &f64)| {
-            let ((mean_a, variance_a), (mean_b, variance_b)) = (expected[first], expected[second]);
-            let exponent = (mean_a - mean_b).powi(2) / (sharp * (variance_a + variance_b));
-            match self.members[first].corridors == self.members[second].corridors {
-                true => 1.0,
-                false => {
-                    before
-                        * (2.0 * (variance_a * variance_b).sqrt() / (variance_a + variance_b)).sqrt()
-                        * (-exponent.min(60.0)).exp()
-                }
-            }
-        };
-        self.couples().zip(&self.overlaps).map(overlap).collect()
-    }
-
-    /// `−Σ_h w_h ln Σ_g w_g overlap_hg`, up to a constant.
-    pub fn information(&self, overlaps: &[f64]) -> f64 {
-        let mut confusable = vec![0.0; self.members.len()];
-        for ((first, second), overlap) in self.couples().zip(overlaps) {
-            confusable[first] += self.members[second].weight * overlap;
-            confusable[second] += self.members[first].weight * overlap;
-        }
-        let power = knob("POWER", 0.0);
-        let own = knob("OWN", 1.0);
-        -self
-            .members
-            .iter()
-            .zip(confusable)
-            .map(|(member, others)| {
-                member.weight
-                    * if power == 0.0 {
-                        (others / (own * member.weight)).ln_1p()
-                    } else {
-                        (others + own * member.weight).powf(power) / power
+    /// Writes what `self.overlaps` would become after a reading at `bus`, and returns the confusion
+    /// that is then left: `Σ w_h w_g overlap_hg` over the pairs that name different corridors.
+    pub fn judge(&self, job: &SeparationJob<'_>, bus: usize, overlaps: &mut Vec<f64>) -> f64 {
+        let each = |value: &dyn Fn(&Forecast<'_>) -> f64| job.forecasts.iter().map(value).collect::<Vec<f64>>();
+        let means = each(&|forecast| forecast.gain * forecast.shape[bus]);
+        let deviations =
+            each(&|forecast| (job.noise[bus] + forecast.gain_variance * forecast.shape[bus].powi(2)).sqrt());
+        let mut confusion = 0.0;
+        overlaps.clone_from(&self.overlaps);
+        vectorized(
+            #[inline(always)]
+            || {
+                for h in 1..means.len() {
+                    let (row, mean, deviation) = (&mut overlaps[h * (h - 1) / 2..][..h], means[h], deviations[h]);
+                    let others = means.iter().zip(&deviations).zip(&self.groups);
+                    for (overlap, ((other_mean, other_deviation), &group)) in row.iter_mut().zip(others) {
+                        let precision = 1.0 / (deviation * deviation + other_deviation * other_deviation);
+                        // (1 − x/16)¹⁶ stands in for exp(−x), which does not vectorize.
+                        let root = 1.0 - (mean - other_mean) * (mean - other_mean) * precision / 64.0;
+                        let decay = if root > 1e-2 { root } else { 1e-2 }.powi(16);
+                        let coefficient = (2.0 * deviation * other_deviation * precision).sqrt() * decay;
+                        *overlap *= if group == self.groups[h] { 0.0 } else { coefficient };
                     }
-            })
-            .sum::<f64>()
+                    confusion += self.weights[h] * dot(row, &self.weights[..h]);
+                }
+            },
+        );
+        confusion
     }
 }

@@ -48,6 +48,8 @@ pub struct Priors {
     /// The user's candidates of several lines, with their log-priors. `None` means all sets are searched.
     pub listed: Option<Vec<(Atoms, f64)>>,
     pub log_none: f64,
+    /// The log of the prior weight of all events together.
+    pub log_events: f64,
     pub transfers: usize,
     /// The relative uncertainty of a prediction made of transfers.
     pub gain: f64,
@@ -76,6 +78,7 @@ impl Priors {
             components: Components { id: TableId::fresh(), list: Vec::new() },
             owners: Vec::new(),
             log_none: 0.0,
+            log_events: 0.0,
             transfers: if tabulated && count.most() == 1 && detect == Detect::Outage { 0 } else { atoms.len() },
             gain: if assumptions.ac.is_some() { LINEAR_GAIN } else { EXACT_GAIN },
             broad_variance: outages().chain(atoms.iter().map(|atom| atom.flow)).map(|s| s * s).sum::<f64>()
@@ -99,6 +102,7 @@ impl Priors {
                 ((1..=count.most()).map(of_size).sum(), 1.0)
             }
         };
+        priors.log_events = total.ln();
         // The floor keeps one hypothesis alive when every other is impossible.
         priors.log_none =
             candidates.prior_none.map_or(typical, |none| total * none / (1.0 - none)).max(f64::MIN_POSITIVE).ln();

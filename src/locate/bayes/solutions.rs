@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use rayon::prelude::*;
 
 use super::library::Atom;
-use crate::flow::{Ac, Disturbance, Row, Sensitivity, incidence};
+use crate::flow::{Ac, Disturbance, Row, Sensitivity};
 use crate::grid::{Event, LineSet};
 
 /// Solutions held at a time while the table is filled.
@@ -47,8 +47,7 @@ impl Solutions {
 
     /// The linear prediction, which keeps an outage with no AC solution among the candidates.
     fn linear(&self, atom: &Atom) -> Vec<f64> {
-        let mut column = [incidence(&self.sensitivity.grid, atom.line)];
-        self.sensitivity.apply(&mut column);
+        let column = self.sensitivity.transfers([atom.line].into_iter());
         column[0].iter().map(|angle| angle * atom.transfer(1.0).0).collect()
     }
 

@@ -10,12 +10,14 @@ use crate::locate::{Alternative, Decision, Verdict};
 /// The level of the tests of fit, and the normal quantile at that level.
 const LEVEL: f64 = 1e-4;
 const LEVEL_Z: f64 = 3.719;
-/// Past this many readings χ² is too blunt for a step at one bus, and each bus is tested too.
+/// Past this many readings, or half the grid, χ² is too blunt for a step at one bus, which gets its own test.
 const MANY_READINGS: usize = 64;
 /// How many of the heaviest hypotheses can be named or listed.
 const LISTED: usize = 24;
-/// A transfer under this many σ is lost in the noise even when every bus is read.
-const FAINT: f64 = 3.0;
+/// A transfer under this many standard deviations may be lost in the noise even when every bus is read.
+const FAINT: f64 = 4.0;
+/// The share of events, relative to β, that may be too faint to tell from "no event".
+const MISSED: f64 = 0.2;
 
 /// Whether the hypothesis leaves no more than noise.
 pub fn fits(library: &Library, evidence: &Evidence, hypothesis: &Hypothesis) -> bool {
@@ -25,13 +27,23 @@ pub fn fits(library: &Library, evidence: &Evidence, hypothesis: &Hypothesis) -> 
     if hypothesis.misfit.is_nan() || hypothesis.misfit > count * (1.0 - spread + LEVEL_Z * spread.sqrt()).powi(3) {
         return false;
     }
-    if evidence.buses.len() <= MANY_READINGS {
+    let buses = library.grid().bus_count();
+    if evidence.buses.len() <= MANY_READINGS.min(buses / 2) {
         return true;
     }
-    // A pull's standard deviation is at most one over the bus's own, so this errs towards passing.
-    let pulls = evidence.residual(library, &hypothesis.prediction(library)).pulls;
-    let limit = (2.0 * (pulls.len() as f64 / LEVEL).ln()).sqrt();
-    (0..).zip(&pulls).all(|(bus, pull)| pull.abs() * library.sensitivity.spread.deviation(bus) < limit)
+    // What a step at one bus would explain of a residual. A pull's standard deviation is at most
+    // one over the bus's own, so this errs low, towards passing.
+    let step = |prediction: &[f64]| {
+        let pulls = evidence.residual(library, prediction).pulls;
+        (0..)
+            .zip(pulls)
+            .map(|(bus, pull)| (pull * library.sensitivity.spread.deviation(bus)).powi(2))
+            .fold(0.0, f64::max)
+    };
+    let limit = 2.0 * (buses as f64 / LEVEL).ln();
+    // A few lines can mimic a step closely enough to pass alone, so the step also competes with them.
+    step(&hypothesis.prediction(library)) < limit
+        && step(&vec![0.0; buses]) < evidence.energy() - hypothesis.misfit + limit
 }
 
 /// The corridor sets of the heaviest hypotheses: each one's best hypothesis and whole mass, the largest first.
@@ -55,7 +67,7 @@ pub fn decide(library: &Library, belief: &Belief, beta: f64, detailed: bool) -> 
     let masses = corridor_masses(library, belief);
     let (best, mass) = (&belief.hypotheses[masses[0].0], masses[0].1.min(1.0));
     let verdict = match mass >= 1.0 - beta && !best.approximate {
-        _ if !best.approximate && !fits(library, &belief.evidence, best) => Verdict::Unexplained,
+        _ if !fits(library, &belief.evidence, best) => Verdict::Unexplained,
         true if best.atoms.is_empty() => Verdict::None,
         true => Verdict::Event,
         false => Verdict::Undecided,
@@ -63,7 +75,7 @@ pub fn decide(library: &Library, belief: &Belief, beta: f64, detailed: bool) -> 
     let mut decision = Decision::new(verdict, best.lines(library).to_vec());
     decision.confidence = Some(mass);
     decision.residuals.extend([belief.evidence.energy(), best.misfit].map(|energy| energy.max(0.0).sqrt()));
-    if !detailed {
+    if !detailed || verdict == Verdict::Unexplained {
         return decision;
     }
     if let Some(quiet) = quiet(library, belief, beta).filter(|_| verdict == Verdict::Undecided) {
@@ -84,7 +96,9 @@ fn quiet(library: &Library, belief: &Belief, beta: f64) -> Option<Decision> {
     let faint = || belief.hypotheses.iter().zip(&belief.probabilities).filter(|entry| entry.0.strength < FAINT);
     let mass: f64 = faint().map(|entry| entry.1).sum();
     let (_, &none) = faint().find(|entry| entry.0.atoms.is_empty())?;
-    (mass >= 1.0 - beta && none >= beta * beta * belief.probabilities[0]).then(|| {
+    // The likelihood of "some event" over that of none, which bounds the share of events that get this answer.
+    let odds = (1.0 - none) / none * (library.priors.log_none - library.priors.log_events).exp();
+    (mass >= 1.0 - beta && odds <= MISSED * beta).then(|| {
         let rivals = faint().filter(|entry| *entry.1 >= beta * none).flat_map(|entry| entry.0.lines(library));
         Decision {
             confidence: Some(mass.min(1.0)),

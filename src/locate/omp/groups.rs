@@ -70,9 +70,15 @@ pub struct Group {
 }
 
 impl Group {
-    pub fn whitening(&self, problem: &Problem, readings: &Readings) -> Result<Arc<Whitening>> {
+    pub fn whitening(
+        &self,
+        problem: &Problem,
+        readings: &Readings,
+        earlier: Option<&Whitening>,
+    ) -> Result<Arc<Whitening>> {
         let build = |shared| {
-            Whitening::new(&self.dictionary, &readings.indices(), shared, problem.assumptions.memory).map(Arc::new)
+            Whitening::new(&self.dictionary, &readings.indices(), shared, earlier, problem.assumptions.memory)
+                .map(Arc::new)
         };
         if !readings.is_common() {
             return build(None);

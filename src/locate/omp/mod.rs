@@ -10,15 +10,31 @@ use std::sync::Arc;
 pub use groups::Covariance;
 use groups::{EventNoise, Group};
 use pursuit::Pursuit;
+use whitening::Whitening;
 
 use super::rule::only;
-use super::{Decider, Decision, Problem, Readings, Trial, Verdict};
+use super::{Decider, Decision, Notes, Problem, Readings, Trial, Verdict};
 use crate::compute::{Bounds, CorrelationJob};
 use crate::error::{Error, Result};
 use crate::grid::Event;
 
 /// Without γ or a known count, the chance that noise alone adds a line.
 const FALSE_ATOM: f64 = 0.01;
+
+/// What a trial keeps between its decisions, for one group of candidates.
+#[derive(Default)]
+struct Memory {
+    bounds: Bounds,
+    whitening: Option<Arc<Whitening>>,
+}
+
+impl Memory {
+    fn of(notes: &mut Notes, group: usize) -> &mut Self {
+        let all = notes.get::<Vec<Self>>();
+        all.resize_with(all.len().max(group + 1), Self::default);
+        &mut all[group]
+    }
+}
 
 /// The paper's decider. By default it reads the whole budget and names as many lines as it is told.
 #[derive(Clone, Debug, Default)]
@@ -62,14 +78,21 @@ impl Omp {
     ) -> Result<Vec<Decision>> {
         let (dictionary, kernels) = (&group.dictionary, problem.kernels());
         let mut pursuits: Vec<Pursuit> = Vec::with_capacity(trials.len());
-        for (index, trial) in trials.iter().enumerate() {
-            let whitening = match pursuits.last() {
-                Some(last) if trials[index - 1].readings.buses() == trial.readings.buses() => {
-                    Arc::clone(&last.whitening)
-                }
-                _ => group.whitening(problem, trial.readings)?,
+        let mut last: Option<(&Readings, Arc<Whitening>)> = None;
+        for trial in trials.iter_mut() {
+            // Only a large grid's rows can be missing from the cache, and so are worth holding on to.
+            let mut memory = (!problem.sensitivity.is_small()).then(|| Memory::of(trial.notes, place));
+            let whitening = match last.filter(|last| last.0.buses() == trial.readings.buses()) {
+                Some(last) => last.1,
+                None => group.whitening(
+                    problem,
+                    trial.readings,
+                    memory.as_ref().and_then(|memory| memory.whitening.as_deref()),
+                )?,
             };
-            pursuits.push(Pursuit::new(whitening, trial.readings.changes()));
+            memory.iter_mut().for_each(|memory| memory.whitening = Some(Arc::clone(&whitening)));
+            pursuits.push(Pursuit::new(Arc::clone(&whitening), trial.readings.changes()));
+            last = Some((trial.readings, whitening));
         }
         let significant = 2.0 * (dictionary.lines.len() as f64 / FALSE_ATOM).ln() * problem.sigma.powi(2);
         loop {
@@ -80,11 +103,7 @@ impl Omp {
             }
             active.iter_mut().for_each(|(pursuit, _)| pursuit.score_near());
             let mut jobs: Vec<CorrelationJob<'_>> = (active.iter_mut().filter(|(pursuit, _)| pursuit.sees_far()))
-                .map(|(pursuit, trial)| {
-                    let bounds = trial.notes.get::<Vec<Bounds>>();
-                    bounds.resize_with(bounds.len().max(place + 1), Bounds::default);
-                    pursuit.job(&mut bounds[place])
-                })
+                .map(|(pursuit, trial)| pursuit.job(&mut Memory::of(trial.notes, place).bounds))
                 .collect();
             let mut shortlists =
                 if jobs.is_empty() { Vec::new() } else { kernels.correlate(dictionary, &mut jobs)? }.into_iter();
@@ -125,9 +144,7 @@ impl Decider for Omp {
             }
             for (kept, decision) in best.iter_mut().zip(decisions) {
                 // Under γ all groups take atoms in step, so the first to fit wins.
-                let rank = |d: &Decision| {
-                    (!d.verdict.is_settled(), self.gamma.map(|_| d.lines.len()), d.residuals.last().copied())
-                };
+                let rank = |d: &Decision| (!d.verdict.is_settled(), self.gamma.map(|_| d.lines.len()), d.residual());
                 if rank(&decision) < rank(kept) {
                     *kept = decision;
                 }

@@ -60,7 +60,7 @@ impl Pursuit {
         let residual = whitening.apply(changes);
         Self {
             energies: [dot(&residual, &residual)].into_iter().collect(),
-            pulls: Vec::with_capacity(whitening.scales.len() + whitening.rim.count()),
+            pulls: Vec::with_capacity(whitening.slots),
             whitening,
             residual,
             chosen: SmallVec::new(),
@@ -106,7 +106,10 @@ impl Pursuit {
         let (interior, boundary) = self.residual.split_at(whitening.scales.len());
         self.pulls.clear();
         self.pulls.extend(interior.iter().zip(&whitening.scales).map(|(r, scale)| r * scale));
-        self.pulls.extend((0..whitening.rim.count()).map(|place| dot(whitening.rim.get(place), boundary)));
+        self.pulls.resize(whitening.slots, 0.0);
+        if !boundary.is_empty() {
+            add_scaled(&mut self.pulls[interior.len()..], (0..).zip(boundary).map(|(i, &r)| (r, whitening.rim.get(i))));
+        }
         self.leaders.clear();
         let (pulls, mut best, mut bar) = (&self.pulls[..], 0.0, f64::MIN_POSITIVE);
         for (place, near) in (0..).zip(&whitening.near) {
@@ -166,7 +169,9 @@ impl Pursuit {
         for (slot, sign) in whitening.near[place].slots.into_iter().zip([1.0, -1.0]) {
             match (slot as usize).checked_sub(whitening.scales.len()) {
                 None => direction.interior.push((slot, sign * whitening.scales[slot as usize])),
-                Some(rim) => add_scaled(&mut direction.boundary, [(sign, whitening.rim.get(rim))]),
+                Some(rim) => {
+                    (0..).zip(&mut direction.boundary).for_each(|(i, entry)| *entry += sign * whitening.rim.get(i)[rim])
+                }
             }
         }
         direction

@@ -10,11 +10,11 @@
 use std::sync::OnceLock;
 
 use super::whitener::Boundary;
-use crate::compute::vector::dot;
+use crate::compute::vector::{add_scaled, dot};
 use crate::compute::{BLIND, Dictionary, Projection, TableId};
 use crate::error::{Error, Result};
-use crate::flow::{Physics, Sensitivity, Spread};
-use crate::grid::{Bus, Lists};
+use crate::flow::{Physics, Row, Sensitivity, Spread};
+use crate::grid::{Bus, Grid, Lists};
 
 const NOWHERE: u32 = u32::MAX;
 /// Dense work up to this many bytes is never refused, however small `--memory` is.
@@ -38,8 +38,11 @@ pub struct Whitening {
     pub near: Vec<Near>,
     /// One over the standard deviation at each interior bus.
     pub scales: Vec<f64>,
-    /// The whitened column of each *rim* bus: an end of a near line that is not interior.
+    /// For each boundary entry, that entry of the whitened column of each *rim* bus: an end of a
+    /// near line that is not interior.
     pub rim: Lists<f64>,
+    /// Interior and rim buses together.
+    pub slots: usize,
     /// Each interior bus's row of `H`, scaled, as `(place among the readings, entry)`.
     laplacian: Lists<(u32, f64)>,
     boundary_places: Vec<u32>,
@@ -47,11 +50,18 @@ pub struct Whitening {
 }
 
 impl Whitening {
-    pub fn new(dictionary: &Dictionary, measured: &[usize], shared: Option<TableId>, memory: usize) -> Result<Self> {
+    /// `earlier` is the same trial's last whitening, whose rows need no solving again.
+    pub fn new(
+        dictionary: &Dictionary,
+        measured: &[usize],
+        shared: Option<TableId>,
+        earlier: Option<&Self>,
+        memory: usize,
+    ) -> Result<Self> {
         let sensitivity = &*dictionary.sensitivity;
         let mut places = vec![NOWHERE; sensitivity.grid.bus_count()];
         measured.iter().zip(0..).for_each(|(&bus, place)| places[bus] = place);
-        let (interior, boundary) = split(sensitivity, measured, &places);
+        let (interior, boundary) = split(sensitivity, &places);
         let needed = boundary.len() * (2 * boundary.len() + places.len()) * size_of::<f64>();
         if needed > memory.max(ALWAYS_ALLOWED) {
             return Err(Error::Invalid(format!(
@@ -61,61 +71,65 @@ impl Whitening {
             )));
         }
 
-        let scales: Vec<f64> = interior.iter().map(|&bus| 1.0 / sensitivity.spread.deviation(bus)).collect();
-        let mut laplacian = Lists::default();
-        for (&bus, scale) in interior.iter().zip(&scales) {
-            let (grid, own) = (&sensitivity.grid, places[bus]);
-            let susceptances = grid.corridor_susceptance.get(bus);
-            let others = grid
-                .neighbours(Bus::new(bus))
-                .iter()
-                .zip(susceptances)
-                .map(|(other, b)| (places[other.index()], -b * scale));
-            laplacian.push(
-                others.filter(|entry| entry.0 != NOWHERE).chain([(own, susceptances.iter().sum::<f64>() * scale)]),
-            );
-        }
-        let rows = sensitivity.rows(&boundary);
         let deviations: Vec<f64> = interior.iter().map(|&bus| sensitivity.spread.deviation(bus)).collect();
-        let mut leak = Vec::with_capacity(rows.len() * interior.len());
-        for row in &rows {
-            leak.extend(interior.iter().zip(&deviations).map(|(&bus, deviation)| row[bus] * deviation));
-        }
+        let scales: Vec<f64> = deviations.iter().map(|deviation| 1.0 / deviation).collect();
+        let laplacian = laplacian_rows(&sensitivity.grid, &interior, &scales, &places);
+        let rows = rows(sensitivity, &boundary, earlier.map(|earlier| &earlier.projection));
+        let leak = leak(&rows, &interior, &deviations);
         let whitener =
             Boundary { sensitivity, buses: &boundary, rows: &rows, interior: &interior, leak: &leak }.whitener()?;
 
         let boundary_places = boundary.iter().map(|&bus| places[bus]).collect();
         let near = vec![false; dictionary.ends.len()];
         let projection = Projection { shared, boundary, rows, whitener, near, norms: OnceLock::new() };
-        let mut whitening =
-            Self { projection, near: Vec::new(), scales, rim: Lists::default(), laplacian, boundary_places, leak };
+        let mut whitening = Self {
+            projection,
+            near: Vec::new(),
+            scales,
+            rim: Lists::default(),
+            slots: 0,
+            laplacian,
+            boundary_places,
+            leak,
+        };
         places.fill(NOWHERE);
         whitening.find_near(dictionary, &interior, places);
         Ok(whitening)
     }
 
     fn find_near(&mut self, dictionary: &Dictionary, interior: &[usize], mut slots: Vec<u32>) {
-        let mut norms: Vec<f64> = self.scales.iter().map(|scale| scale * scale).collect();
         for (&bus, slot) in interior.iter().zip(0..) {
             slots[bus] = slot;
             dictionary.incident.get(bus).iter().for_each(|&atom| self.projection.near[atom as usize] = true);
         }
-        let projection = &self.projection;
-        for (atom, _) in (0..).zip(&projection.near).filter(|entry| *entry.1) {
-            let ends = dictionary.ends[atom as usize].map(|bus| {
-                let slot = &mut slots[bus as usize];
-                if *slot == NOWHERE {
-                    let raw: Vec<f64> = projection.rows.iter().map(|row| row[bus as usize]).collect();
-                    let column = projection.whiten(&raw);
-                    *slot = norms.len() as u32;
-                    norms.push(dot(&column, &column));
-                    self.rim.push(column);
-                }
-                *slot
-            });
+        let mut rim = Vec::with_capacity(self.projection.rows.len() + 1);
+        let mut slot = |bus: u32| {
+            let slot = &mut slots[bus as usize];
+            if *slot == NOWHERE {
+                *slot = (interior.len() + rim.len()) as u32;
+                rim.push(bus as usize);
+            }
+            *slot
+        };
+        let near =
+            |atom: usize| Near { atom: atom as u32, slots: dictionary.ends[atom].map(&mut slot), inverse_norm: 0.0 };
+        self.near = marked(&self.projection.near).into_iter().map(near).collect();
+
+        let size = self.projection.rows.len();
+        let mut raw = Lists::with_capacity(size, size * rim.len());
+        self.projection.rows.iter().for_each(|row| raw.push(rim.iter().map(|&bus| row[bus])));
+        self.rim = Lists { starts: raw.starts.clone(), items: vec![0.0; raw.items.len()] };
+        let mut norms: Vec<f64> =
+            self.scales.iter().map(|scale| scale * scale).chain(rim.iter().map(|_| 0.0)).collect();
+        for (i, entries) in self.rim.items.chunks_mut(rim.len().max(1)).enumerate() {
+            add_scaled(entries, self.projection.whitener_row(i).iter().copied().zip(raw.items.chunks_exact(rim.len())));
+            norms[interior.len()..].iter_mut().zip(entries).for_each(|(norm, entry)| *norm += *entry * *entry);
+        }
+        self.slots = norms.len();
+        for near in &mut self.near {
             // The two columns are orthogonal, since one of them is an interior unit vector.
-            let norm = norms[ends[0] as usize] + norms[ends[1] as usize];
-            self.near.push(Near { atom, slots: ends, inverse_norm: if norm < BLIND { 0.0 } else { 1.0 / norm } });
+            let norm = norms[near.slots[0] as usize] + norms[near.slots[1] as usize];
+            near.inverse_norm = if norm < BLIND { 0.0 } else { 1.0 / norm };
         }
     }
 
@@ -142,13 +156,68 @@ impl Whitening {
     }
 }
 
-/// The interior and the boundary, each in the order of measurement.
-fn split(sensitivity: &Sensitivity, measured: &[usize], places: &[u32]) -> (Vec<usize>, Vec<usize>) {
-    let grid = &sensitivity.grid;
-    let reducible = sensitivity.physics == Physics::Dc
-        && sensitivity.pmu_variance == 0.0
-        && matches!(sensitivity.spread, Spread::Independent(_));
-    let known = |bus: &Bus| places[bus.index()] != NOWHERE || sensitivity.anchor(bus.index()) == bus.index();
-    let is_interior = |bus: Bus| reducible && grid.neighbours(bus).iter().all(known) && !grid.is_reference(bus);
-    measured.iter().partition(|&&bus| is_interior(Bus::new(bus)))
+fn rows(sensitivity: &Sensitivity, boundary: &[usize], earlier: Option<&Projection>) -> Vec<Row> {
+    let Some(earlier) = earlier else { return sensitivity.rows(boundary) };
+    let kept = |bus: &usize| earlier.boundary.binary_search(bus).ok().map(|place| earlier.rows[place].clone());
+    let missing: Vec<usize> = boundary.iter().copied().filter(|bus| kept(bus).is_none()).collect();
+    let mut solved = sensitivity.rows(&missing).into_iter();
+    boundary.iter().filter_map(|bus| kept(bus).or_else(|| solved.next())).collect()
+}
+
+fn laplacian_rows(grid: &Grid, interior: &[usize], scales: &[f64], places: &[u32]) -> Lists<(u32, f64)> {
+    let mut rows = Lists::with_capacity(interior.len(), 5 * interior.len());
+    for (&bus, scale) in interior.iter().zip(scales) {
+        let (own, susceptances) = (places[bus], grid.corridor_susceptance.get(bus));
+        rows.items.push((own, susceptances.iter().sum::<f64>() * scale));
+        // An anchor has no place among the readings, and its angle is zero.
+        let entry = |(other, b): (&Bus, &f64)| match places[other.index()] {
+            NOWHERE => (own, 0.0),
+            place => (place, -b * scale),
+        };
+        rows.push(grid.neighbours(Bus::new(bus)).iter().zip(susceptances).map(entry));
+    }
+    rows
+}
+
+fn leak(rows: &[Row], interior: &[usize], deviations: &[f64]) -> Vec<f64> {
+    let mut leak = Vec::with_capacity(rows.len() * interior.len());
+    for row in rows.iter().map(|row| &row[..]) {
+        leak.extend(interior.iter().zip(deviations).map(|(&bus, deviation)| row[bus] * deviation));
+    }
+    leak
+}
+
+/// The interior and the boundary, each by rising bus, which is the order that rows are best read in.
+fn split(sensitivity: &Sensitivity, places: &[u32]) -> (Vec<usize>, Vec<usize>) {
+    let (grid, anchors) = (&sensitivity.grid, &sensitivity.frame.anchors);
+    let mut known: Vec<bool> = places.iter().map(|&place| place != NOWHERE).collect();
+    let mut interior = marked(&known);
+    let independent = matches!(sensitivity.spread, Spread::Independent(_));
+    if sensitivity.physics != Physics::Dc || sensitivity.pmu_variance > 0.0 || !independent {
+        return (Vec::new(), interior);
+    }
+    anchors.iter().for_each(|&anchor| known[anchor] = true);
+    let mut boundary = Vec::with_capacity(interior.len());
+    interior.retain(|&bus| {
+        let surrounded = grid.neighbours(Bus::new(bus)).iter().fold(true, |all, other| all & known[other.index()]);
+        let inside = surrounded && !(sensitivity.frame.measured && grid.is_reference(Bus::new(bus)));
+        boundary.extend((!inside).then_some(bus));
+        inside
+    });
+    (interior, boundary)
+}
+
+/// The places that are true. Most are not, and are passed over eight at a time.
+fn marked(flags: &[bool]) -> Vec<usize> {
+    let (blocks, rest) = flags.as_chunks::<8>();
+    let mut places = Vec::with_capacity(flags.len().min(512));
+    for (first, block) in (0..).step_by(8).zip(blocks) {
+        let mut bits = u64::from_le_bytes(block.map(u8::from));
+        while bits != 0 {
+            places.push(first + bits.trailing_zeros() as usize / 8);
+            bits &= bits - 1;
+        }
+    }
+    places.extend((flags.len() - rest.len()..flags.len()).filter(|&place| flags[place]));
+    places
 }
