@@ -1,0 +1,172 @@
+//! Locating from a user's angles.
+
+use gridloc::{
+    Angles, Answer, BusNumber, Decide, Detect, Event, Grid, LineLabel, Locate, Locator, Noise, Physics, Select,
+    Simulation, Verdict,
+};
+
+use crate::support::{CASES, Oracle, edited_case14, grid, json, simulate};
+
+fn locator(grid: &Grid, adjust: impl FnOnce(&mut Locate)) -> Locator {
+    let mut options = Locate::default();
+    adjust(&mut options);
+    Locator::new(grid, options).unwrap()
+}
+
+fn corridors(lines: impl IntoIterator<Item = LineLabel>) -> Vec<(BusNumber, BusNumber)> {
+    let mut corridors: Vec<_> =
+        lines.into_iter().map(|line| (line.from.min(line.to), line.from.max(line.to))).collect();
+    corridors.sort();
+    corridors
+}
+
+fn outage(grid: &Grid, line: &str) -> Event {
+    Event::default().with_outage(grid.line(line).unwrap())
+}
+
+/// AC angles with 1% injection noise, and whatever else `adjust` sets.
+fn snapshot(grid: &Grid, adjust: impl FnOnce(&mut Simulation)) -> Angles {
+    let mut simulation = Simulation::default();
+    (simulation.truth, simulation.noise) = (Physics::Ac, Noise::default());
+    adjust(&mut simulation);
+    Angles::from(&simulation.run(grid).unwrap()[..])
+}
+
+fn rows(answer: &Answer) -> Vec<usize> {
+    answer.lines.iter().map(|line| line.row).collect()
+}
+
+#[test]
+fn matpowers_ac_events_are_named_however_the_angles_are_referenced() {
+    for case in CASES {
+        let (grid, oracle) = (grid(case), json::<Oracle>(&format!("oracle/{case}.json")));
+        let reference = grid.buses().position(|bus| grid.is_reference(bus));
+        let mut locators =
+            [Detect::Outage, Detect::Any].map(|detect| locator(&grid, |options| options.detect = detect));
+        for (offset, dropped) in [(0.0, None), (17.5, None), (190.0, None), (190.0, reference)] {
+            for event in &oracle.events {
+                let wrapped = |angle: f64| (angle + offset + 180.0).rem_euclid(360.0) - 180.0;
+                let kept = (0..oracle.bus.len()).filter(|&bus| Some(bus) != dropped);
+                let table: String = kept
+                    .map(|bus| format!("{},{},{}\n", oracle.bus[bus], oracle.ac_deg[bus], wrapped(event.ac_deg[bus])))
+                    .collect();
+                let angles = Angles::parse("angles.csv", format!("bus,pre_deg,post_deg\n{table}").as_bytes()).unwrap();
+                let answer = locators[usize::from(event.reactance_factor != 0.0)].locate(&angles).unwrap();
+                let truth = corridors(event.on(&grid).lines().map(|line| grid.label(line)));
+                let found = (answer.verdict, corridors(answer.lines.clone()), answer.model);
+                assert_eq!(found, (Verdict::Event, truth, Physics::Ac), "{case} {:?} {offset} {dropped:?}", event.rows);
+                let factors: Vec<f64> = answer.factors.iter().map(|factor| (10.0 * factor).round() / 10.0).collect();
+                assert_eq!(factors, Vec::from_iter(Some(event.reactance_factor).filter(|&factor| factor != 0.0)));
+            }
+        }
+    }
+}
+
+#[test]
+fn every_selector_and_decider_replays_over_the_buses_that_have_a_pmu() {
+    let grid = grid("case118");
+    let rows_with_pmu =
+        simulate(&grid, &outage(&grid, "23-25"), Physics::Ac).into_iter().filter(|row| row.bus.0 % 3 != 0);
+    let angles = Angles::from(&rows_with_pmu.collect::<Vec<_>>()[..]);
+    for (&select, decide) in Select::ALL.iter().flat_map(|select| [(select, Decide::Omp), (select, Decide::Bayes)]) {
+        let answer =
+            locator(&grid, |o| (o.select, o.decide, o.max_lines) = (select, decide, Some(1))).locate(&angles).unwrap();
+        assert_eq!((answer.verdict, rows(&answer)), (Verdict::Event, vec![31]), "{select:?} {decide:?}");
+        assert!(answer.measured.iter().all(|bus| bus.0 % 3 != 0));
+        assert!(answer.measured.len() < 12 || (select, decide) != (Select::Bayes, Decide::Bayes));
+    }
+}
+
+#[test]
+fn lines_that_the_buses_cannot_tell_apart_are_listed() {
+    let parallel = grid("case118");
+    let answer =
+        locator(&parallel, |_| {}).locate(&snapshot(&parallel, |s| s.event = outage(&parallel, "#67"))).unwrap();
+    assert_eq!((answer.verdict, rows(&answer), answer.equivalent[0].row), (Verdict::Event, vec![66], 67));
+
+    // Bus 11 draws nothing and has no PMU, so its two lines are one to every other bus.
+    let series = edited_case14("mpc.bus(11, 3:4) = 0;").unwrap();
+    let mut angles = simulate(&series, &outage(&series, "10-11"), Physics::Ac);
+    angles.remove(10);
+    let answer = locator(&series, |_| {}).locate(&Angles::from(&angles[..])).unwrap();
+    assert_eq!(answer.verdict, Verdict::Undecided);
+    assert_eq!(
+        corridors([answer.lines, answer.equivalent].concat()),
+        [(6, 11), (10, 11)].map(|(a, b)| (BusNumber(a), BusNumber(b)))
+    );
+}
+
+#[test]
+fn a_quiet_grid_is_no_event_and_a_lost_load_is_unexplained() {
+    for case in ["case14", "case118"] {
+        let grid = grid(case);
+        let mut locator = locator(&grid, |_| {});
+        assert_eq!(locator.locate(&snapshot(&grid, |_| {})).unwrap().verdict, Verdict::None, "{case}");
+        let step = 20.0 * 0.01 * gridloc::internals::GridInfo::of(grid.clone(), false).unwrap().mean_injection_mw;
+        let buses: Vec<_> = grid.buses().filter(|&bus| !grid.is_reference(bus)).step_by(3).collect();
+        let mut answer = |bus: gridloc::Bus| {
+            locator
+                .locate(&snapshot(&grid, |s| (s.injections, s.seed) = (vec![(bus, step)], bus.index() as u64)))
+                .unwrap()
+        };
+        let unexplained = buses.iter().filter(|&&bus| answer(bus).verdict == Verdict::Unexplained).count();
+        assert!(unexplained as f64 >= 0.9 * buses.len() as f64, "{case}: {unexplained} of {}", buses.len());
+    }
+}
+
+#[test]
+fn noisier_data_get_values_that_then_work() {
+    let grid = grid("case118");
+    for noise in [Noise::new(0.05, 0.0), Noise::new(0.01, 0.05)] {
+        let angles = snapshot(&grid, |s| (s.event, s.noise) = (outage(&grid, "23-25"), noise));
+        let answer = locator(&grid, |_| {}).locate(&angles).unwrap();
+        assert_eq!(answer.verdict, Verdict::Unexplained);
+        let advice: Vec<f64> =
+            answer.warnings[0].split_once("try").unwrap().1.split(' ').filter_map(|word| word.parse().ok()).collect();
+        assert!(advice[0] < 3.5 * noise.injection && advice[1] < 0.03 + noise.pmu_deg, "{advice:?}");
+        let again = locator(&grid, |options| options.noise = Noise::new(advice[0], advice[1])).locate(&angles).unwrap();
+        assert_eq!((again.verdict, rows(&again)), (Verdict::Event, vec![31]));
+    }
+}
+
+#[test]
+fn the_dc_model_stands_in_only_with_a_warning() {
+    let whole = grid("case14");
+    let linear = Angles::from(&simulate(&whole, &outage(&whole, "#1"), Physics::Dc)[..]);
+    let answer = locator(&whole, |_| {}).locate(&linear).unwrap();
+    assert_eq!((answer.verdict, answer.model, rows(&answer)), (Verdict::Event, Physics::Dc, vec![1]));
+    assert!(answer.warnings[0].contains("fit the DC equations"));
+    assert_eq!(
+        locator(&whole, |options| options.model = Some(Physics::Ac)).locate(&linear).unwrap().verdict,
+        Verdict::Unexplained
+    );
+
+    // The reactive load ruins the AC base case and leaves the DC model as it was.
+    let broken = edited_case14("mpc.bus(14, 4) = 900;").unwrap();
+    let answer = locator(&broken, |_| {}).locate(&snapshot(&whole, |s| s.event = outage(&whole, "#3"))).unwrap();
+    assert_eq!((answer.verdict, answer.model, rows(&answer)), (Verdict::Event, Physics::Dc, vec![3]));
+    assert!(answer.warnings[0].contains("does not converge; using the DC model, with wider uncertainty"));
+}
+
+#[test]
+fn coarsely_rounded_angles_are_allowed_for() {
+    let grid = grid("case118");
+    let angles = simulate(&grid, &outage(&grid, "23-25"), Physics::Ac);
+    let table: String =
+        angles.iter().map(|row| format!("{},{:.1},{:.1}\n", row.bus, row.pre_deg, row.post_deg)).collect();
+    let angles = Angles::parse("rounded.csv", format!("bus,pre_deg,post_deg\n{table}").as_bytes()).unwrap();
+    let answer = locator(&grid, |_| {}).locate(&angles).unwrap();
+    assert_eq!((answer.verdict, rows(&answer)), (Verdict::Event, vec![31]));
+}
+
+#[test]
+fn an_unknown_bus_or_a_lone_one_is_refused() {
+    let mut locator = locator(&grid("case14"), |_| {});
+    for (table, cause) in [
+        ("bus,delta_deg\n2,0.1\n41,0.2\n", "a.csv:3: bus 41 is not in case14"),
+        ("bus,delta_deg\n2,0.1\n", "at least two buses"),
+    ] {
+        let message = locator.locate(&Angles::parse("a.csv", table.as_bytes()).unwrap()).unwrap_err().to_string();
+        assert!(message.contains(cause), "{message}");
+    }
+}

@@ -1,0 +1,12 @@
+//! The library against MATPOWER, against a plain implementation, and against its own promises.
+
+mod against_plain;
+mod bayes;
+mod command_line;
+mod grids;
+mod locate;
+mod matpower;
+mod plain;
+mod random_grid;
+mod support;
+mod sweeps;

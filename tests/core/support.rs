@@ -1,0 +1,77 @@
+//! What many tests need.
+
+use std::path::{Path, PathBuf};
+
+use gridloc::{Backend, BusAngles, Event, Grid, Physics, ResultRow, Select, Settings, Simulation, Sweep};
+use serde::Deserialize;
+
+pub const CASES: [&str; 3] = ["case14", "case118", "case2383wp"];
+
+pub fn data(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data").join(path)
+}
+
+pub fn json<T: serde::de::DeserializeOwned>(path: &str) -> T {
+    serde_json::from_slice(&std::fs::read(data(path)).unwrap()).unwrap()
+}
+
+pub fn grid(case: &str) -> Grid {
+    Grid::load(case).unwrap()
+}
+
+/// case14 with MATLAB statements appended.
+pub fn edited_case14(statements: &str) -> gridloc::Result<Grid> {
+    Grid::parse("edited.m", format!("{}\n{statements}\n", include_str!("../../cases/case14.m")).as_bytes())
+}
+
+pub fn simulate(grid: &Grid, event: &Event, truth: Physics) -> Vec<BusAngles> {
+    let mut simulation = Simulation::default();
+    (simulation.event, simulation.truth) = (event.clone(), truth);
+    simulation.run(grid).unwrap()
+}
+
+/// A sweep on the CPU, with whatever `adjust` sets.
+pub fn sweep(select: &[Select], budgets: &[usize], adjust: impl FnOnce(&mut Settings)) -> Sweep {
+    let mut sweep = Sweep::default();
+    sweep.resources.backend = Backend::Cpu;
+    (sweep.settings.select, sweep.settings.budgets) = (Some(select.to_vec()), Some(budgets.to_vec()));
+    adjust(&mut sweep.settings);
+    sweep
+}
+
+pub fn rows(case: &str, sweep: &Sweep) -> Vec<ResultRow> {
+    sweep.run(&grid(case)).unwrap().results
+}
+
+#[track_caller]
+pub fn assert_close(found: impl IntoIterator<Item = f64>, expected: &[f64], tolerance: f64, what: &str) {
+    let found: Vec<f64> = found.into_iter().collect();
+    assert_eq!(found.len(), expected.len(), "{what}");
+    for (place, (found, expected)) in found.iter().zip(expected).enumerate() {
+        assert!((found - expected).abs() <= tolerance, "{what}, entry {place}: {found}, not {expected}");
+    }
+}
+
+#[derive(Deserialize)]
+pub struct Oracle {
+    pub bus: Vec<u64>,
+    pub dc_deg: Vec<f64>,
+    pub ac_deg: Vec<f64>,
+    pub events: Vec<OracleEvent>,
+}
+
+#[derive(Deserialize)]
+pub struct OracleEvent {
+    pub rows: Vec<usize>,
+    pub reactance_factor: f64,
+    pub dc_deg: Vec<f64>,
+    pub ac_deg: Vec<f64>,
+}
+
+impl OracleEvent {
+    pub fn on(&self, grid: &Grid) -> Event {
+        let factor = if self.reactance_factor == 0.0 { f64::INFINITY } else { self.reactance_factor };
+        let lines = self.rows.iter().map(|row| grid.line(&format!("#{row}")).unwrap());
+        lines.fold(Event::default(), |event, line| event.with_scale(line, factor))
+    }
+}
