@@ -4,10 +4,8 @@ use gridloc::internals::scale::{Point, Sample, Scaling};
 use gridloc::internals::{KernelTimes, StageSeconds};
 
 use super::figures::axis_name;
-use super::tables::tabulate;
+use super::tables::{Columns, tabulate};
 use crate::report::{Cell, Table};
-
-type Columns = Vec<(&'static str, Cell)>;
 
 fn exact(value: f64) -> Cell {
     Cell::Number(value, 0)

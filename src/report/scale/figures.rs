@@ -2,10 +2,8 @@
 
 use gridloc::internals::scale::{Curve, Fit, Point, Scaling, Varied};
 
-use super::{backend_label, exponent};
+use super::{MIB, exponent, rule};
 use crate::report::{Axis, Chart, Series, Svg};
-
-const MIB: f64 = 1048576.0;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Quantity {
@@ -98,14 +96,24 @@ fn draw(scaling: &Scaling, varied: Varied, quantity: Quantity) -> Option<Figure>
         Varied::Batch => "Trials per batch",
         Varied::Threads | Varied::Backend => "Threads",
     };
-    let ticks = scaling.results.iter().filter(|point| point.varied == varied).map(Point::x);
-    let y = if quantity == Quantity::Accuracy { Axis::linear(label).range(0.0, 1.0) } else { Axis::log(label) };
-    let (mut chart, mut drawn) = (Chart::new(Axis::log(across).ticks(ticks), y), false);
+    let all = || scaling.results.iter().filter(|point| point.varied == varied);
+    let ends =
+        all().filter_map(|point| quantity.at(point)).flat_map(|(value, interval)| interval.unwrap_or([value; 2]));
+    let (low, high) =
+        ends.fold((f64::INFINITY, 0.0f64), |(low, high), end| (low.min(end * unit), high.max(end * unit)));
+    // The axis spans a factor of four or more, so that what is flat looks flat.
+    let middle = (low * high).sqrt();
+    let y = if quantity == Quantity::Accuracy {
+        Axis::linear(label).range(0.0, 1.0)
+    } else {
+        Axis::log(label).range(low.min(middle / 2.0), high.max(middle * 2.0))
+    };
+    let (mut chart, mut drawn) = (Chart::new(Axis::log(across).ticks(all().map(Point::x)), y), false);
     for curve in scaling.fits.iter().filter(|curve| curve.varied == varied) {
         let points = curve.points(&scaling.results);
         let values: Vec<_> = points.iter().filter_map(|point| Some((point.x(), quantity.at(point)?))).collect();
         let [(left, _), .., (right, _)] = values[..] else { continue };
-        let mut label = format!("{}, {}", curve.select, backend_label(&curve.backend));
+        let mut label = rule(&curve.select, &curve.backend);
         if let Some(fit) = quantity.fit(curve) {
             label += &format!(": exponent {}", exponent(fit));
             chart.series(Series::reference("", [left, right].map(|x| (x, fit.at(x) * unit))));

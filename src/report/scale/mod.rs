@@ -10,7 +10,9 @@ use gridloc::internals::scale::{Fit, Sample, Scaling, Varied};
 use super::Page;
 use super::views::sweep::backend_name;
 
-const STAGES: &str = "Stage times are summed over threads. Accuracy is at the largest budget, where a trial reads the buses under \"read\".";
+const MIB: f64 = 1048576.0;
+const STAGES: &str =
+    "Stages are in µs per trial, summed over threads. Accuracy and buses read are at the largest budget.";
 const GPU_PARTS: &str = "Upload is packing and queueing; settling scores the shortlists in f64. The CPU's part is everything but the kernels: no faster GPU would save it.";
 
 fn heading(scaling: &Scaling, varied: Varied) -> String {
@@ -30,12 +32,13 @@ fn short_name(case: &str) -> String {
 }
 
 /// Short enough for a column or a legend.
-fn backend_label(backend: &BackendInfo) -> &'static str {
-    match backend.adapter {
+fn rule(select: &str, backend: &BackendInfo) -> String {
+    let backend = match backend.adapter {
         Some(_) if backend.software => "software adapter",
         Some(_) => "GPU",
         None => "CPU",
-    }
+    };
+    format!("{select}, {backend}")
 }
 
 fn exponent(fit: Fit) -> String {
@@ -59,7 +62,8 @@ fn measured(scaling: &Scaling) -> impl Iterator<Item = Varied> + '_ {
 pub fn text(scaling: &Scaling) -> String {
     let mut text: String = facts(scaling).iter().map(|(name, fact)| format!("{name}: {fact}\n")).collect();
     for varied in measured(scaling) {
-        text += &format!("\n{}\n{}", heading(scaling, varied), tables::points(scaling, varied).to_text());
+        let table = tables::points(scaling, varied, &[tables::per_trial, tables::per_run]);
+        text += &format!("\n{}\n{}", heading(scaling, varied), table.to_text());
         text.extend(tables::exponents(scaling, varied).map(|line| line + "\n"));
     }
     if let Some(table) = tables::gpu_parts(scaling) {
@@ -88,7 +92,10 @@ pub fn files(scaling: &Scaling, samples: &[Vec<Sample>], command: &str) -> Vec<(
     }
     page.contents();
     for varied in measured(scaling) {
-        page.section(&heading(scaling, varied)).table(&tables::points(scaling, varied));
+        page.section(&heading(scaling, varied));
+        for part in [tables::per_trial, tables::per_run] {
+            page.table(&tables::points(scaling, varied, &[part]));
+        }
         for figure in figures::along(scaling, varied) {
             page.figure(&figure.svg, &figure.caption);
             files.push((figure.name, figure.svg.to_string()));

@@ -2,7 +2,7 @@
 
 use gridloc::internals::scale::{Point, Scaling, Varied};
 
-use super::{backend_label, exponent, short_name};
+use super::{MIB, exponent, rule, short_name};
 use crate::report::{Cell, Table};
 
 /// The decimals that show three significant digits.
@@ -18,32 +18,41 @@ fn micros(seconds: f64) -> String {
     format!("{:.*}", decimals(seconds * 1e6), seconds * 1e6)
 }
 
-fn columns(point: &Point) -> Vec<(&'static str, Cell)> {
-    let (stages, row, [low, high]) = (point.stage_seconds_per_trial, point.last_row(), point.seconds_per_trial_range);
+/// The `(header, cell)` pairs of one row.
+pub type Columns = Vec<(&'static str, Cell)>;
+
+fn which(point: &Point) -> Columns {
     let mut columns = match point.varied {
         Varied::Grid => vec![("case", short_name(&point.case).into()), ("buses", point.buses.into())],
         Varied::Events => Vec::new(),
         Varied::Batch | Varied::Backend => vec![("batch", point.batch.into())],
         Varied::Threads => vec![("threads", point.threads.into())],
     };
-    columns.extend([
-        ("trials", point.trials.into()),
-        ("rule", format!("{}, {}", point.select, backend_label(&point.backend)).into()),
-        ("set-up s", Cell::Number(point.setup_seconds, 3)),
-        ("µs/trial", number(point.seconds_per_trial * 1e6)),
-        ("range", format!("{}-{}", micros(low), micros(high)).into()),
-        ("simulate", number(stages.simulate * 1e6)),
-        ("select", number(stages.select * 1e6)),
-        ("decide", number(stages.decide * 1e6)),
-        ("peak MiB", point.peak_bytes.map_or("unknown".into(), |bytes| Cell::Number(bytes as f64 / 1048576.0, 1))),
-        ("read", Cell::Number(row.mean_measurements, 0)),
-        ("accuracy", Cell::Number(row.accuracy, 3)),
-    ]);
+    columns.extend([("trials", point.trials.into()), ("rule", rule(&point.select, &point.backend).into())]);
     columns
 }
 
-/// A table from rows of `(header, cell)`.
-pub fn tabulate(rows: impl IntoIterator<Item = Vec<(&'static str, Cell)>>) -> Table {
+pub fn per_trial(point: &Point) -> Columns {
+    let (stages, [low, high]) = (point.stage_seconds_per_trial, point.seconds_per_trial_range);
+    vec![
+        ("µs/trial", number(point.seconds_per_trial * 1e6)),
+        ("range", format!("{}–{}", micros(low), micros(high)).into()),
+        ("simulate", number(stages.simulate * 1e6)),
+        ("select", number(stages.select * 1e6)),
+        ("decide", number(stages.decide * 1e6)),
+    ]
+}
+
+pub fn per_run(point: &Point) -> Columns {
+    vec![
+        ("set-up ms", number(point.setup_seconds * 1e3)),
+        ("peak MiB", point.peak_bytes.map_or("unknown".into(), |bytes| Cell::Number(bytes as f64 / MIB, 1))),
+        ("read", Cell::Number(point.last_row().mean_measurements, 0)),
+        ("accuracy", Cell::Number(point.last_row().accuracy, 3)),
+    ]
+}
+
+pub fn tabulate(rows: impl IntoIterator<Item = Columns>) -> Table {
     let mut rows = rows.into_iter().peekable();
     let mut table = Table::new(rows.peek().into_iter().flatten().map(|column| column.0));
     for row in rows {
@@ -56,8 +65,9 @@ fn along(scaling: &Scaling, varied: Varied) -> impl Iterator<Item = &Point> {
     scaling.results.iter().filter(move |point| point.varied == varied)
 }
 
-pub fn points(scaling: &Scaling, varied: Varied) -> Table {
-    tabulate(along(scaling, varied).map(columns))
+pub fn points(scaling: &Scaling, varied: Varied, parts: &[fn(&Point) -> Columns]) -> Table {
+    let row = |point| which(point).into_iter().chain(parts.iter().flat_map(|part| part(point))).collect();
+    tabulate(along(scaling, varied).map(row))
 }
 
 pub fn exponents(scaling: &Scaling, varied: Varied) -> impl Iterator<Item = String> + '_ {
@@ -69,7 +79,7 @@ pub fn exponents(scaling: &Scaling, varied: Varied) -> impl Iterator<Item = Stri
         ];
         let known: Vec<String> =
             fits.iter().filter_map(|(name, fit)| Some(format!("{name} {}", exponent((*fit)?)))).collect();
-        let rule = format!("{}, {}", curve.select, backend_label(&curve.backend));
+        let rule = rule(&curve.select, &curve.backend);
         (!known.is_empty()).then(|| format!("Fitted exponents ({rule}): {}.", known.join(", ")))
     })
 }
@@ -81,7 +91,7 @@ pub fn gpu_parts(scaling: &Scaling) -> Option<Table> {
         let each = |total: f64| number(total / point.trials as f64);
         for times in point.gpu.iter().flat_map(|work| &work.kernels) {
             rows.push(vec![
-                ("rule", format!("{}, {}", point.select, backend_label(&point.backend)).into()),
+                ("rule", rule(&point.select, &point.backend).into()),
                 ("kernel", times.kernel.as_str().into()),
                 ("upload µs", each(times.upload_seconds * 1e6)),
                 ("kernel µs", each(times.kernel_seconds * 1e6)),
@@ -104,9 +114,8 @@ pub fn cpu_shares(scaling: &Scaling) -> impl Iterator<Item = String> + '_ {
         let alone =
             along(scaling, Varied::Backend).find(|other| other.select == point.select && other.gpu.is_none())?;
         Some(format!(
-            "{}, {}: the CPU keeps {} µs per trial, {:.1}% of this run and {:.0}% of the CPU backend's time.",
-            point.select,
-            backend_label(&point.backend),
+            "{}: the CPU keeps {} µs per trial, {:.1}% of this run and {:.0}% of the CPU backend's time.",
+            rule(&point.select, &point.backend),
             micros(work.cpu_seconds_per_trial),
             100.0 * work.cpu_share,
             100.0 * work.cpu_seconds_per_trial / alone.seconds_per_trial,

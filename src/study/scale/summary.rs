@@ -8,7 +8,7 @@ use crate::compute::{BackendInfo, KernelTimes};
 use crate::locate::StageSeconds;
 use crate::study::{Machine, ResultRow, SCHEMA};
 
-/// The repeats of one sweep. Times are those of the repeat with the median run time, so that parts add up.
+/// The repeats of one sweep. Times are medians; the parts of a run are the median run's, so that they add up.
 #[derive(Clone, Debug, Serialize)]
 pub struct Point {
     pub varied: Varied,
@@ -76,6 +76,10 @@ impl Point {
         sorted.sort_by(|a, b| a.run_seconds.total_cmp(&b.run_seconds));
         let middle = *sorted.get(sorted.len() / 2)?;
         let (trials, StageSeconds { simulate, select, decide }) = (middle.trials as f64, middle.stages);
+        let median = |of: fn(&Sample) -> f64| {
+            let mut values: Vec<f64> = samples.iter().map(of).collect();
+            *values.select_nth_unstable_by(samples.len() / 2, f64::total_cmp).1
+        };
         let gpu = middle.backend.adapter.as_ref().map(|_| {
             // Added up rather than subtracted, since packing and settling overlap the device's work.
             let serving = |times: &KernelTimes| times.upload_seconds + times.readback_seconds + times.settle_seconds;
@@ -92,8 +96,8 @@ impl Point {
             threads: middle.threads,
             batch: middle.batch,
             trials: middle.trials,
-            load_seconds: middle.load_seconds,
-            setup_seconds: middle.setup_seconds,
+            load_seconds: median(|sample| sample.load_seconds),
+            setup_seconds: median(|sample| sample.setup_seconds),
             seconds_per_trial: middle.run_seconds / trials,
             seconds_per_trial_range: [sorted.first()?, sorted.last()?].map(|sample| sample.run_seconds / trials),
             stage_seconds_per_trial: StageSeconds {
