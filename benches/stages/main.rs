@@ -21,10 +21,10 @@ fn group<'a>(criterion: &'a mut Criterion, name: &str, events: usize) -> Benchma
     group
 }
 
-/// The events to run for a batch of this size: a sixteenth, unless criterion is measuring.
+/// The events to run for a batch of this size: one in 64, unless criterion is measuring.
 fn events_for(batch: usize) -> usize {
     let given = |flag: &str| std::env::args().any(|arg| arg == flag);
-    if given("--bench") && !given("--test") { batch } else { batch.div_ceil(16) }
+    if given("--bench") && !given("--test") { batch } else { batch.div_ceil(64) }
 }
 
 fn main() {

@@ -156,8 +156,10 @@ fn in_new_process(setup: &Setup) -> Outcome<Sample> {
         let child =
             command.args(["scale", "--sample", &serde_json::to_string(setup)?]).stdin(Stdio::null()).output()?;
         if !child.status.success() {
-            let said = String::from_utf8_lossy(&child.stderr);
-            let cause = said.split_once("error: ").map(|parts| parts.1.trim().to_owned());
+            // Graphics drivers print errors of their own, before ours.
+            let said = format!("\n{}", String::from_utf8_lossy(&child.stderr));
+            let ours = said.rsplit_once("\nerror: ").filter(|_| child.status.code() == Some(1));
+            let cause = ours.map(|parts| parts.1.trim().to_owned());
             return Err(cause.unwrap_or_else(|| format!("the run ended with {} {}", child.status, said.trim())).into());
         }
         Ok(serde_json::from_slice(&child.stdout)?)
