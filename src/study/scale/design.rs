@@ -19,7 +19,9 @@ const ENOUGH_TRIALS: u64 = 2000;
 const LARGE_GRID: usize = 5000;
 const FEW_EVENTS: usize = 100;
 /// A software adapter is slow and its speed tells little, so `auto` gives it only this many trials.
-const SOFTWARE_TRIALS: u64 = 256;
+const SOFTWARE_TRIALS: u64 = 32;
+/// The CPU gains nothing from batches of thousands, so it tries each size on at most this many trials.
+const CPU_BATCH_TRIALS: u64 = 1024;
 const BATCHES: [usize; 7] = [1, 4, 16, 64, 256, 1024, 4096];
 /// The bytes that the trials of one batch may hold, unless `--memory` is larger.
 const BATCH_MEMORY: usize = 1 << 30;
@@ -196,6 +198,7 @@ impl Design {
         for count in [trials / 64, trials / 16, trials / 4, trials, trials * 4].into_iter().filter(|&count| count > 0) {
             self.add(Varied::Events, base.resized(backend, count));
         }
+        let trials = if backend == Backend::Cpu { trials.min(CPU_BATCH_TRIALS) } else { trials };
         for batch in BATCHES.into_iter().filter(|&batch| batch as u64 <= trials) {
             let bytes = batch * base.bytes_per_trial;
             if batch > 1 && bytes > BATCH_MEMORY.max(self.config.resources.memory) {
@@ -203,7 +206,7 @@ impl Design {
                 push_new(&mut self.notes, note);
                 break;
             }
-            let mut setup = base.on(backend);
+            let mut setup = base.resized(backend, trials);
             setup.resources.batch = Some(batch);
             self.add(Varied::Batch, setup);
         }
