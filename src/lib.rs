@@ -14,6 +14,7 @@
 //!
 //! Two features are on by default. `gpu` is the WGSL backend, and `cli` the `gridloc` binary.
 
+#![forbid(unsafe_code)]
 #![cfg_attr(not(feature = "cli"), warn(missing_docs))]
 // Some helpers serve only the binary.
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
