@@ -9,6 +9,7 @@ import tempfile
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from time import perf_counter
+from timeit import repeat
 
 import numpy as np
 import scipy.sparse as sp
@@ -58,11 +59,11 @@ class Task:
 
     def spams(self) -> Timed:
         """A call on a few signals is taken off, and with it the time of the Gram matrix."""
+        few = self.signals[:, :GRAM_SIGNALS]
+        overhead = min(repeat(lambda: spams.omp(few, self.atoms, L=ATOMS, numThreads=1), number=1, repeat=3))
         started = perf_counter()
-        spams.omp(self.signals[:, :GRAM_SIGNALS], self.atoms, L=ATOMS, numThreads=1)
-        between = perf_counter()
         codes = spams.omp(self.signals, self.atoms, L=ATOMS, numThreads=1)
-        seconds = (perf_counter() - between) - (between - started)
+        seconds = perf_counter() - started - overhead
         supports = self.of_atoms(np.split(codes.indices, codes.indptr[1:-1]))
         return seconds * self.count / (self.count - GRAM_SIGNALS), supports
 

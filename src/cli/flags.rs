@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use gridloc::{Anomaly, Backend, Detect, Noise, NoiseModel, Physics, Resources, Settings};
+use gridloc::{Anomaly, Backend, Decide, Detect, Noise, NoiseModel, Physics, Resources, Select, Settings};
 use serde::de::DeserializeOwned;
 
 pub const CASE_HELP: &str = "A MATPOWER case file, or case14, case118 or case2383wp";
@@ -76,6 +76,37 @@ impl MachineFlags {
         (resources.backend, resources.threads) = (self.backend, self.threads);
         (resources.memory, resources.batch) = (self.memory, self.batch);
         resources
+    }
+}
+
+#[derive(clap::Args, Clone)]
+#[command(next_help_heading = "Rules")]
+pub struct RuleFlags {
+    /// How to choose buses [default: static, random, adaptive, full, and bayes stopping at β = 0.05]
+    #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = choice::<Select, 7>(SELECTORS))]
+    select: Option<Vec<Select>>,
+    /// How to name the lines [default: bayes for the bayes selector, else omp]
+    #[arg(long, value_name = "RULE", value_parser = choice::<Decide, 2>(["omp", "bayes"]))]
+    decide: Option<Decide>,
+    /// Numbers of measurements; caps with --beta or --gamma [default: suited to the grid]
+    #[arg(long, value_name = "LIST", value_delimiter = ',')]
+    budgets: Option<Vec<usize>>,
+    /// Buses per step [default: 1 for bayes; else 5, or 10 above 1000 buses]
+    #[arg(long, value_name = "N")]
+    ell: Option<usize>,
+    /// Stop early at this error probability; for omp, γ is calibrated to it on other seeds
+    #[arg(long, value_name = "P", allow_hyphen_values = true)]
+    beta: Option<f64>,
+    /// Stop omp early at this residual norm, in units of σ
+    #[arg(long, value_name = "X", allow_hyphen_values = true)]
+    gamma: Option<f64>,
+}
+
+impl RuleFlags {
+    pub fn apply(self, mut settings: Settings) -> Settings {
+        (settings.select, settings.decide, settings.budgets) = (self.select, self.decide, self.budgets);
+        (settings.ell, settings.beta, settings.gamma) = (self.ell, self.beta, self.gamma);
+        settings
     }
 }
 

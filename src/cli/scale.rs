@@ -3,12 +3,12 @@
 use std::path::PathBuf;
 use std::process::{Command, Stdio};
 
+use gridloc::Sweep;
 use gridloc::internals::BUNDLED;
 use gridloc::internals::scale::{Design, Sample, Scaling, Setup};
 use gridloc::internals::store::Folder;
-use gridloc::{Decide, Select, Settings, Sweep};
 
-use super::flags::{MachineFlags, SELECTORS, TrialFlags, choice};
+use super::flags::{MachineFlags, RuleFlags, TrialFlags};
 use super::output::{self, Failure, Outcome};
 use super::progress;
 use crate::report::scale;
@@ -28,6 +28,7 @@ Examples:
 #[command(
     after_help = EXAMPLES,
     mut_arg("events", |arg| arg.help("Simulate a seeded sample [default: all, drawn again to 2000 trials; 100 above 5000 buses]")),
+    mut_arg("select", |arg| arg.help("How to choose buses; each is timed by itself [default: adaptive]")),
     mut_arg("threads", |arg| arg.help("The most threads to try [default: all cores]")),
     mut_arg("backend", |arg| arg.help("What to measure; auto takes both, but a software adapter at one point only")),
 )]
@@ -53,37 +54,6 @@ pub struct Args {
     trials: TrialFlags,
     #[command(flatten)]
     machine: MachineFlags,
-}
-
-#[derive(clap::Args)]
-#[command(next_help_heading = "Rules")]
-struct RuleFlags {
-    /// How to choose buses; each is timed by itself [default: adaptive]
-    #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = choice::<Select, 7>(SELECTORS))]
-    select: Option<Vec<Select>>,
-    /// How to name the lines [default: bayes for the bayes selector, else omp]
-    #[arg(long, value_name = "RULE", value_parser = choice::<Decide, 2>(["omp", "bayes"]))]
-    decide: Option<Decide>,
-    /// Numbers of measurements, all served by one trial [default: suited to each grid]
-    #[arg(long, value_name = "LIST", value_delimiter = ',')]
-    budgets: Option<Vec<usize>>,
-    /// Buses per step [default: 1 for bayes; else 5, or 10 above 1000 buses]
-    #[arg(long, value_name = "N")]
-    ell: Option<usize>,
-    /// Stop early at this error probability; for omp, calibrating γ counts as set-up
-    #[arg(long, value_name = "P", allow_hyphen_values = true)]
-    beta: Option<f64>,
-    /// Stop omp early at this residual norm, in units of σ
-    #[arg(long, value_name = "X", allow_hyphen_values = true)]
-    gamma: Option<f64>,
-}
-
-impl RuleFlags {
-    fn apply(self, mut settings: Settings) -> Settings {
-        (settings.select, settings.decide, settings.budgets) = (self.select, self.decide, self.budgets);
-        (settings.ell, settings.beta, settings.gamma) = (self.ell, self.beta, self.gamma);
-        settings
-    }
 }
 
 impl Args {

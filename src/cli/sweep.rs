@@ -5,9 +5,9 @@ use std::sync::Arc;
 
 use gridloc::internals::Study;
 use gridloc::internals::store::{Finished, Shard, SweepFolder};
-use gridloc::{Decide, Grid, Results, Select, Sweep};
+use gridloc::{Grid, Results, Sweep};
 
-use super::flags::{CASE_HELP, MachineFlags, SELECTORS, TrialFlags, choice};
+use super::flags::{CASE_HELP, MachineFlags, RuleFlags, TrialFlags};
 use super::output::{self, Outcome};
 use super::progress;
 use crate::report::stored::{Document, page, results_csv, shard_text};
@@ -36,24 +36,8 @@ pub struct Args {
     /// Run only part I of N, counted from 0; merge joins the stored parts
     #[arg(long, value_name = "I/N")]
     shard: Option<Shard>,
-    /// How to choose buses [default: static, random, adaptive, full, and bayes stopping at β = 0.05]
-    #[arg(long, value_name = "LIST", value_delimiter = ',', help_heading = "Rules", value_parser = choice::<Select, 7>(SELECTORS))]
-    select: Option<Vec<Select>>,
-    /// How to name the lines [default: bayes for the bayes selector, else omp]
-    #[arg(long, value_name = "RULE", help_heading = "Rules", value_parser = choice::<Decide, 2>(["omp", "bayes"]))]
-    decide: Option<Decide>,
-    /// Numbers of measurements; caps with --beta or --gamma [default: suited to the grid]
-    #[arg(long, value_name = "LIST", value_delimiter = ',', help_heading = "Rules")]
-    budgets: Option<Vec<usize>>,
-    /// Buses per step [default: 1 for bayes; else 5, or 10 above 1000 buses]
-    #[arg(long, value_name = "N", help_heading = "Rules")]
-    ell: Option<usize>,
-    /// Stop early at this error probability; for omp, γ is calibrated to it on other seeds
-    #[arg(long, value_name = "P", help_heading = "Rules", allow_hyphen_values = true)]
-    beta: Option<f64>,
-    /// Stop omp early at this residual norm, in units of σ
-    #[arg(long, value_name = "X", help_heading = "Rules", allow_hyphen_values = true)]
-    gamma: Option<f64>,
+    #[command(flatten)]
+    rules: RuleFlags,
     #[command(flatten)]
     trials: TrialFlags,
     #[command(flatten)]
@@ -63,10 +47,8 @@ pub struct Args {
 impl Args {
     fn sweep(&self) -> Sweep {
         let mut sweep = Sweep::default();
-        (sweep.settings, sweep.resources) = (self.trials.settings(), self.machine.resources());
-        let settings = &mut sweep.settings;
-        (settings.select, settings.decide, settings.budgets) = (self.select.clone(), self.decide, self.budgets.clone());
-        (settings.ell, settings.beta, settings.gamma) = (self.ell, self.beta, self.gamma);
+        sweep.settings = self.rules.clone().apply(self.trials.settings());
+        sweep.resources = self.machine.resources();
         sweep
     }
 

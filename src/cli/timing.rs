@@ -67,9 +67,10 @@ impl Args {
 }
 
 fn measure(timing: &Timing, out: Option<&Path>) -> Outcome<TimingResults> {
-    // Files are known by their hashes, so they may move between two sittings.
+    // Files are known by their hashes, so they may move between two sittings; and a later release may open the folder.
     let mut identity = timing.config.clone();
     (identity.sweep.case, identity.sweep.settings.event_file) = (String::new(), None);
+    identity.sweep.version.clear();
     let folder = out.map(|path| Folder::open(path, "timing", &identity, &OUTPUTS)).transpose()?;
     let (mut journal, done) = folder.as_ref().map(Folder::resume).transpose()?.unzip();
     let done = done.unwrap_or_default();

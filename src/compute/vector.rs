@@ -21,6 +21,9 @@ pub fn dot(a: &[f64], b: &[f64]) -> f64 {
         sums.iter().fold(rest, |total, sum| total + sum)
     }
     debug_assert_eq!(a.len(), b.len());
+    if a.is_empty() {
+        return 0.0;
+    }
     if a.len() < SHORT {
         return lanes(a, b);
     }
@@ -57,4 +60,29 @@ pub fn add_scaled<'a>(target: &mut [f64], terms: impl IntoIterator<Item = (f64, 
             }
         },
     );
+}
+
+/// The largest of some numbers, or zero if that is larger.
+#[inline]
+pub fn largest(values: &[f64]) -> f64 {
+    let larger = |a: f64, b: f64| if b > a { b } else { a };
+    let (blocks, rest) = values.as_chunks::<8>();
+    let lanes =
+        blocks.iter().fold([0.0; 8], |lanes, block| std::array::from_fn(|lane| larger(lanes[lane], block[lane])));
+    lanes.iter().chain(rest).copied().fold(0.0, larger)
+}
+
+/// Calls `found` with the place of each value that reaches `bar`, when few do.
+#[inline]
+pub fn each_reaching(values: &[f64], bar: f64, mut found: impl FnMut(usize)) {
+    let (blocks, rest) = values.as_chunks::<8>();
+    let mut scan = |first: usize, block: &[f64]| {
+        (first..).zip(block).filter(|entry| *entry.1 >= bar).for_each(|entry| found(entry.0))
+    };
+    for (index, block) in blocks.iter().enumerate() {
+        if block.iter().fold(false, |any, &value| any | (value >= bar)) {
+            scan(8 * index, block);
+        }
+    }
+    scan(8 * blocks.len(), rest);
 }

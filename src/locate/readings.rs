@@ -56,6 +56,11 @@ impl Readings {
         self.told
     }
 
+    /// `self.buses() == buses`, without the early exit that would keep it from being vectorized.
+    pub(crate) fn has_buses(&self, buses: &[Bus]) -> bool {
+        self.buses.len() == buses.len() && self.buses.iter().zip(buses).fold(true, |same, (a, b)| same & (a == b))
+    }
+
     pub(crate) fn indices(&self) -> Vec<usize> {
         self.buses.iter().map(|bus| bus.index()).collect()
     }

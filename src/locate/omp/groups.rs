@@ -85,7 +85,7 @@ impl Group {
         }
         // Held while building, so that other threads wait for the result instead of repeating the work.
         let mut shared = self.shared.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some((_, whitening)) = shared.iter().find(|entry| entry.0 == readings.buses()) {
+        if let Some((_, whitening)) = shared.iter().find(|entry| readings.has_buses(&entry.0)) {
             return Ok(Arc::clone(whitening));
         }
         let whitening = build(Some(TableId::fresh()))?;

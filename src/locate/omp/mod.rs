@@ -1,6 +1,7 @@
 //! The paper's Algorithm 2: whiten the readings, then orthogonal matching pursuit.
 
 mod groups;
+mod interior;
 mod pursuit;
 mod whitener;
 mod whitening;
@@ -76,52 +77,65 @@ impl Omp {
         place: usize,
         trials: &mut [Trial<'_>],
     ) -> Result<Vec<Decision>> {
-        let (dictionary, kernels) = (&group.dictionary, problem.kernels());
-        let mut pursuits: Vec<Pursuit> = Vec::with_capacity(trials.len());
-        let mut last: Option<(&Readings, Arc<Whitening>)> = None;
-        for trial in trials.iter_mut() {
-            // Only a large grid's rows can be missing from the cache, and so are worth holding on to.
-            let mut memory = (!problem.sensitivity.is_small()).then(|| Memory::of(trial.notes, place));
-            let whitening = match last.filter(|last| last.0.buses() == trial.readings.buses()) {
-                Some(last) => last.1,
-                None => group.whitening(
-                    problem,
-                    trial.readings,
-                    memory.as_ref().and_then(|memory| memory.whitening.as_deref()),
-                )?,
-            };
-            memory.iter_mut().for_each(|memory| memory.whitening = Some(Arc::clone(&whitening)));
-            pursuits.push(Pursuit::new(Arc::clone(&whitening), trial.readings.changes()));
-            last = Some((trial.readings, whitening));
-        }
+        let dictionary = &group.dictionary;
         let significant = 2.0 * (dictionary.lines.len() as f64 / FALSE_ATOM).ln() * problem.sigma.powi(2);
-        loop {
-            let mut active: Vec<(&mut Pursuit, &mut Trial<'_>)> = pursuits.iter_mut().zip(trials.iter_mut()).collect();
-            active.retain(|(pursuit, trial)| self.goes_on(problem, trial.readings, pursuit));
-            if active.is_empty() {
-                break;
-            }
-            active.iter_mut().for_each(|(pursuit, _)| pursuit.score_near());
-            let mut jobs: Vec<CorrelationJob<'_>> = (active.iter_mut().filter(|(pursuit, _)| pursuit.sees_far()))
-                .map(|(pursuit, trial)| pursuit.job(&mut Memory::of(trial.notes, place).bounds))
-                .collect();
-            let mut shortlists =
-                if jobs.is_empty() { Vec::new() } else { kernels.correlate(dictionary, &mut jobs)? }.into_iter();
-            for (pursuit, trial) in active {
-                let far = pursuit.sees_far().then(|| shortlists.next()).flatten().unwrap_or_default();
-                let least = (self.gamma.is_none() && trial.readings.known_lines().is_none()).then_some(significant);
-                pursuit.advance(dictionary, &far, least);
-            }
-        }
-        let conclude = |pursuit: Pursuit| {
-            let verdict = match pursuit.atoms() {
-                _ if self.gamma.is_some() && !self.fits(problem, &pursuit) => Verdict::Undecided,
-                0 => Verdict::None,
-                _ => Verdict::Event,
-            };
-            pursuit.into_decision(dictionary, verdict, problem.sigma)
+        let advance = |pursuit: &mut Pursuit, readings: &Readings, far: &[(u32, f64)]| {
+            let least = (self.gamma.is_none() && readings.known_lines().is_none()).then_some(significant);
+            pursuit.advance(dictionary, far, least);
         };
-        Ok(pursuits.into_iter().map(conclude).collect())
+        // Takes atoms until the pursuit is over, or until it needs the backend.
+        let go_alone = |pursuit: &mut Pursuit, readings: &Readings| {
+            while self.goes_on(problem, readings, pursuit) {
+                pursuit.score_near();
+                if pursuit.sees_far() {
+                    return None;
+                }
+                advance(pursuit, readings, &[]);
+            }
+            let verdict = self.verdict(problem, pursuit);
+            Some(pursuit.decision(dictionary, verdict, problem.sigma))
+        };
+
+        let (mut decisions, mut waiting) = (Vec::with_capacity(trials.len()), Vec::new());
+        let (mut last, mut spare): (Option<(&Readings, Arc<Whitening>)>, _) = (None, Vec::new());
+        for trial in trials {
+            let readings = trial.readings;
+            // Only a large grid's rows can be missing from the cache, and so are worth holding on to.
+            let memory = (!problem.sensitivity.is_small()).then(|| &mut Memory::of(trial.notes, place).whitening);
+            let whitening = match last.filter(|last| last.0.has_buses(readings.buses())) {
+                Some(last) => last.1,
+                None => group.whitening(problem, readings, memory.as_ref().and_then(|kept| kept.as_deref()))?,
+            };
+            memory.into_iter().for_each(|kept| *kept = Some(Arc::clone(&whitening)));
+            let mut pursuit = Pursuit::new(Arc::clone(&whitening), readings.changes(), std::mem::take(&mut spare));
+            last = Some((readings, whitening));
+            let decision = go_alone(&mut pursuit, readings);
+            match decision {
+                Some(_) => spare = pursuit.spare(),
+                None => waiting.push((decisions.len(), pursuit, trial)),
+            }
+            decisions.push(decision);
+        }
+        while !waiting.is_empty() {
+            let mut jobs: Vec<CorrelationJob<'_>> = (waiting.iter_mut())
+                .map(|(_, pursuit, trial)| pursuit.job(&mut Memory::of(trial.notes, place).bounds))
+                .collect();
+            let mut shortlists = problem.kernels().correlate(dictionary, &mut jobs)?.into_iter();
+            waiting.retain_mut(|(index, pursuit, trial)| {
+                advance(pursuit, trial.readings, &shortlists.next().unwrap_or_default());
+                decisions[*index] = go_alone(pursuit, trial.readings);
+                decisions[*index].is_none()
+            });
+        }
+        Ok(decisions.into_iter().map_while(|decision| decision).collect())
+    }
+
+    fn verdict(&self, problem: &Problem, pursuit: &Pursuit) -> Verdict {
+        match pursuit.atoms() {
+            _ if self.gamma.is_some() && !self.fits(problem, pursuit) => Verdict::Undecided,
+            0 => Verdict::None,
+            _ => Verdict::Event,
+        }
     }
 }
 

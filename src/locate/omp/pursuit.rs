@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-use super::whitening::Whitening;
-use crate::compute::vector::{add_scaled, dot};
+use super::whitening::{Near, Whitening};
+use crate::compute::vector::{add_scaled, dot, each_reaching, largest};
 use crate::compute::{Bounds, CorrelationJob, Dictionary, TIE};
 use crate::locate::{Decision, Verdict};
 
@@ -47,29 +47,33 @@ pub struct Pursuit {
     tied: Vec<u32>,
     /// An orthogonal basis of the chosen atoms, each with its `‖q‖²`.
     basis: SmallVec<[(Direction, f64); 3]>,
-    /// The residual's product with each slot's column.
-    pulls: Vec<f64>,
-    /// The best near score, and the near atoms (by place) that tie with it.
+    /// Each near atom's score, followed by the residual's product with each slot's column.
+    scores: Vec<f64>,
+    /// The best near score.
     floor: f64,
-    leaders: SmallVec<[(u32, f64); 4]>,
     over: bool,
 }
 
 impl Pursuit {
-    pub fn new(whitening: Arc<Whitening>, changes: &[f64]) -> Self {
-        let residual = whitening.apply(changes);
+    /// `spare` is memory to reuse.
+    pub fn new(whitening: Arc<Whitening>, changes: &[f64], mut spare: Vec<f64>) -> Self {
+        let residual = whitening.apply(changes, &mut spare);
         Self {
             energies: [dot(&residual, &residual)].into_iter().collect(),
-            pulls: Vec::with_capacity(whitening.slots),
+            scores: spare,
             whitening,
             residual,
             chosen: SmallVec::new(),
             tied: Vec::new(),
             basis: SmallVec::new(),
             floor: 0.0,
-            leaders: SmallVec::new(),
             over: false,
         }
+    }
+
+    /// Memory for the next pursuit, once this one is over.
+    pub fn spare(&mut self) -> Vec<f64> {
+        std::mem::take(&mut self.scores)
     }
 
     pub fn atoms(&self) -> usize {
@@ -104,27 +108,31 @@ impl Pursuit {
     pub fn score_near(&mut self) {
         let whitening = &*self.whitening;
         let (interior, boundary) = self.residual.split_at(whitening.scales.len());
-        self.pulls.clear();
-        self.pulls.extend(interior.iter().zip(&whitening.scales).map(|(r, scale)| r * scale));
-        self.pulls.resize(whitening.slots, 0.0);
-        if !boundary.is_empty() {
-            add_scaled(&mut self.pulls[interior.len()..], (0..).zip(boundary).map(|(i, &r)| (r, whitening.rim.get(i))));
-        }
-        self.leaders.clear();
-        let (pulls, mut best, mut bar) = (&self.pulls[..], 0.0, f64::MIN_POSITIVE);
-        for (place, near) in (0..).zip(&whitening.near) {
-            let correlation = pulls[near.slots[0] as usize] - pulls[near.slots[1] as usize];
-            let score = correlation * correlation * near.inverse_norm;
-            if score >= bar {
-                if score * (1.0 - TIE) > best {
-                    self.leaders.clear();
+        self.scores.resize(whitening.near.len() + whitening.slots, 0.0);
+        let (scores, pulls) = self.scores.split_at_mut(whitening.near.len());
+        let score = |near: &Near, pulls: &[f64]| {
+            (pulls[near.slots[0] as usize] - pulls[near.slots[1] as usize]).powi(2) * near.inverse_norm
+        };
+        match (&whitening.touching, self.basis.last()) {
+            // With no boundary, the last atom changed the residual at a few buses only.
+            (Some(touching), Some((direction, _))) => {
+                let slots = || direction.interior.iter().map(|entry| entry.0 as usize);
+                slots().for_each(|slot| pulls[slot] = interior[slot] * whitening.scales[slot]);
+                for slot in slots() {
+                    touching.get(slot).iter().for_each(|&place| scores[place] = score(&whitening.near[place], pulls));
                 }
-                best = if score > best { score } else { best };
-                bar = best * (1.0 - TIE);
-                self.leaders.push((place, score));
+            }
+            _ => {
+                let (inner, rim) = pulls.split_at_mut(interior.len());
+                inner.iter_mut().zip(interior).zip(&whitening.scales).for_each(|((pull, r), scale)| *pull = r * scale);
+                if !boundary.is_empty() {
+                    rim.fill(0.0);
+                    add_scaled(rim, (0..).zip(boundary).map(|(i, &r)| (r, whitening.rim.get(i))));
+                }
+                scores.iter_mut().zip(&whitening.near).for_each(|(slot, near)| *slot = score(near, pulls));
             }
         }
-        self.floor = best;
+        self.floor = largest(scores);
     }
 
     pub fn job<'a>(&'a self, bounds: &'a mut Bounds) -> CorrelationJob<'a> {
@@ -141,12 +149,14 @@ impl Pursuit {
     /// Takes the best of the near leaders and `far`, unless it scores below `least`.
     pub fn advance(&mut self, dictionary: &Dictionary, far: &[(u32, f64)], least: Option<f64>) {
         let best = far.iter().fold(self.floor, |best, entry| best.max(entry.1));
-        let near = self.leaders.iter().map(|&(place, score)| (self.whitening.near[place as usize].atom, score));
         let fresh = |atom: &u32| !self.chosen.contains(atom);
-        let tied = near
-            .chain(far.iter().copied())
-            .filter(|entry| !self.is_zero() && entry.1 > 0.0 && entry.1 >= best * (1.0 - TIE));
-        let tied: SmallVec<[u32; 4]> = tied.map(|entry| entry.0).filter(fresh).collect();
+        let (near, bar) = (&self.whitening.near, (best * (1.0 - TIE)).max(f64::MIN_POSITIVE));
+        let mut tied: SmallVec<[u32; 4]> = SmallVec::new();
+        if !self.is_zero() {
+            each_reaching(&self.scores[..near.len()], bar, |place| tied.push(near[place].atom));
+            far.iter().filter(|entry| entry.1 >= bar).for_each(|entry| tied.push(entry.0));
+            tied.retain(|atom| fresh(atom));
+        }
         let lowest = tied.iter().copied().min().or_else(|| (0..dictionary.lines.len() as u32).find(fresh));
         let Some(atom) = lowest.filter(|_| least.is_none_or(|least| best >= least)) else {
             self.over = true;
@@ -159,7 +169,12 @@ impl Pursuit {
 
     fn direction(&self, dictionary: &Dictionary, atom: u32) -> Direction {
         let whitening = &*self.whitening;
-        let Ok(place) = whitening.near.binary_search_by_key(&atom, |near| near.atom) else {
+        let place = match whitening.near.get(atom as usize) {
+            // Every atom is near when the grid is fully measured.
+            Some(near) if near.atom == atom => Ok(atom as usize),
+            _ => whitening.near.binary_search_by_key(&atom, |near| near.atom),
+        };
+        let Ok(place) = place else {
             return Direction {
                 boundary: whitening.projection.atom(dictionary.ends[atom as usize]),
                 ..Direction::default()
@@ -181,7 +196,10 @@ impl Pursuit {
     fn refit(&mut self, mut direction: Direction) {
         let whole = direction.dot(&direction);
         for (earlier, norm) in &self.basis {
-            direction.add(-direction.dot(earlier) / norm, earlier);
+            let overlap = direction.dot(earlier);
+            if overlap != 0.0 {
+                direction.add(-overlap / norm, earlier);
+            }
         }
         let norm = direction.dot(&direction);
         if whole >= crate::compute::BLIND && norm > DEPENDENT * whole {
@@ -196,7 +214,7 @@ impl Pursuit {
     }
 
     /// The lines stand in the order in which they were taken.
-    pub fn into_decision(mut self, dictionary: &Dictionary, verdict: Verdict, sigma: f64) -> Decision {
+    pub fn decision(&mut self, dictionary: &Dictionary, verdict: Verdict, sigma: f64) -> Decision {
         let lines = |atoms: &[u32]| atoms.iter().map(|&atom| dictionary.lines[atom as usize]).collect();
         self.tied.retain(|atom| !self.chosen.contains(atom));
         self.tied.sort_unstable();

@@ -9,14 +9,14 @@
 
 use std::sync::OnceLock;
 
+use super::interior::{Injections, NOWHERE, marked, split};
 use super::whitener::Boundary;
 use crate::compute::vector::{add_scaled, dot};
 use crate::compute::{BLIND, Dictionary, Projection, TableId};
 use crate::error::{Error, Result};
-use crate::flow::{Physics, Row, Sensitivity, Spread};
-use crate::grid::{Bus, Grid, Lists};
+use crate::flow::{Row, Sensitivity};
+use crate::grid::Lists;
 
-const NOWHERE: u32 = u32::MAX;
 /// Dense work up to this many bytes is never refused, however small `--memory` is.
 const ALWAYS_ALLOWED: usize = 1 << 30;
 
@@ -41,10 +41,11 @@ pub struct Whitening {
     /// For each boundary entry, that entry of the whitened column of each *rim* bus: an end of a
     /// near line that is not interior.
     pub rim: Lists<f64>,
+    /// With no boundary: for each slot, the places in `near` of its lines.
+    pub touching: Option<Lists<usize>>,
     /// Interior and rim buses together.
     pub slots: usize,
-    /// Each interior bus's row of `H`, scaled, as `(place among the readings, entry)`.
-    laplacian: Lists<(u32, f64)>,
+    injections: Injections,
     boundary_places: Vec<u32>,
     leak: Vec<f64>,
 }
@@ -73,7 +74,7 @@ impl Whitening {
 
         let deviations: Vec<f64> = interior.iter().map(|&bus| sensitivity.spread.deviation(bus)).collect();
         let scales: Vec<f64> = deviations.iter().map(|deviation| 1.0 / deviation).collect();
-        let laplacian = laplacian_rows(&sensitivity.grid, &interior, &scales, &places);
+        let injections = Injections::new(&sensitivity.grid, &interior, &places, measured.len());
         let rows = rows(sensitivity, &boundary, earlier.map(|earlier| &earlier.projection));
         let leak = leak(&rows, &interior, &deviations);
         let whitener =
@@ -88,7 +89,8 @@ impl Whitening {
             scales,
             rim: Lists::default(),
             slots: 0,
-            laplacian,
+            touching: None,
+            injections,
             boundary_places,
             leak,
         };
@@ -126,6 +128,8 @@ impl Whitening {
             norms[interior.len()..].iter_mut().zip(entries).for_each(|(norm, entry)| *norm += *entry * *entry);
         }
         self.slots = norms.len();
+        let ends = self.near.iter().enumerate().flat_map(|(place, near)| near.slots.map(|slot| (slot as usize, place)));
+        self.touching = (size == 0).then(|| Lists::grouped(self.slots, ends));
         for near in &mut self.near {
             // The two columns are orthogonal, since one of them is an interior unit vector.
             let norm = norms[near.slots[0] as usize] + norms[near.slots[1] as usize];
@@ -134,12 +138,12 @@ impl Whitening {
     }
 
     /// The whitened readings `y`.
-    pub fn apply(&self, changes: &[f64]) -> Vec<f64> {
+    pub fn apply(&self, changes: &[f64], scratch: &mut Vec<f64>) -> Vec<f64> {
         let (mut whitened, interior) = (Vec::with_capacity(changes.len()), self.scales.len());
-        let injection = |i: usize| {
-            self.laplacian.get(i).iter().fold(0.0, |sum, &(place, entry)| sum + entry * changes[place as usize])
-        };
-        whitened.extend((0..interior).map(injection));
+        whitened.extend(self.injections.of(changes, scratch).zip(&self.scales).map(|(p, scale)| p * scale));
+        if self.boundary_places.is_empty() {
+            return whitened;
+        }
         let unexplained = |(a, &place): (usize, &u32)| {
             changes[place as usize] - dot(&self.leak[a * interior..][..interior], &whitened)
         };
@@ -151,8 +155,9 @@ impl Whitening {
     /// Roughly the memory that keeping this takes, counting rows that no cache may hold.
     pub fn bytes(&self) -> usize {
         let rows: usize = self.projection.rows.iter().map(|row| row.len()).sum();
-        let lists = self.leak.len() + self.rim.items.len() + 2 * self.laplacian.items.len() + 3 * self.near.len();
+        let lists = self.leak.len() + self.rim.items.len() + 3 * self.near.len();
         size_of::<f64>() * (rows + lists + self.projection.whitener.len() + self.projection.near.len())
+            + self.injections.bytes()
     }
 }
 
@@ -164,60 +169,10 @@ fn rows(sensitivity: &Sensitivity, boundary: &[usize], earlier: Option<&Projecti
     boundary.iter().filter_map(|bus| kept(bus).or_else(|| solved.next())).collect()
 }
 
-fn laplacian_rows(grid: &Grid, interior: &[usize], scales: &[f64], places: &[u32]) -> Lists<(u32, f64)> {
-    let mut rows = Lists::with_capacity(interior.len(), 5 * interior.len());
-    for (&bus, scale) in interior.iter().zip(scales) {
-        let (own, susceptances) = (places[bus], grid.corridor_susceptance.get(bus));
-        rows.items.push((own, susceptances.iter().sum::<f64>() * scale));
-        // An anchor has no place among the readings, and its angle is zero.
-        let entry = |(other, b): (&Bus, &f64)| match places[other.index()] {
-            NOWHERE => (own, 0.0),
-            place => (place, -b * scale),
-        };
-        rows.push(grid.neighbours(Bus::new(bus)).iter().zip(susceptances).map(entry));
-    }
-    rows
-}
-
 fn leak(rows: &[Row], interior: &[usize], deviations: &[f64]) -> Vec<f64> {
     let mut leak = Vec::with_capacity(rows.len() * interior.len());
     for row in rows.iter().map(|row| &row[..]) {
         leak.extend(interior.iter().zip(deviations).map(|(&bus, deviation)| row[bus] * deviation));
     }
     leak
-}
-
-/// The interior and the boundary, each by rising bus, which is the order that rows are best read in.
-fn split(sensitivity: &Sensitivity, places: &[u32]) -> (Vec<usize>, Vec<usize>) {
-    let (grid, anchors) = (&sensitivity.grid, &sensitivity.frame.anchors);
-    let mut known: Vec<bool> = places.iter().map(|&place| place != NOWHERE).collect();
-    let mut interior = marked(&known);
-    let independent = matches!(sensitivity.spread, Spread::Independent(_));
-    if sensitivity.physics != Physics::Dc || sensitivity.pmu_variance > 0.0 || !independent {
-        return (Vec::new(), interior);
-    }
-    anchors.iter().for_each(|&anchor| known[anchor] = true);
-    let mut boundary = Vec::with_capacity(interior.len());
-    interior.retain(|&bus| {
-        let surrounded = grid.neighbours(Bus::new(bus)).iter().fold(true, |all, other| all & known[other.index()]);
-        let inside = surrounded && !(sensitivity.frame.measured && grid.is_reference(Bus::new(bus)));
-        boundary.extend((!inside).then_some(bus));
-        inside
-    });
-    (interior, boundary)
-}
-
-/// The places that are true. Most are not, and are passed over eight at a time.
-fn marked(flags: &[bool]) -> Vec<usize> {
-    let (blocks, rest) = flags.as_chunks::<8>();
-    let mut places = Vec::with_capacity(flags.len().min(512));
-    for (first, block) in (0..).step_by(8).zip(blocks) {
-        let mut bits = u64::from_le_bytes(block.map(u8::from));
-        while bits != 0 {
-            places.push(first + bits.trailing_zeros() as usize / 8);
-            bits &= bits - 1;
-        }
-    }
-    places.extend((flags.len() - rest.len()..flags.len()).filter(|&place| flags[place]));
-    places
 }

@@ -142,7 +142,8 @@ impl Design {
 
     /// All that the samples depend on. Since they are times, that includes the machine.
     pub fn identity(&self) -> Result<serde_json::Value> {
-        let config = serde_json::to_value(&self.config);
+        // A later release may open the folder.
+        let config = serde_json::to_value(Config { version: String::new(), ..self.config.clone() });
         let config = config.map_err(|error| Error::Store(format!("cannot write JSON: {error}")))?;
         Ok(serde_json::json!({"config": config, "machine": self.machine, "gpu": self.gpu}))
     }
