@@ -23,7 +23,7 @@ Buses without a row or a value have no PMU.";
 #[derive(clap::Args)]
 #[command(
     after_help = EXAMPLES,
-    mut_arg("max_lines", |flag| flag.help("The most lines that may be named [default: 3]")),
+    mut_arg("max_lines", |flag| flag.help("The most lines that may be named [default: 3, or 1 for omp]")),
     mut_arg("detect", |flag| flag.help("What to look for; any adds reactance changes of unknown size [default: outage]")),
     mut_arg("batch", |flag| flag.hide(true)),
 )]
@@ -51,13 +51,13 @@ pub struct Args {
     /// Buses per step [default: 1 for bayes; else 5, or 10 above 1000 buses]
     #[arg(long, value_name = "N", help_heading = "Rule")]
     ell: Option<usize>,
-    /// The error probability that bayes allows a verdict
-    #[arg(long, value_name = "P", default_value_t = 0.05, help_heading = "Rule", allow_hyphen_values = true)]
-    beta: f64,
+    /// The error probability that bayes allows a verdict [default: 0.05]
+    #[arg(long, value_name = "P", help_heading = "Rule", allow_hyphen_values = true)]
+    beta: Option<f64>,
     /// Stop omp at this residual norm, in units of σ
     #[arg(long, value_name = "X", help_heading = "Rule", allow_hyphen_values = true)]
     gamma: Option<f64>,
-    /// The equations to assume [default: ac, or dc with a warning where only that fits]
+    /// The equations to assume [default: ac, or dc with a warning for the angles of a DC simulation]
     #[arg(long, value_name = "PHYSICS", help_heading = "Rule", value_parser = choice::<Physics, 2>(["dc", "ac"]))]
     model: Option<Physics>,
     /// For --select random
@@ -79,7 +79,8 @@ impl Args {
         let (mut options, candidates) = (Locate::default(), self.candidates.clone());
         (options.select, options.decide, options.budget, options.ell) =
             (self.select, self.decide, self.budget, self.ell);
-        (options.beta, options.gamma, options.model, options.seed) = (self.beta, self.gamma, self.model, self.seed);
+        (options.beta, options.gamma, options.model, options.seed) =
+            (self.beta.unwrap_or(options.beta), self.gamma, self.model, self.seed);
         (options.lines, options.max_lines, options.detect) =
             (self.lines, candidates.max_lines, candidates.detect.unwrap_or_default());
         (options.event_file, options.prior_none) = (candidates.event_file, candidates.prior_none);
@@ -88,11 +89,16 @@ impl Args {
     }
 
     pub fn run(self) -> Outcome {
+        if self.decide == Decide::Omp && (self.beta.is_some() || self.candidates.prior_none.is_some()) {
+            return Err(Failure::Message(
+                "--beta and --prior-none are for the bayes decider; --gamma stops omp".into(),
+            ));
+        }
         let grid = Grid::load(&self.case)?;
         output::warn(grid.warnings());
         let page = self.out.as_deref().map(page_path).transpose()?;
         let mut locator = Locator::new(&grid, self.options())?;
-        let (mut answers, mut warned): (Vec<Answer>, Vec<String>) = Default::default();
+        let (mut answers, mut warned, mut errors): (Vec<Answer>, Vec<String>, Vec<String>) = Default::default();
         for path in &self.angles {
             match Angles::load(path).and_then(|angles| locator.locate(&angles)) {
                 Ok(answer) => {
@@ -111,6 +117,7 @@ impl Args {
                 Err(error) if self.angles.len() == 1 => return Err(error.into()),
                 Err(error) => {
                     output::error(&error.to_string());
+                    errors.push(error.to_string());
                     if self.json {
                         output::json(&json!({"file": path.to_string_lossy(), "error": error.to_string()}), true)?;
                     }
@@ -118,10 +125,10 @@ impl Args {
             }
         }
         if let Some(page) = page {
-            output::write_file(&page, &answers_page(&grid, &answers))?;
+            output::write_file(&page, &answers_page(&grid, &answers, &errors))?;
             output::note(&format!("wrote {}", page.display()));
         }
-        match self.angles.len() - answers.len() {
+        match errors.len() {
             0 => Ok(()),
             failed => Err(Failure::Message(format!("{failed} of {} files could not be used", self.angles.len()))),
         }

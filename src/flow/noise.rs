@@ -55,7 +55,7 @@ impl Noise {
         for (flag, value) in [("--noise", self.injection), ("--pmu-noise", self.pmu_deg)] {
             if !(0.0..=LARGEST).contains(&value) {
                 return Err(Error::Invalid(format!(
-                    "{flag} is a standard deviation: it must be finite, not negative and at most {LARGEST:e}, but is {value}"
+                    "{flag} is a standard deviation: it must be finite, not negative and at most {LARGEST:e}, but is {value:?}"
                 )));
             }
         }

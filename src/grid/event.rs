@@ -55,7 +55,7 @@ impl Event {
     /// The lines as users name them.
     pub(crate) fn describe(&self, grid: &Grid) -> String {
         let labels: Vec<String> = self.lines().map(|line| grid.label(line).to_string()).collect();
-        if labels.is_empty() { "no line".to_owned() } else { labels.join(" + ") }
+        if labels.is_empty() { "the injections".to_owned() } else { labels.join(" + ") }
     }
 
     /// Refuses an event that no power flow can follow.
@@ -108,7 +108,7 @@ impl Grid {
             }
         }
         Err(Error::Invalid(format!(
-            "found no {size} adjoining lines that {} can lose without splitting, in {REDRAWS} draws; ask for fewer lines",
+            "found no {size} adjoining lines in {} that can change without splitting it, in {REDRAWS} draws; ask for fewer lines",
             self.source
         )))
     }

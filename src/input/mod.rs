@@ -14,7 +14,7 @@ mod tables;
 mod tests;
 mod text;
 
-pub use angles::{AngleRow, AngleTable};
+pub use angles::{AngleRow, AngleTable, wrapped};
 pub use case::BUNDLED;
 pub use events::{EventList, LineName};
 pub use file::read_file;

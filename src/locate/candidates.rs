@@ -88,4 +88,11 @@ impl Candidates {
         }
         Ok(Self { lines, listed, count, detect, prior_none })
     }
+
+    /// A caution about a prior that makes early stops miss events.
+    pub fn caution(&self) -> Option<String> {
+        self.prior_none.filter(|&prior| prior > 0.5).map(|prior| {
+            format!("--prior-none {prior}: β bounds the errors of all trials, most then quiet, so far more than β of events may be missed")
+        })
+    }
 }

@@ -164,8 +164,10 @@ pub struct Decision {
     pub confidence: Option<f64>,
     /// Other corridor sets that fit, the likeliest first.
     pub alternatives: Vec<Alternative>,
-    /// The estimated factor on the reactance of each of `lines`; empty for an outage.
+    /// The estimated factor on the reactance of each of `lines`, infinite for one that is out; empty if all are.
     pub factors: Vec<f64>,
+    /// A bus at which a step in the injection would fit as well.
+    pub(crate) rival_step: Option<Bus>,
     /// The whitened residual's norm in units of σ: with no line, and then as lines are named.
     pub(crate) residuals: smallvec::SmallVec<[f64; 4]>,
 }
@@ -180,6 +182,7 @@ impl Decision {
             confidence: None,
             alternatives: Vec::new(),
             factors: Vec::new(),
+            rival_step: None,
             residuals: Default::default(),
         }
     }

@@ -6,7 +6,7 @@
 
 use super::plan::{Plan, Stream, derive};
 use super::rules::{Entry, built_in};
-use super::{Settings, Study, workers};
+use super::{Anomaly, Settings, Study, workers};
 use crate::error::Result;
 use crate::grid::{Event, Grid};
 use crate::locate::{self, Outcome, Schedule, StageSeconds};
@@ -40,6 +40,8 @@ pub fn calibrated(study: &Study, entry: &Entry) -> Result<Entry> {
         seed: derive(given.seed, Stream::Calibration, []),
         events: Some(wanted),
         trials: wanted,
+        // With no events to miss, any large γ would be perfect.
+        anomaly: if given.anomaly == Anomaly::None { Anomaly::Outage } else { given.anomaly },
         ..given.clone()
     };
     let plan = Plan::new(grid, &settings, problem.assumptions.candidates.listed.as_deref(), &mut Vec::new())?;

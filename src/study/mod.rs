@@ -1,7 +1,5 @@
 //! Simulating, locating and sweeping: the work that users ask for.
 
-mod angles;
-mod answer;
 mod calibrate;
 mod engine;
 mod info;
@@ -28,11 +26,9 @@ pub mod theory;
 #[cfg(feature = "cli")]
 pub mod timing;
 
-pub use angles::Angles;
-pub use answer::{Answer, RunnerUp};
 pub use engine::Resources;
 pub use info::GridInfo;
-pub use locator::{Locate, Locator};
+pub use locator::{Angles, Answer, Locate, Locator, RunnerUp};
 pub use machine::Machine;
 pub use record::{Cell, Scored, TrialRecord};
 pub use results::{Config, EventCounts, FailedEvent, Header, ResultRow, Results, SCHEMA, Seconds};

@@ -143,8 +143,11 @@ impl Results {
         machine: Machine,
         backend: BackendInfo,
         seconds: Seconds,
-        warnings: Vec<String>,
+        mut warnings: Vec<String>,
     ) -> Self {
+        if tally.scored == 0 && tally.failed > 0 {
+            warnings.push("no trial was scored, since no power flow converged; the zeros are not results".into());
+        }
         let events = EventCounts {
             simulated: header.events,
             splitting: header.splitting,

@@ -35,6 +35,13 @@ pub fn schedule(problem: &Problem, rule: &Rule, ell: Option<usize>, budgets: &[u
     }
 }
 
+/// The warning for a budget that is too large.
+pub fn capped(budget: usize, readable: usize) -> Option<String> {
+    (budget > readable).then(|| {
+        format!("a budget of {budget} is more than the {readable} buses that can be measured; capped at {readable}")
+    })
+}
+
 /// The budgets in rising order, capped at the buses that can be read.
 pub fn budgets(asked: Option<&[usize]>, readable: usize, warnings: &mut Vec<String>) -> Vec<usize> {
     let mut budgets = match (asked, readable) {
@@ -44,11 +51,7 @@ pub fn budgets(asked: Option<&[usize]>, readable: usize, warnings: &mut Vec<Stri
         (None, ..=150) => vec![10, 20, 30, 50, 70, 90, readable],
         (None, _) => vec![10, 20, 50, 100, 150, 200, 300],
     };
-    if let Some(largest) = asked.into_iter().flatten().max().filter(|&&largest| largest > readable) {
-        warnings.push(format!(
-            "a budget of {largest} is more than the {readable} buses that can be measured; capped at {readable}"
-        ));
-    }
+    warnings.extend(asked.into_iter().flatten().max().and_then(|&largest| capped(largest, readable)));
     budgets.iter_mut().for_each(|budget| *budget = readable.min(*budget));
     budgets.sort_unstable();
     budgets.dedup();

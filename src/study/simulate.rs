@@ -80,7 +80,7 @@ impl Simulation {
             }
             if !(-1e12..=1e12).contains(&megawatts) {
                 return Err(Error::Invalid(format!(
-                    "--inject: the step at bus {number} must be a finite number of MW, not {megawatts}"
+                    "--inject: the step at bus {number} must be within ±1e12 MW, not {megawatts:?}"
                 )));
             }
             world.steps.push((bus, megawatts / grid.base_mva));

@@ -10,7 +10,8 @@ use super::plan::{Plan, Planned, read_events};
 use super::rules::{self, Entry};
 use super::simulate::World;
 use super::{
-    Config, Header, Machine, Resources, Results, Scored, Seconds, Settings, Tally, TrialRecord, calibrate, workers,
+    Anomaly, Config, Header, Machine, Resources, Results, Scored, Seconds, Settings, Tally, TrialRecord, calibrate,
+    workers,
 };
 use crate::compute::{Backend, BackendInfo, Kernels};
 use crate::error::{Error, Result};
@@ -66,6 +67,8 @@ pub struct Study {
     world: World,
     plan: Plan,
     pub(super) entries: Vec<Entry>,
+    /// The number of lines, where every trial has the same and the rules are told it.
+    told: Option<usize>,
 }
 
 /// A trial with its angle changes, unless its power flow has no solution.
@@ -106,6 +109,8 @@ impl Study {
         let largest = listed.iter().flatten().map(|entry| entry.0.changes.len()).max();
         let count = settings.max_lines.or(largest).map_or(Count::Exactly(settings.lines), Count::UpTo);
         let (event_hash, lines) = (listed.as_deref().map(hash_events), largest.unwrap_or(settings.lines));
+        let is_uniform = listed.iter().flatten().all(|entry| entry.0.changes.len() == lines);
+        let told = (is_uniform && settings.max_lines.is_none() && settings.anomaly != Anomaly::None).then_some(lines);
         let candidates = Candidates::new(&grid, listed, count, settings.detect(), settings.prior_none)?;
         if lines > count.most() {
             return Err(Error::Invalid(format!(
@@ -134,6 +139,11 @@ impl Study {
         });
         let budgets = rules::budgets(settings.budgets.as_deref(), problem.readable().len(), &mut warnings);
         let entries = rules::entries(&problem, settings, &budgets, &sweep.rules)?;
+        match entries.iter().any(Entry::follows_posterior) {
+            true => warnings.extend(problem.assumptions.candidates.caution()),
+            false => warnings
+                .extend(settings.prior_none.map(|_| "--prior-none has no effect: only bayes uses a prior".into())),
+        }
         grid.warnings().iter().cloned().chain(warnings).for_each(|warning| engine.warn(warning));
 
         let config = Config {
@@ -155,7 +165,7 @@ impl Study {
             events: plan.events,
             splitting: splitting as u64,
         };
-        Ok(Self { header, setup_seconds: 0.0, problem, engine, world, plan, entries })
+        Ok(Self { header, setup_seconds: 0.0, problem, engine, world, plan, entries, told })
     }
 
     fn prepare(&self) -> Result<()> {
@@ -240,14 +250,8 @@ impl Study {
 
     /// The trials that have angles, as the loop takes them.
     pub(super) fn subjects<'a>(&self, simulated: &'a [Simulated]) -> Vec<Subject<'a>> {
-        let settings = &self.header.config.settings;
         let subject = |(trial, changes): &'a Simulated| {
-            let lines = if trial.event.changes.is_empty() { settings.lines } else { trial.event.changes.len() };
-            Some(Subject {
-                changes: changes.as_deref()?,
-                seed: trial.rule_seed,
-                told: settings.max_lines.is_none().then_some(lines),
-            })
+            Some(Subject { changes: changes.as_deref()?, seed: trial.rule_seed, told: self.told })
         };
         simulated.iter().filter_map(subject).collect()
     }

@@ -52,10 +52,10 @@ impl Decider for Judge {
         let decision = self.omp.decide(problem, trial)?;
         let whitened = self.plain.whiten(trial.readings.buses(), trial.readings.changes(), &self.root, self.pmu);
         let size = whitened.readings.norm();
+        // Rounding blurs the direction of an atom that can barely be seen, in both implementations.
+        let blur = |line: Line| 1e-6 + 1e-10 / whitened.atoms.column(line.index()).norm().max(1e-10);
         for (step, &named) in decision.lines.iter().enumerate() {
             let residual = whitened.residual(&decision.lines[..step]);
-            // Rounding blurs the direction of an atom that can barely be seen, in both implementations.
-            let blur = |line: Line| 1e-6 + 1e-10 / whitened.atoms.column(line.index()).norm().max(1e-10);
             let at_least = |&line: &Line| whitened.score(line, &residual) * (1.0 - blur(line));
             let best = problem.candidate_lines().iter().map(at_least).fold(0.0, f64::max);
             for &line in decision.equivalent.iter().filter(|_| decision.lines.len() == 1).chain([&named]) {
@@ -64,7 +64,12 @@ impl Decider for Judge {
             }
         }
         let left = whitened.residual(&decision.lines).norm();
-        assert_close([decision.residual().unwrap() * self.sigma], &[left], 1e-6 * size + 1e-10, "residual");
+        assert_close(
+            [decision.residual().unwrap() * self.sigma],
+            &[left],
+            decision.lines.iter().map(|&line| blur(line)).fold(1e-6, f64::max) * size + 1e-10,
+            "residual",
+        );
         self.judged.fetch_add(1, Ordering::Relaxed);
         Ok(decision)
     }

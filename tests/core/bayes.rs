@@ -71,6 +71,13 @@ fn it_names_several_lines_whether_or_not_it_knows_how_many() {
 }
 
 #[test]
+fn it_looks_for_a_second_line_before_it_stops() {
+    let unknown = |s: &mut Settings| (s.lines, s.max_lines, s.truth, s.events) = (2, Some(3), Physics::Dc, Some(100));
+    let row = rows("case118", &sequential(30, unknown)).remove(0);
+    assert!(row.accuracy >= 0.9 && row.wrong <= 0.05, "{row:?}");
+}
+
+#[test]
 fn it_finds_reactance_changes_of_unknown_size() {
     for (factor, truth) in [(2.0, Physics::Dc), (0.5, Physics::Ac)] {
         let row =

@@ -89,6 +89,8 @@ fn a_flag_out_of_range_gets_its_cause_and_no_output() {
         ("simulate case14 --inject 1=5", 1, "reference"),
         ("simulate case118 --outage 42-49", 1, "#66, #67"),
         ("locate case14 - --budget 3", 1, "--select"),
+        ("locate case14 - --lines 10", 1, "fewer lines"),
+        ("locate case14 - --decide omp --beta 0.1", 1, "--gamma"),
     ];
     for (arguments, status, cause) in cases {
         let run = run(arguments);

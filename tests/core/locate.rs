@@ -135,7 +135,12 @@ fn the_dc_model_stands_in_only_with_a_warning() {
     let linear = Angles::from(&simulate(&whole, &outage(&whole, "#1"), Physics::Dc)[..]);
     let answer = locator(&whole, |_| {}).locate(&linear).unwrap();
     assert_eq!((answer.verdict, answer.model, rows(&answer)), (Verdict::Event, Physics::Dc, vec![1]));
-    assert!(answer.warnings[0].contains("fit the DC equations"));
+    assert!(answer.warnings[0].contains("uses the DC model"));
+    let changes = simulate(&whole, &outage(&whole, "#1"), Physics::Dc)
+        .into_iter()
+        .map(|row| (row.bus, row.post_deg - row.pre_deg));
+    let answer = locator(&whole, |_| {}).locate(&Angles::from_degrees("changes", changes)).unwrap();
+    assert!(answer.verdict == Verdict::Unexplained && answer.warnings.last().unwrap().contains("use --model dc"));
     assert_eq!(
         locator(&whole, |options| options.model = Some(Physics::Ac)).locate(&linear).unwrap().verdict,
         Verdict::Unexplained
@@ -169,4 +174,48 @@ fn an_unknown_bus_or_a_lone_one_is_refused() {
         let message = locator.locate(&Angles::parse("a.csv", table.as_bytes()).unwrap()).unwrap_err().to_string();
         assert!(message.contains(cause), "{message}");
     }
+}
+
+#[test]
+fn a_reactance_change_gets_no_invented_company() {
+    let grid = grid("case118");
+    let mut locator = locator(&grid, |options| options.detect = Detect::Any);
+    for (row, factor) in [(8, 0.5), (10, 0.3), (51, 0.1), (96, 0.1), (141, 4.0)] {
+        let event = Event::default().with_scale(grid.line(&format!("#{row}")).unwrap(), factor);
+        let answer = locator.locate(&snapshot(&grid, |s| s.event = event)).unwrap();
+        assert_eq!((answer.verdict, rows(&answer)), (Verdict::Event, vec![row]), "{factor}");
+        assert!((answer.factors[0] / factor - 1.0).abs() < 0.25, "{:?}", answer.factors);
+    }
+    let mixed = outage(&grid, "23-25").with_scale(grid.line("#51").unwrap(), 1.5);
+    let answer = locator.locate(&snapshot(&grid, |s| s.event = mixed)).unwrap();
+    assert_eq!((rows(&answer), answer.factors[0]), (vec![31, 51], f64::INFINITY));
+}
+
+#[test]
+fn an_answer_that_has_a_rival_says_so() {
+    let step = |grid: &Grid, bus, megawatts| {
+        snapshot(grid, |s| s.injections = vec![(grid.bus(BusNumber(bus)).unwrap(), megawatts)])
+    };
+    let large = grid("case118");
+    let answer = locator(&large, |options| options.decide = Decide::Omp).locate(&step(&large, 46, -50.0)).unwrap();
+    assert!(answer.warnings[0].contains("doubt this answer"), "{answer:?}");
+    assert_eq!(locator(&large, |_| {}).locate(&step(&large, 46, -50.0)).unwrap().verdict, Verdict::Unexplained);
+    let small = grid("case14");
+    let answer = locator(&small, |options| options.detect = Detect::Any).locate(&step(&small, 2, -20.0)).unwrap();
+    assert!(answer.verdict == Verdict::Unexplained || answer.warnings[0].contains("generator at bus 2"), "{answer:?}");
+}
+
+#[test]
+fn the_number_of_lines_limits_the_listed_events() {
+    let (grid, folder) = (grid("case14"), tempfile::tempdir().unwrap());
+    let path = folder.path().join("events.txt");
+    std::fs::write(&path, "9-14\n9-14 2-4\n").unwrap();
+    let angles = snapshot(&grid, |s| s.event = outage(&grid, "9-14").with_outage(grid.line("2-4").unwrap()));
+    let named = |max_lines| {
+        rows(
+            &locator(&grid, |o| (o.event_file, o.max_lines) = (Some(path.clone()), max_lines)).locate(&angles).unwrap(),
+        )
+    };
+    assert_eq!(named(None), [4, 17]);
+    assert!(named(Some(1)).len() <= 1);
 }

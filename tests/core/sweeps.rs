@@ -130,6 +130,15 @@ fn omp_finds_the_number_of_lines_when_it_is_not_told() {
 }
 
 #[test]
+fn omp_is_not_told_of_a_line_when_there_is_none_and_gamma_is_still_set_on_outages() {
+    let run = |beta| {
+        rows("case14", &sweep(&[Select::Full], &[13], |s| (s.anomaly, s.beta) = (Anomaly::None, beta))).remove(0)
+    };
+    assert!(run(None).wrong < 0.02);
+    assert!(run(Some(0.05)).gamma.unwrap() < 50.0);
+}
+
+#[test]
 fn the_event_with_the_smallest_residual_under_its_own_covariance_wins() {
     let grid = grid("case14");
     let run = |variance: f64| {

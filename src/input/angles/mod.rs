@@ -22,6 +22,8 @@ pub struct AngleRow {
     /// The angle after less the angle before, in radians within (−π, π]. A silent PMU
     /// has none.
     pub change: Option<f64>,
+    /// The angle before, in radians, if the table has it.
+    pub before: Option<f64>,
     /// Where the row stands in the file.
     pub line: usize,
 }
@@ -33,8 +35,7 @@ pub struct AngleTable {
     pub source: String,
     /// One for each bus, in the order of the file. At least one has a change.
     pub rows: Vec<AngleRow>,
-    /// The worth in radians of the finest digit printed, or 0 if that cannot be told.
-    /// The finest is the true step, because tools trim trailing zeros.
+    /// The worth in radians of the last digit of a typical cell, or 0 if that cannot be told.
     pub resolution: f64,
     /// What was odd but readable, each saying what was done.
     pub warnings: Vec<String>,
@@ -59,7 +60,7 @@ fn read(source: &str, bytes: &[u8]) -> Result<AngleTable, Fault> {
     let used = columns.len().min(2);
     let mut rows: Vec<AngleRow> = Vec::new();
     let mut seen = HashMap::new();
-    let (mut finest, mut any_digits) = (f64::INFINITY, false);
+    let (mut steps, mut any_digits) = (Vec::new(), false);
     for row in &body.rows {
         let at_line = |cause| Fault::at(row.line, cause);
         let bus = body.marks.bus(&row.bus).map_err(at_line)?;
@@ -80,7 +81,7 @@ fn read(source: &str, bytes: &[u8]) -> Result<AngleTable, Fault> {
         }
         for (angle, column) in angles.iter().zip(&columns[..used]) {
             let Some(angle) = angle else { continue };
-            finest = finest.min(column.unit.to_radians(angle.step));
+            steps.push((column.unit.to_radians(true_step(angle)), angle.value == 0.0));
             any_digits |= angle.value != 0.0 || angle.step < 1.0;
             if column.unit == Unit::Radians && angle.value.abs() > 2.0 * TAU {
                 body.notes.add(Note::LargeRadians, line);
@@ -90,7 +91,8 @@ fn read(source: &str, bytes: &[u8]) -> Result<AngleTable, Fault> {
         if !agrees {
             body.notes.add(Note::OtherChange, line);
         }
-        rows.push(AngleRow { bus, change, line });
+        let before = angles[0].filter(|_| used == 2).map(|angle| columns[0].unit.to_radians(angle.value));
+        rows.push(AngleRow { bus, change, before, line });
     }
     if rows.iter().all(|row| row.change.is_none()) {
         return Err(Fault::whole_file(if rows.is_empty() {
@@ -102,9 +104,28 @@ fn read(source: &str, bytes: &[u8]) -> Result<AngleTable, Fault> {
     Ok(AngleTable {
         source: source.to_owned(),
         rows,
-        resolution: if any_digits { finest } else { 0.0 },
+        resolution: if any_digits { typical(steps) } else { 0.0 },
         warnings: body.notes.warnings(source),
     })
+}
+
+/// The worth of a cell's last digit, without the tail that arithmetic leaves, as in `24.380000000000003`.
+fn true_step(angle: &Angle) -> f64 {
+    let is_multiple = |step: &f64| ((angle.value / step).round() * step - angle.value).abs() < 1e-13;
+    let coarser = (1..=6).map(|decimals| 10f64.powi(-decimals)).find(is_multiple);
+    coarser.filter(|_| angle.step < 1e-12 && angle.value != 0.0).unwrap_or(angle.step)
+}
+
+/// The rounding of a table, from each cell's step and whether the cell is zero. Trimmed zeros make
+/// about a tenth of the cells look coarser than they are, and significant digits make some finer.
+fn typical(cells: Vec<(f64, bool)>) -> f64 {
+    const ENOUGH: usize = 20;
+    let mut steps: Vec<f64> = cells.iter().filter(|cell| !cell.1).map(|cell| cell.0).collect();
+    if steps.len() < ENOUGH {
+        return cells.iter().fold(f64::INFINITY, |finest, cell| finest.min(cell.0));
+    }
+    let place = steps.len() * 2 / 3;
+    *steps.select_nth_unstable_by(place, f64::total_cmp).1
 }
 
 /// The change of a row, and whether a change given beside both angles agrees with them.
@@ -125,7 +146,7 @@ fn change(angles: &[Option<Angle>; 3], columns: &[AngleColumn]) -> (Option<f64>,
 }
 
 /// The same angle within (−π, π]. One that is there already keeps all its digits.
-fn wrapped(angle: f64) -> f64 {
+pub fn wrapped(angle: f64) -> f64 {
     match angle % TAU {
         turn if turn > PI => turn - TAU,
         turn if turn <= -PI => turn + TAU,

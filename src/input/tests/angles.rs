@@ -81,7 +81,17 @@ fn the_files_decimal_mark_settles_thousands() {
 }
 
 #[test]
-fn the_resolution_is_the_finest_printed_digit() {
+fn the_resolution_ignores_tails_and_a_few_finer_cells() {
+    let resolution = |cell: fn(f64) -> String| {
+        let rows: String = (1..=60).map(|bus| format!("{bus},{}\n", cell(f64::from(bus * 37) / 100.0))).collect();
+        angles(&format!("bus,delta_rad\n{rows}")).unwrap().resolution
+    };
+    assert!((resolution(|angle| (angle + 10.1).to_string()) - 0.01).abs() < 1e-15);
+    assert!((resolution(|angle| format!("{angle:.*}", if angle < 10.0 { 3 } else { 2 })) - 0.01).abs() < 1e-15);
+}
+
+#[test]
+fn the_resolution_of_a_short_table_is_its_finest_digit() {
     for (rows, step) in [
         ("1,0\n2,1.5\n3,-2.125", 1e-3),
         ("1,1.50e-3", 1e-5),

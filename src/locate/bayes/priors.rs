@@ -17,10 +17,14 @@ pub const EXACT_GAIN: f64 = 0.05;
 const LINEAR_GAIN: f64 = 0.15;
 /// The reactance factors that together stand for a change of unknown size, and how loosely each
 /// holds. They leave out changes under 10%, which would duplicate "no event".
-const FACTORS: [f64; 8] = [0.25, 0.45, 0.68, 0.85, 1.18, 1.4, 2.0, 4.0];
+const FACTORS: [f64; 9] = [0.1, 0.25, 0.45, 0.68, 0.85, 1.18, 1.4, 2.0, 4.0];
 const FACTOR_GAIN: f64 = 0.25;
-/// The prior cost of each further line when their number is not known.
+/// The prior cost of each further line when their number is not known. It keeps "the true line and an idle
+/// neighbour" from splitting the posterior.
 const FURTHER_LINE: f64 = 1e-3;
+/// An outage whose transfer is this many standard deviations can be ruled out by measuring, so as a further line
+/// it is spared that cost. Otherwise a rule would stop at the first line that fits, without looking for a second.
+const PLAIN_TO_SEE: f64 = 3.0;
 
 impl Atom {
     /// The mean and variance of the transfer when the line alone loses `share` of its susceptance.
@@ -47,8 +51,10 @@ pub struct Priors {
     pub owners: Vec<Owner>,
     /// The user's candidates of several lines, with their log-priors. `None` means all sets are searched.
     pub listed: Option<Vec<(Atoms, f64)>>,
+    /// What a further outage that is plain to see gets back, so that each number of lines weighs about the same.
+    pub log_rebate: f64,
     pub log_none: f64,
-    /// The log of the prior weight of all events together.
+    /// The log of the prior weight of all events of one size.
     pub log_events: f64,
     pub transfers: usize,
     /// The relative uncertainty of a prediction made of transfers.
@@ -77,6 +83,7 @@ impl Priors {
             detect,
             components: Components { id: TableId::fresh(), list: Vec::new() },
             owners: Vec::new(),
+            log_rebate: 0.0,
             log_none: 0.0,
             log_events: 0.0,
             transfers: if tabulated && count.most() == 1 && detect == Detect::Outage { 0 } else { atoms.len() },
@@ -90,22 +97,29 @@ impl Priors {
             priors.add_components(index, atom, weight, !grid.is_bridge(atom.line), tabulated);
         }
 
-        let (total, typical) = match &candidates.listed {
+        let (total, typical, sizes) = match &candidates.listed {
             Some(listed) => {
                 let total: f64 = listed.iter().map(|entry| entry.1).sum();
-                (total, total / listed.len() as f64)
+                (total, total / listed.len() as f64, 1)
             }
             None => {
                 let growth = (adjoining.items.len() as f64 / atoms.len() as f64 / 2.0).max(1.0);
-                let of_size =
-                    |size: usize| atoms.len() as f64 * growth.powi(size as i32 - 1) * priors.log_set(size).exp();
-                ((1..=count.most()).map(of_size).sum(), 1.0)
+                match count {
+                    Count::Exactly(size) => (atoms.len() as f64 * growth.powi(size as i32 - 1), 1.0, 1),
+                    Count::UpTo(most) => {
+                        priors.log_rebate = -(growth * FURTHER_LINE).ln();
+                        (atoms.len() as f64, 1.0, most)
+                    }
+                }
             }
         };
         priors.log_events = total.ln();
         // The floor keeps one hypothesis alive when every other is impossible.
-        priors.log_none =
-            candidates.prior_none.map_or(typical, |none| total * none / (1.0 - none)).max(f64::MIN_POSITIVE).ln();
+        priors.log_none = candidates
+            .prior_none
+            .map_or(typical, |none| sizes as f64 * total * none / (1.0 - none))
+            .max(f64::MIN_POSITIVE)
+            .ln();
         priors
     }
 
@@ -134,6 +148,13 @@ impl Priors {
             self.components.list.push(component(share, FACTOR_GAIN, 1.0 / FACTORS.len() as f64));
             self.owners.push(Owner { atom: index, share });
         }
+    }
+
+    /// What the outage of a set with these transfers adds to [`Self::log_set`].
+    pub fn rebate(&self, transfers: &Gaussian) -> f64 {
+        let noise = |j: usize| 1.0 + transfers.covariance[(j, j)] - (self.gain * transfers.mean[j]).powi(2);
+        let plain = (0..transfers.mean.len()).filter(|&j| transfers.mean[j].powi(2) > PLAIN_TO_SEE.powi(2) * noise(j));
+        plain.count().saturating_sub(1) as f64 * self.log_rebate
     }
 
     /// The log-prior of one local set of `size` lines; minus infinity if it is no candidate.
@@ -199,7 +220,7 @@ impl Coupling<'_> {
         Some(Gaussian { mean, covariance })
     }
 
-    /// The shares that would cause these transfers, kept to factors between 1/20 and 1000.
+    /// The shares that would cause these transfers, kept to factors between 1/50 and 1000.
     pub fn shares(&self, transfers: &[f64]) -> Few {
         let loaded = self.loading.times(transfers);
         let share = |(j, atom): (usize, &&Atom)| transfers[j] / (atom.flow + loaded[j]);
@@ -207,7 +228,7 @@ impl Coupling<'_> {
             .iter()
             .enumerate()
             .map(share)
-            .map(|share| if share.is_nan() { 0.0 } else { share.clamp(-19.0, 0.999) })
+            .map(|share| if share.is_nan() { 0.0 } else { share.clamp(-49.0, 0.999) })
             .collect()
     }
 

@@ -10,7 +10,7 @@ use super::belief::singles;
 use super::evidence::Evidence;
 use super::hypothesis::{Hypothesis, fit, large_changes_only, log_sum, rank};
 use super::library::Library;
-use super::priors::{Atoms, EndRows, Gaussian};
+use super::priors::{Atoms, EndRows, Gaussian, Owner};
 use super::refine::refine;
 use super::verdict::fits;
 use crate::compute::{REACH, Shortlist, keep_best};
@@ -58,16 +58,44 @@ impl<'a> Search<'a> {
         }
         self.refine_leaders(LEADERS);
         if (grows || library.solutions.is_some()) && !self.best_fits() {
-            self.widen_singles();
+            // A linear prediction can miss an AC event by more than the shortlist's reach, so the lines
+            // that fit best at any gain get a hearing too.
+            self.add_singles(&self.promising_lines(3 * LEADERS).iter().map(|line| line.0).collect::<Vec<_>>());
             (1..priors.count.most()).filter(|_| grows).for_each(|size| self.grow_anywhere(size));
             self.refine_leaders(3 * LEADERS);
         }
+        while library.solutions.is_some() && self.try_fewer_lines() {}
         (self.pool, self.unsearched)
     }
 
+    /// Further lines can win by soaking up the error of linear predictions. So the best set's
+    /// subsets are solved too. Returns whether one of them took the lead.
+    fn try_fewer_lines(&mut self) -> bool {
+        let (library, evidence) = (self.library, self.evidence);
+        let Some(best) = self.best().filter(|best| !best.approximate).map(|best| best.atoms.clone()) else {
+            return false;
+        };
+        if best.len() < 2 || !library.priors.count.allows(best.len() - 1) {
+            return false;
+        }
+        for left_out in &best {
+            let set: Atoms = best.iter().copied().filter(|atom| atom != left_out).collect();
+            if let [atom] = set[..] {
+                self.add_singles(&[atom]);
+            } else if library.priors.listed.is_none() && self.seen.insert(set.clone()) {
+                self.add(&set, &library.end_rows(&set[1..]), library.priors.log_set(set.len()));
+            }
+            self.pool.iter_mut().filter(|other| other.atoms == set).for_each(|other| refine(library, evidence, other));
+        }
+        self.best().is_some_and(|leader| leader.atoms.len() < best.len())
+    }
+
+    fn best(&self) -> Option<&Hypothesis> {
+        self.pool.iter().max_by(|a, b| a.log_weight().total_cmp(&b.log_weight()))
+    }
+
     fn best_fits(&self) -> bool {
-        let best = self.pool.iter().max_by(|a, b| a.log_weight().total_cmp(&b.log_weight()));
-        best.is_none_or(|best| best.approximate || fits(self.library, self.evidence, best))
+        self.best().is_none_or(|best| best.approximate || fits(self.library, self.evidence, best))
     }
 
     /// Adds the set's hypotheses, if it is a candidate, and returns its promise.
@@ -78,7 +106,7 @@ impl<'a> Search<'a> {
             let before = self.pool.len();
             self.pool.extend(self.variants(set, rows, &gram));
             let share = ((self.pool.len() - before) as f64).ln();
-            self.pool[before..].iter_mut().for_each(|hypothesis| hypothesis.log_prior = log_prior - share);
+            self.pool[before..].iter_mut().for_each(|hypothesis| hypothesis.log_prior += log_prior - share);
         }
         if set.len() >= priors.count.most() {
             return f64::NEG_INFINITY;
@@ -94,7 +122,9 @@ impl<'a> Search<'a> {
         let (library, coupling) = (self.library, self.library.coupling(set, rows));
         let outage = || {
             let all: crate::flow::Few = set.iter().map(|_| 1.0).collect();
-            Hypothesis::of_set(library, self.evidence, set, &coupling.transfers(&all, library.priors.gain)?, gram)
+            let prior = coupling.transfers(&all, library.priors.gain)?;
+            let hypothesis = Hypothesis::of_set(library, self.evidence, set, &prior, gram)?;
+            Some(Hypothesis { log_prior: library.priors.rebate(&prior), ..hypothesis })
         };
         let change = || {
             let prior = coupling.unknown_changes();
@@ -145,8 +175,8 @@ impl<'a> Search<'a> {
         let mut level: Vec<(Atoms, f64)> = self.promising_lines(usize::MAX).into_iter().map(single).collect();
         for size in 1..most {
             let kept = level.len().min(if size == 1 && all_pairs { usize::MAX } else { width });
-            let next_prior =
-                (size + 1..=most).map(|size| library.priors.log_set(size)).fold(f64::NEG_INFINITY, f64::max);
+            let log_prior = |size: usize| library.priors.log_set(size) + (size - 1) as f64 * library.priors.log_rebate;
+            let next_prior = (size + 1..=most).map(log_prior).fold(f64::NEG_INFINITY, f64::max);
             self.unsearched = level[kept..].iter().fold(self.unsearched, |sum, set| log_sum(sum, set.1 + next_prior));
             level.truncate(kept);
             let mut next = Vec::new();
@@ -159,13 +189,13 @@ impl<'a> Search<'a> {
         }
     }
 
-    /// A linear prediction can miss an AC event by more than the shortlist's reach, so the lines
-    /// that fit best at any gain get a hearing too.
-    fn widen_singles(&mut self) {
+    /// Adds the hypotheses of these lines that fell off the shortlist.
+    fn add_singles(&mut self, atoms: &[u32]) {
         let (priors, products) = (&self.library.priors, self.evidence.products());
-        let mut lines = self.promising_lines(3 * LEADERS);
-        lines.retain(|line| !self.pool.iter().any(|hypothesis| hypothesis.atoms[..] == [line.0]));
-        let wanted = (0..).zip(&priors.owners).filter(|(_, owner)| lines.iter().any(|line| line.0 == owner.atom));
+        let is_new = |owner: &Owner| {
+            !self.pool.iter().any(|other| other.atoms[..] == [owner.atom] && other.changed == (owner.share != 1.0))
+        };
+        let wanted = (0..).zip(&priors.owners).filter(|(_, owner)| atoms.contains(&owner.atom) && is_new(owner));
         let shortlist: Shortlist =
             wanted.map(|(index, _)| (index, products.exact(&priors.components.list[index as usize]))).collect();
         self.pool.extend(singles(self.library, self.evidence, &shortlist));

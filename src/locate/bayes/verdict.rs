@@ -4,7 +4,7 @@ use super::belief::Belief;
 use super::evidence::Evidence;
 use super::hypothesis::Hypothesis;
 use super::library::Library;
-use crate::grid::{Line, LineSet};
+use crate::grid::{Bus, Line, LineSet};
 use crate::locate::{Alternative, Decision, Verdict};
 
 /// The level of the tests of fit, and the normal quantile at that level.
@@ -18,6 +18,16 @@ const LISTED: usize = 24;
 const FAINT: f64 = 4.0;
 /// The share of events, relative to β, that may be too faint to tell from "no event".
 const MISSED: f64 = 0.2;
+/// A line that has lost more than this share of its susceptance is called out.
+const OUT: f64 = 0.98;
+
+/// The bus at which a step in the injection best explains what `prediction` leaves, and how much of `‖r‖²`.
+/// A pull's standard deviation is at most one over the bus's own, so this errs low.
+fn best_step(library: &Library, evidence: &Evidence, prediction: &[f64]) -> (usize, f64) {
+    let explained = |(bus, pull): (usize, f64)| (bus, (pull * library.sensitivity.spread.deviation(bus)).powi(2));
+    let steps = (0..).zip(evidence.residual(library, prediction).pulls).map(explained);
+    steps.max_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or_default()
+}
 
 /// Whether the hypothesis leaves no more than noise.
 pub fn fits(library: &Library, evidence: &Evidence, hypothesis: &Hypothesis) -> bool {
@@ -31,15 +41,7 @@ pub fn fits(library: &Library, evidence: &Evidence, hypothesis: &Hypothesis) -> 
     if evidence.buses.len() <= MANY_READINGS.min(buses / 2) {
         return true;
     }
-    // What a step at one bus would explain of a residual. A pull's standard deviation is at most
-    // one over the bus's own, so this errs low, towards passing.
-    let step = |prediction: &[f64]| {
-        let pulls = evidence.residual(library, prediction).pulls;
-        (0..)
-            .zip(pulls)
-            .map(|(bus, pull)| (pull * library.sensitivity.spread.deviation(bus)).powi(2))
-            .fold(0.0, f64::max)
-    };
+    let step = |prediction: &[f64]| best_step(library, evidence, prediction).1;
     let limit = 2.0 * (buses as f64 / LEVEL).ln();
     // A few lines can mimic a step closely enough to pass alone, so the step also competes with them.
     step(&hypothesis.prediction(library)) < limit
@@ -75,13 +77,18 @@ pub fn decide(library: &Library, belief: &Belief, beta: f64, detailed: bool) -> 
     let mut decision = Decision::new(verdict, best.lines(library).to_vec());
     decision.confidence = Some(mass);
     decision.residuals.extend([belief.evidence.energy(), best.misfit].map(|energy| energy.max(0.0).sqrt()));
+    if let Some(quiet) = (verdict == Verdict::Undecided).then(|| quiet(library, belief, beta)).flatten() {
+        return Decision { residuals: decision.residuals, ..quiet };
+    }
     if !detailed || verdict == Verdict::Unexplained {
         return decision;
     }
-    if let Some(quiet) = quiet(library, belief, beta).filter(|_| verdict == Verdict::Undecided) {
-        return Decision { residuals: decision.residuals, ..quiet };
-    }
-    decision.factors = best.change.iter().flat_map(|change| &change.1).map(|share| 1.0 / (1.0 - share)).collect();
+    let factor = |share: &f64| if *share > OUT { f64::INFINITY } else { 1.0 / (1.0 - share) };
+    decision.factors = best.change.iter().flat_map(|change| &change.1).map(factor).collect();
+    // A change of free size can match a step at a bus exactly, as on a line to the reference.
+    let (bus, explained) = best_step(library, &belief.evidence, &vec![0.0; library.grid().bus_count()]);
+    let rivals = best.changed && explained > belief.evidence.energy() - best.misfit + 2.0 * beta.ln();
+    decision.rival_step = rivals.then_some(Bus::new(bus));
     decision.equivalent = equivalent(library, belief, masses[0].0);
     let alternative = |&(place, probability): &(usize, f64)| Alternative {
         lines: belief.hypotheses[place].lines(library).to_vec(),

@@ -25,14 +25,16 @@ fn event(lines: &[LineLabel]) -> String {
 /// The verdict as a sentence.
 pub fn headline(answer: &Answer) -> String {
     let lines = line_list(&answer.lines, " and ");
-    let factors: Vec<String> = answer.factors.iter().map(|factor| format!("{factor:.2}")).collect();
+    let change = |(line, factor): (&LineLabel, &f64)| match factor.is_finite() {
+        true => format!("the reactance of line {line} changed, by a factor of about {factor:.2}"),
+        false => format!("line {line} is out"),
+    };
+    let changes: Vec<String> = answer.lines.iter().zip(&answer.factors).map(change).collect();
     let (noun, verb) = if answer.lines.len() == 1 { ("line", "is") } else { ("lines", "are") };
     match answer.verdict {
         Verdict::Event if answer.confidence.is_none() => format!("{noun} {lines} {verb} out or changed"),
-        Verdict::Event if factors.is_empty() => format!("{noun} {lines} {verb} out"),
-        Verdict::Event => {
-            format!("the reactance of {noun} {lines} changed, by a factor of about {}", factors.join(" and "))
-        }
+        Verdict::Event if changes.is_empty() => format!("{noun} {lines} {verb} out"),
+        Verdict::Event => changes.join("; "),
         Verdict::None => "no line event".into(),
         Verdict::Unexplained => "unexplained: the angles moved, but no candidate event fits them".into(),
         _ => format!("undecided; the best guess is {}", event(&answer.lines)),
@@ -46,7 +48,7 @@ pub fn details(answer: &Answer) -> Vec<(&'static str, String)> {
         facts.push(("Closest", format!("{}, which does not fit", event(&answer.lines))));
         facts.push((
             "Could be",
-            "a lost generator or load, a reactance change (--detect any), more noise, or another case file".into(),
+            "a lost generator or load, a reactance change (--detect any), more noise, a faulty PMU, swapped columns, or another case file".into(),
         ));
     } else if let Some(confidence) = answer.confidence {
         facts.push(("Confidence", format!("{} under the {} model", percent(confidence), physics_name(answer.model))));

@@ -46,7 +46,7 @@ fn drawing(grid: &Grid, answer: &Answer) -> Svg {
     graph.to_svg()
 }
 
-pub fn answers_page(grid: &Grid, answers: &[Answer]) -> String {
+pub fn answers_page(grid: &Grid, answers: &[Answer], errors: &[String]) -> String {
     let mut page = Page::new(&format!("Events located on {}", grid.source()));
     if answers.len() > 1 {
         page.contents();
@@ -62,6 +62,9 @@ pub fn answers_page(grid: &Grid, answers: &[Answer]) -> String {
                 &format!("The grid around the {subject}. The layout shows connections, not geography."),
             );
         }
+    }
+    if !errors.is_empty() {
+        page.section("Files that could not be used").facts(errors.iter().map(|error| ("Error", error)));
     }
     page.to_html()
 }

@@ -1,13 +1,12 @@
 //! Measured angle changes, and fitting them to a grid.
 
-use std::f64::consts::{PI, TAU};
 use std::path::Path;
 
-use super::BusAngles;
 use crate::error::{Error, Result};
-use crate::flow::Frame;
+use crate::flow::{Ac, Dc, Frame};
 use crate::grid::{Bus, BusNumber, Grid};
-use crate::input::{AngleRow, AngleTable, read_file};
+use crate::input::{AngleRow, AngleTable, read_file, wrapped};
+use crate::study::BusAngles;
 
 /// The angle changes that PMUs saw across one event. Any constant may be added to all of them.
 #[derive(Clone, Debug)]
@@ -44,6 +43,7 @@ impl Angles {
         let row = |((bus, change), line): ((BusNumber, f64), usize)| AngleRow {
             bus: bus.0,
             change: (!change.is_nan()).then(|| change.to_radians()),
+            before: None,
             line,
         };
         Self(AngleTable {
@@ -52,6 +52,26 @@ impl Angles {
             resolution: 0.0,
             warnings: Vec::new(),
         })
+    }
+
+    pub(super) fn has_before(&self) -> bool {
+        self.0.rows.iter().any(|row| row.before.is_some())
+    }
+
+    /// Whether the angles before the event are those of the DC base case, as a DC simulation's are.
+    pub(super) fn start_from_dc(&self, dc: &Dc, ac: Option<&Ac>) -> bool {
+        // How far they are from a base case, past a constant for each island.
+        let distance = |base: &[f64]| {
+            let mut offsets = vec![None; dc.grid.references.len()];
+            let gaps = self.0.rows.iter().filter_map(|row| {
+                let bus = dc.grid.numbers.get(&BusNumber(row.bus)).copied()??.index();
+                let gap = row.before? - base[bus];
+                offsets[dc.grid.nodes[bus].island].replace(gap).map(|last| wrapped(gap - last).abs())
+            });
+            gaps.reduce(f64::max)
+        };
+        let from_ac = ac.and_then(|ac| distance(ac.angles())).unwrap_or(f64::INFINITY);
+        distance(&dc.angles).is_some_and(|from_dc| from_dc <= 2.0 * self.0.resolution + 1e-9 && from_dc < 0.1 * from_ac)
     }
 
     /// `exact` says that the PMUs have no error, so that a reference's own PMU pins the offset.
@@ -89,12 +109,20 @@ impl Angles {
                 "angles are relative, so at least two buses of one island need a value",
             ));
         }
+        let mut unseen = vec![false; anchors.len()];
+        grid.branches.iter().for_each(|branch| unseen[grid.nodes[branch.from].island] = true);
+        let relative =
+            grid.nodes.iter().enumerate().filter(|(bus, node)| equipped[*bus] && anchors[node.island] != *bus);
+        relative.for_each(|(_, node)| unseen[node.island] = false);
+        if let Some(island) = unseen.iter().position(|&unseen| unseen) {
+            let bus = grid.nodes[grid.references[island]].number;
+            warnings.push(format!(
+                "{source}: the island of bus {bus} has fewer than two PMUs, so no event in it can be seen"
+            ));
+        }
         let offsets: Vec<f64> = anchors.iter().map(|&anchor| changes[anchor]).collect();
         for (change, node) in changes.iter_mut().zip(&grid.nodes) {
-            *change -= offsets[node.island];
-            if change.abs() > PI {
-                *change = (*change + PI).rem_euclid(TAU) - PI;
-            }
+            *change = wrapped(*change - offsets[node.island]);
         }
         let frame = Frame { measured: !exact || anchors != grid.references, anchors };
         Ok(Placed { changes, equipped, frame, warnings })
@@ -103,6 +131,14 @@ impl Angles {
 
 impl From<&[BusAngles]> for Angles {
     fn from(simulated: &[BusAngles]) -> Self {
-        Self::from_degrees("simulation", simulated.iter().map(|row| (row.bus, row.post_deg - row.pre_deg)))
+        let mut angles =
+            Self::from_degrees("simulation", simulated.iter().map(|row| (row.bus, row.post_deg - row.pre_deg)));
+        angles
+            .0
+            .rows
+            .iter_mut()
+            .zip(simulated)
+            .for_each(|(row, simulated)| row.before = Some(simulated.pre_deg.to_radians()));
+        angles
     }
 }
