@@ -72,9 +72,10 @@ fn it_names_several_lines_whether_or_not_it_knows_how_many() {
 
 #[test]
 fn it_looks_for_a_second_line_before_it_stops() {
-    let unknown = |s: &mut Settings| (s.lines, s.max_lines, s.truth, s.events) = (2, Some(3), Physics::Dc, Some(100));
+    let unknown = |s: &mut Settings| (s.lines, s.max_lines, s.truth, s.events) = (2, Some(3), Physics::Dc, Some(300));
     let row = rows("case118", &sequential(30, unknown)).remove(0);
-    assert!(row.accuracy >= 0.9 && row.wrong <= 0.05, "{row:?}");
+    // Stopping at the first line that fits errs in half the trials. Second lines too faint to see leave about 5%.
+    assert!(row.accuracy >= 0.9 && row.wrong <= 0.1, "{row:?}");
 }
 
 #[test]
