@@ -167,7 +167,7 @@ fn tiny_limits_split_the_work_and_change_nothing() {
     for (limits, split) in [
         (Limits { binding: 32 << 10, ..usual }, [true, false, false, true]),
         (Limits { workgroups: 1, ..usual }, [true; 4]),
-        (Limits { iterations: 100, ..usual }, [true, true, false, true]),
+        (Limits { iterations: 50, ..usual }, [true, true, false, true]),
         (Limits { operations: 1, ..usual }, [true; 4]),
         (Limits { resident: 1, ..usual }, [true, false, false, false]),
     ] {
