@@ -82,7 +82,6 @@ pub fn singles(library: &Library, evidence: &Evidence, shortlist: &[(u32, f64)])
         let log_weight = parts[1..].iter().fold(parts[0].1, |sum, part| log_sum(sum, part.1));
         Some(Hypothesis {
             atoms: [owner.atom].into_iter().collect(),
-            changed: change.is_some(),
             log_prior: component.log_prior,
             log_likelihood: log_weight - component.log_prior,
             misfit: evidence.energy() - 2.0 * (component.ceiling(c, n) - component.log_prior),

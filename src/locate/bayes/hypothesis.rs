@@ -14,8 +14,6 @@ const SMALLEST_CHANGE: f64 = 0.1;
 pub struct Hypothesis {
     /// Empty for "no event".
     pub atoms: Atoms,
-    /// Whether the reactances changed by unknown amounts, rather than the lines going out.
-    pub changed: bool,
     pub log_prior: f64,
     /// Over that of "no event".
     pub log_likelihood: f64,
@@ -33,7 +31,7 @@ pub struct Hypothesis {
     pub strength: f64,
     /// Whether an AC solution is still to replace a linear prediction.
     pub approximate: bool,
-    /// For a changed hypothesis: its prior over the transfers, and the shares that fit best.
+    /// For reactance changes of unknown size, rather than outages: the prior over the transfers, and the best shares.
     pub change: Option<Box<(Gaussian, Few)>>,
 }
 

@@ -130,8 +130,7 @@ impl<'a> Search<'a> {
             let prior = coupling.unknown_changes();
             let mut hypothesis = Hypothesis::of_set(library, self.evidence, set, &prior, gram)?;
             hypothesis.log_likelihood += large_changes_only(&coupling, &prior, gram, &hypothesis.gains);
-            (hypothesis.changed, hypothesis.change) =
-                (true, Some(Box::new((prior, coupling.shares(&hypothesis.gains)))));
+            hypothesis.change = Some(Box::new((prior, coupling.shares(&hypothesis.gains))));
             Some(hypothesis)
         };
         let splits = library.grid().splits(coupling.atoms.iter().map(|atom| atom.line));
@@ -193,7 +192,10 @@ impl<'a> Search<'a> {
     fn add_singles(&mut self, atoms: &[u32]) {
         let (priors, products) = (&self.library.priors, self.evidence.products());
         let is_new = |owner: &Owner| {
-            !self.pool.iter().any(|other| other.atoms[..] == [owner.atom] && other.changed == (owner.share != 1.0))
+            !self
+                .pool
+                .iter()
+                .any(|other| other.atoms[..] == [owner.atom] && other.change.is_some() == (owner.share != 1.0))
         };
         let wanted = (0..).zip(&priors.owners).filter(|(_, owner)| atoms.contains(&owner.atom) && is_new(owner));
         let shortlist: Shortlist =

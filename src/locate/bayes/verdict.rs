@@ -86,9 +86,11 @@ pub fn decide(library: &Library, belief: &Belief, beta: f64, detailed: bool) -> 
     let factor = |share: &f64| if *share > OUT { f64::INFINITY } else { 1.0 / (1.0 - share) };
     decision.factors = best.change.iter().flat_map(|change| &change.1).map(factor).collect();
     // A change of free size can match a step at a bus exactly, as on a line to the reference.
-    let (bus, explained) = best_step(library, &belief.evidence, &vec![0.0; library.grid().bus_count()]);
-    let rivals = best.changed && explained > belief.evidence.energy() - best.misfit + 2.0 * beta.ln();
-    decision.rival_step = rivals.then_some(Bus::new(bus));
+    if best.change.is_some() {
+        let (bus, explained) = best_step(library, &belief.evidence, &vec![0.0; library.grid().bus_count()]);
+        let rivals = explained > belief.evidence.energy() - best.misfit + 2.0 * beta.ln();
+        decision.rival_step = rivals.then_some(Bus::new(bus));
+    }
     decision.equivalent = equivalent(library, belief, masses[0].0);
     let alternative = |&(place, probability): &(usize, f64)| Alternative {
         lines: belief.hypotheses[place].lines(library).to_vec(),

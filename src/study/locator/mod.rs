@@ -102,7 +102,7 @@ impl Locator {
             notes.push("the angles before the event are the DC base case's, so the answer uses the DC model".into());
         }
 
-        let (ac, thorough_rule) = (self.ac.is_some() && !linear, self.options.thorough_rule());
+        let (ac, thorough_rule) = (self.ac.is_some() && !linear, self.options.bayes_rule(Select::Full));
         let mut thorough = self.attempt(&thorough_rule, &placed, ac, noise)?;
         let widening = thorough.decision.residuals.first().map_or(1.0, |signal| signal / DC_SIGNAL);
         if !ac && !linear && self.options.model != Some(Physics::Dc) && widening > 1.0 {

@@ -86,14 +86,14 @@ impl Locate {
             Decide::Bayes if self.gamma.is_some() => {
                 refuse("--gamma stops the omp decider; add --decide omp, or use --beta")
             }
-            Decide::Bayes => Ok(Rule::new(self.select, Bayes::default().with_beta(self.beta).detailed())),
+            Decide::Bayes => Ok(self.bayes_rule(self.select)),
             Decide::Omp => Ok(rules::built_in(self.select, self.decide, None, self.gamma)),
         }
     }
 
-    /// `bayes` over every bus, which other rules are checked against.
-    pub(super) fn thorough_rule(&self) -> Rule {
-        Rule::new(Select::Full, Bayes::default().with_beta(self.beta).detailed())
+    /// The `bayes` decider on the buses that `select` reads.
+    pub(super) fn bayes_rule(&self, select: Select) -> Rule {
+        Rule::new(select, Bayes::default().with_beta(self.beta).detailed())
     }
 
     pub(super) fn candidates(&self, grid: &Grid, warnings: &mut Vec<String>) -> Result<Candidates> {
