@@ -3,11 +3,11 @@
 
 #![cfg(all(feature = "gpu", feature = "cli"))]
 
-use std::sync::Arc;
+use std::sync::{Arc, Barrier};
 
 use gridloc::internals::gpu::{Gpu, Limits, Shader};
 use gridloc::internals::{KernelTimes, Kernels, Study, TrialRecord};
-use gridloc::{Backend, Error, Grid, Result, Sweep};
+use gridloc::{Backend, Decider, Decision, Error, Grid, Omp, Problem, Result, Rule, Select, Sweep, Trial};
 use serde_json::{Value, json};
 
 fn open(limits: Limits) -> Arc<Gpu> {
@@ -121,6 +121,41 @@ fn backends_agree_on_the_polish_grid() {
         json!({"select": ["static"], "budgets": [1100], "pmu_noise": 0.01, "events": 2}),
     ] {
         assert_agree("case2383wp", &with(&base, &changes), &gpu);
+    }
+}
+
+/// OMP, with all workers held back until the last is ready.
+struct Together(Barrier);
+
+impl Decider for Together {
+    fn name(&self) -> &str {
+        "omp"
+    }
+
+    fn decide(&self, problem: &Problem, trial: &mut Trial<'_>) -> Result<Decision> {
+        self.0.wait();
+        Omp::default().decide(problem, trial)
+    }
+}
+
+/// Each worker uploads its own rows to the shared table while others submit work that binds it.
+#[test]
+#[ignore = "needs a graphics adapter"]
+fn workers_that_start_at_the_same_instant_keep_each_others_uploads() {
+    const WORKERS: usize = 16;
+    let grid = Arc::new(Grid::load("case2383wp").unwrap());
+    let run = |backend: Backend, seed: u64| {
+        let mut sweep = Sweep::default();
+        let (settings, resources) = (&mut sweep.settings, &mut sweep.resources);
+        (settings.select, settings.budgets) = (Some(Vec::new()), Some(vec![40]));
+        (settings.events, settings.seed) = (Some(WORKERS), seed);
+        (resources.backend, resources.threads, resources.batch) = (backend, Some(WORKERS), Some(1));
+        resources.memory = 0;
+        sweep.rules.push(Rule::new(Select::Random, Together(Barrier::new(WORKERS))));
+        records(&Study::new(Arc::clone(&grid), &sweep, None).unwrap()).unwrap()
+    };
+    for seed in 0..8 {
+        assert!(run(Backend::Gpu, seed) == run(Backend::Cpu, seed), "seed {seed}");
     }
 }
 

@@ -1,7 +1,7 @@
 //! An open device: its pipelines, its buffers, and its failures as errors.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, OnceLock, PoisonError, RwLock};
 use std::time::Duration;
 
 use wgpu::{Buffer, BufferBindingType, BufferUsages, ErrorFilter, Features, PollType};
@@ -25,7 +25,12 @@ pub struct Device {
     pub adapter: Adapter,
     pub limits: Limits,
     pub handle: wgpu::Device,
-    pub queue: wgpu::Queue,
+    /// A submission has the queue to itself. wgpu first notes which parts of the bound buffers were never
+    /// written and must be zeroed, and later puts all waiting uploads ahead of that zeroing. Another
+    /// thread's upload between the two would be wiped out.
+    queue: RwLock<wgpu::Queue>,
+    /// Nanoseconds per tick of the device's timestamps.
+    pub tick: f64,
     pub layout: wgpu::BindGroupLayout,
     /// In the order of [`Shader::ALL`].
     pub pipelines: Vec<wgpu::ComputePipeline>,
@@ -72,7 +77,8 @@ impl Device {
             .collect();
         let layout =
             handle.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label: None, entries: &entries });
-        let mut device = Self { adapter, limits, handle, queue, layout, pipelines: Vec::new(), failure };
+        let (tick, queue) = (queue.get_timestamp_period().into(), RwLock::new(queue));
+        let mut device = Self { adapter, limits, handle, queue, tick, layout, pipelines: Vec::new(), failure };
         device.pipelines = device.guarded(|| Ok(Shader::ALL.map(|one| device.compile(one, source(one))).into()))?;
         Ok(device)
     }
@@ -144,8 +150,19 @@ impl Device {
 
     pub fn upload<T: bytemuck::Pod>(&self, values: &[T]) -> Result<Buffer> {
         let buffer = self.storage(size_of_val(values))?;
-        self.queue.write_buffer(&buffer, 0, bytemuck::cast_slice(values));
+        self.write(&buffer, 0, values);
         Ok(buffer)
+    }
+
+    /// Writes `values` from byte `offset` on, for all later submissions to see.
+    pub fn write<T: bytemuck::Pod>(&self, buffer: &Buffer, offset: usize, values: &[T]) {
+        let queue = self.queue.read().unwrap_or_else(PoisonError::into_inner);
+        queue.write_buffer(buffer, offset as u64, bytemuck::cast_slice(values));
+    }
+
+    pub fn enqueue(&self, commands: wgpu::CommandBuffer) -> Result<wgpu::SubmissionIndex> {
+        let queue = self.queue.write().unwrap_or_else(PoisonError::into_inner);
+        queue.submit([commands]).ok_or_else(|| self.error("it refused the work"))
     }
 }
 

@@ -83,7 +83,7 @@ impl Device {
         let mut dispatches = 0;
         let mut dispatch = |stage: &Stage, first: usize, groups: usize| {
             let uniform = self.buffer(size_of::<Params>(), BufferUsages::UNIFORM | BufferUsages::COPY_DST);
-            self.queue.write_buffer(&uniform, 0, bytemuck::bytes_of(&params(stage, jobs.len(), width, first)));
+            self.write(&uniform, 0, &[params(stage, jobs.len(), width, first)]);
             // A shader with no use for a binding gets any buffer of the right kind.
             let (table, output) = (stage.table.as_ref().unwrap_or(&data), stage.kept.as_ref().unwrap_or(&summaries));
             pass.set_pipeline(&self.pipelines[stage.shader as usize]);
@@ -112,7 +112,7 @@ impl Device {
         }
         encoder.copy_buffer_to_buffer(&summaries, 0, &readback, STAMP_BYTES as u64, summary_bytes as u64);
         encoder.copy_buffer_to_buffer(&marks, 0, &readback, (STAMP_BYTES + summary_bytes) as u64, mark_bytes as u64);
-        let submission = self.queue.submit([encoder.finish()]).ok_or_else(|| self.error("it refused the work"))?;
+        let submission = self.enqueue(encoder.finish())?;
         Ok(Flight { dispatches, jobs: jobs.len(), width, readback, submission })
     }
 
@@ -152,7 +152,7 @@ impl Device {
             marks: marks.chunks_exact(size_of::<u32>()).map(bytemuck::pod_read_unaligned).collect(),
             bytes: view.len(),
             kernel_seconds: match self.adapter.timestamps {
-                true => end.saturating_sub(begin) as f64 * f64::from(self.queue.get_timestamp_period()) * 1e-9,
+                true => end.saturating_sub(begin) as f64 * self.tick * 1e-9,
                 false => (finished - started).as_secs_f64(),
             },
             readback_seconds: finished.elapsed().as_secs_f64(),

@@ -81,8 +81,7 @@ impl Rows {
             };
             let entries: Vec<[f32; 2]> = dictionary.ends.iter().map(split).collect();
             for Slab { atoms, buffer } in &self.slabs {
-                let offset = (*used * atoms.len() * ENTRY) as u64;
-                gpu.device.queue.write_buffer(buffer, offset, bytemuck::cast_slice(&entries[atoms.clone()]));
+                gpu.device.write(buffer, *used * atoms.len() * ENTRY, &entries[atoms.clone()]);
             }
             self.slots[bus].get_or_init(|| *used as u32);
             *used += 1;
