@@ -44,6 +44,9 @@ pub enum Error {
     /// A selector or decider failed, or broke the rules of the loop.
     #[error("{0}")]
     Rule(String),
+    /// The caller stopped the run.
+    #[error("the run was cancelled")]
+    Cancelled,
 }
 
 impl Error {
@@ -53,5 +56,13 @@ impl Error {
 
     pub(crate) fn io(path: impl Into<PathBuf>, source: std::io::Error) -> Self {
         Self::Io { path: path.into(), source }
+    }
+}
+
+/// Refuses a count of zero, by its flag.
+pub(crate) fn at_least_one(counts: &[(&str, Option<usize>)]) -> Result<()> {
+    match counts.iter().find(|count| count.1 == Some(0)) {
+        Some((flag, _)) => Err(Error::Invalid(format!("{flag} must be at least 1, not 0"))),
+        None => Ok(()),
     }
 }

@@ -9,15 +9,16 @@
 //! | name the event behind measured angles | [`Locator`] |
 //! | score rules over many events | [`Sweep`] |
 //! | add a rule | [`Selector`], [`Decider`] and [`Rule`] |
+//! | follow or cancel a sweep, and see each trial | [`Study`] |
+//! | store, resume and merge sweeps | [`store`] |
+//! | time rules, or repeat the paper's experiments | [`timing`], [`scale`] and [`paper`] |
 //!
 //! Types that may grow are `#[non_exhaustive]`: start from `default()` and set fields.
 //!
 //! Two features are on by default. `gpu` is the WGSL backend, and `cli` the `gridloc` binary.
 
 #![forbid(unsafe_code)]
-#![cfg_attr(not(feature = "cli"), warn(missing_docs))]
-// Some helpers serve only the binary.
-#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
+#![warn(missing_docs)]
 
 mod compute;
 mod error;
@@ -25,34 +26,40 @@ mod flow;
 mod grid;
 mod input;
 mod locate;
+mod random;
+mod rules;
 mod simd;
+mod simulate;
+pub mod store;
 mod study;
+mod vector;
 
-pub use compute::{Backend, BackendInfo};
+pub use compute::{Adapter, Backend, BackendInfo, KernelTimes, Machine, Resources, adapters};
 pub use error::{Error, Result};
-pub use flow::{Noise, NoiseModel, Physics};
-pub use grid::{Bus, BusNumber, Event, Grid, Line, LineLabel};
-pub use locate::{
-    Alternative, Bayes, Covariance, Decider, Decision, Detect, Notes, Omp, Problem, Readings, Rule, Select, Selector,
-    Trial, Verdict,
+pub use flow::{GridInfo, Noise, NoiseModel, Physics};
+pub use grid::{Bus, BusNumber, Change, ChangeLabel, Event, Grid, Line, LineChange, LineLabel};
+pub use input::LineName;
+pub use locate::{Angles, Answer, BusAngles, Locate, Locator, RunnerUp};
+pub use rules::{
+    Alternative, Bayes, Covariance, Decide, Decider, Decision, Detect, Diagnosis, Needs, Notes, Omp, Problem, Readings,
+    Rule, Select, Selector, StageSeconds, Trial, Verdict,
 };
+pub use simulate::Simulation;
 pub use study::{
-    Angles, Anomaly, Answer, BusAngles, Config, Decide, EventCounts, FailedEvent, Locate, Locator, Machine, Resources,
-    ResultRow, Results, RunnerUp, Seconds, Settings, Simulation, Sweep,
+    Anomaly, Cell, Config, EventCounts, FailedEvent, Header, ResultRow, Results, Scored, Seconds, Settings, Shard,
+    Study, Sweep, TrialRecord, paper, scale, timing, wilson,
 };
 
-/// What gridloc's own binary, tests and benchmarks need beyond the API. It changes without notice.
-#[cfg(feature = "cli")]
+/// The version of every JSON document and stored file.
+pub const SCHEMA: u32 = 1;
+
+/// The fast paths and their plain twins, for gridloc's own benchmarks and their checks. It changes without notice.
 #[doc(hidden)]
-pub mod internals {
+pub mod bench {
     #[cfg(feature = "gpu")]
     pub use crate::compute::gpu;
-    pub use crate::compute::{Adapter, KernelTimes, Kernels, adapters, open};
+    pub use crate::compute::{Kernels, open, stopwatch};
     pub use crate::flow::{Ac, Dc, Disturbance, Laplacian};
-    pub use crate::input::{BUNDLED, LineName};
-    pub use crate::locate::{StageSeconds, information, shares};
-    pub use crate::study::stages;
-    pub use crate::study::{
-        Cell, GridInfo, Header, SCHEMA, Scored, Study, Tally, TrialRecord, scale, store, theory, timing, wilson,
-    };
+    pub use crate::study::paper::theory::{BinaryTest, Field, Search};
+    pub use crate::study::prepare_on;
 }

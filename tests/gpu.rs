@@ -3,11 +3,15 @@
 
 #![cfg(all(feature = "gpu", feature = "cli"))]
 
+use std::ops::ControlFlow;
 use std::sync::{Arc, Barrier};
 
-use gridloc::internals::gpu::{Gpu, Limits, Shader};
-use gridloc::internals::{KernelTimes, Kernels, Study, TrialRecord};
-use gridloc::{Backend, Decider, Decision, Error, Grid, Omp, Problem, Result, Rule, Select, Sweep, Trial};
+use gridloc::bench::gpu::{Gpu, Limits, Shader};
+use gridloc::bench::{Kernels, prepare_on};
+use gridloc::{
+    Backend, Decider, Decision, Error, Grid, KernelTimes, Omp, Problem, Result, Rule, Select, Shard, Study, Sweep,
+    Trial, TrialRecord,
+};
 use serde_json::{Value, json};
 
 fn open(limits: Limits) -> Arc<Gpu> {
@@ -26,7 +30,7 @@ fn study(case: &str, settings: &Value, backend: Backend, gpu: Option<&Arc<Gpu>>)
     let mut sweep = Sweep::default();
     sweep.settings = serde_json::from_value(with(&serde_json::to_value(&sweep.settings).unwrap(), settings)).unwrap();
     (sweep.resources.backend, sweep.resources.threads) = (backend, Some(threads));
-    Study::new(Arc::new(Grid::load(case)?), &sweep, gpu.map(|gpu| Arc::clone(gpu) as Arc<dyn Kernels>))
+    prepare_on(&Grid::load(case)?, &sweep, gpu.map(|gpu| Arc::clone(gpu) as Arc<dyn Kernels>))
 }
 
 fn with(settings: &Value, changes: &Value) -> Value {
@@ -37,7 +41,10 @@ fn with(settings: &Value, changes: &Value) -> Value {
 
 fn records(study: &Study) -> Result<Vec<TrialRecord>> {
     let mut records = Vec::new();
-    study.run_all(|record| records.push(record.clone()))?;
+    study.run(Shard::WHOLE, |batch| {
+        records.extend_from_slice(batch);
+        ControlFlow::Continue(())
+    })?;
     Ok(records)
 }
 
@@ -143,7 +150,7 @@ impl Decider for Together {
 #[ignore = "needs a graphics adapter"]
 fn workers_that_start_at_the_same_instant_keep_each_others_uploads() {
     const WORKERS: usize = 16;
-    let grid = Arc::new(Grid::load("case2383wp").unwrap());
+    let grid = Grid::load("case2383wp").unwrap();
     let run = |backend: Backend, seed: u64| {
         let mut sweep = Sweep::default();
         let (settings, resources) = (&mut sweep.settings, &mut sweep.resources);
@@ -152,7 +159,7 @@ fn workers_that_start_at_the_same_instant_keep_each_others_uploads() {
         (resources.backend, resources.threads, resources.batch) = (backend, Some(WORKERS), Some(1));
         resources.memory = 0;
         sweep.rules.push(Rule::new(Select::Random, Together(Barrier::new(WORKERS))));
-        records(&Study::new(Arc::clone(&grid), &sweep, None).unwrap()).unwrap()
+        records(&sweep.prepare(&grid).unwrap()).unwrap()
     };
     for seed in 0..8 {
         assert!(run(Backend::Gpu, seed) == run(Backend::Cpu, seed), "seed {seed}");
@@ -251,7 +258,7 @@ fn a_lost_device_is_an_error_or_under_auto_a_warning() {
     let gpu = open(Limits::default());
     gpu.destroy();
     let auto = study("case118", &settings, Backend::Auto, Some(&gpu)).unwrap();
-    let warnings = auto.take_warnings();
+    let warnings = auto.warnings();
     assert!(warnings.iter().any(|warning| warning.contains("lost") && warning.contains("CPU")), "{warnings:?}");
     assert_eq!(records(&auto).unwrap(), on_cpu("case118", &settings));
     assert_eq!(auto.backend().kind, Backend::Cpu);
@@ -277,7 +284,8 @@ fn each_kernel_accounts_for_its_work() {
         // The first runs fill caches and upload tables.
         assert!(records(&on_device).unwrap() == records(&on_host).unwrap());
         let (before, trials) = (gpu.times(), settings["events"].as_f64().unwrap());
-        let [with_gpu, with_cpu] = [on_device, on_host].map(|one| one.run_all(|_| {}).unwrap().seconds.run);
+        let [with_gpu, with_cpu] =
+            [on_device, on_host].map(|one| one.run(Shard::WHOLE, |_| ControlFlow::Continue(())).unwrap().seconds.run);
         let micros = |seconds: f64| (1e6 * seconds / trials).round();
         println!("{changes}: per trial, {} µs with the device and {} µs without", micros(with_gpu), micros(with_cpu));
         for (now, then) in gpu.times().iter().zip(&before).filter(|pair| pair.0.jobs > pair.1.jobs) {

@@ -6,7 +6,8 @@ use std::fs;
 use std::path::Path;
 use std::process::{Command, Output};
 
-use gridloc::internals::theory::{BinaryTest, Field, Order, Search};
+use gridloc::bench::{BinaryTest, Field, Search};
+use gridloc::paper::Order;
 use gridloc::{Grid, Resources, Select, Sweep};
 use nalgebra::{DMatrix, DVector};
 use rand::{RngExt, SeedableRng};

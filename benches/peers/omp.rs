@@ -5,11 +5,13 @@
 //! changes to the file SIGNALS as little-endian f64, one event after another, for the peers.
 
 use std::error::Error;
+use std::ops::ControlFlow;
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
-use gridloc::internals::Study;
-use gridloc::{Backend, BusNumber, Decider, Decision, Grid, LineLabel, Omp, Problem, Rule, Select, Sweep, Trial};
+use gridloc::{
+    Backend, BusNumber, ChangeLabel, Decider, Decision, Grid, Omp, Problem, Rule, Select, Shard, Sweep, Trial,
+};
 
 const ATOMS: usize = 3;
 /// Passes are repeated until they add up to this, so that the clock's grain does not matter.
@@ -62,14 +64,15 @@ fn main() -> Result<(), Box<dyn Error>> {
     (sweep.settings.select, sweep.settings.lines, sweep.settings.events) = (Some(Vec::new()), ATOMS, Some(events));
     (sweep.resources.backend, sweep.resources.threads) = (Backend::Cpu, Some(1));
     sweep.rules.push(Rule::new(Select::Full, Timed(Omp::default(), Arc::clone(&log))));
-    let study = Study::new(Arc::new(Grid::load(case)?), &sweep, None)?;
+    let study = sweep.prepare(&Grid::load(case)?)?;
 
     // The first pass also builds the shared dictionary, and is not timed.
-    let rows = |lines: &[LineLabel]| lines.iter().map(|line| line.row).collect::<Vec<_>>();
+    let rows = |lines: &[ChangeLabel]| lines.iter().filter_map(|line| Some(line.line()?.row)).collect::<Vec<_>>();
     let (mut truth, mut named) = (Vec::new(), Vec::new());
-    study.run_all(|record| {
-        truth.push(rows(&record.truth));
-        named.push(rows(&record.outcomes[0].named));
+    study.run(Shard::WHOLE, |records| {
+        truth.extend(records.iter().map(|record| rows(&record.truth)));
+        named.extend(records.iter().map(|record| rows(&record.outcomes[0].named)));
+        ControlFlow::Continue(())
     })?;
     let first = std::mem::take(&mut *log.lock().unwrap());
     if let Some(path) = signals {
@@ -78,7 +81,7 @@ fn main() -> Result<(), Box<dyn Error>> {
 
     let (spent, mut passes) = (|| log.lock().unwrap().spent, 0);
     while spent() < LEAST_TIME {
-        study.run_all(|_| {})?;
+        study.run(Shard::WHOLE, |_| ControlFlow::Continue(()))?;
         passes += 1;
     }
     let seconds = spent().as_secs_f64() / (passes * events) as f64;

@@ -4,8 +4,7 @@ use std::hint::black_box;
 use std::sync::Arc;
 
 use criterion::{BenchmarkId, Criterion};
-use gridloc::internals::stages::outages;
-use gridloc::internals::{Ac, Dc, Disturbance, Laplacian};
+use gridloc::bench::{Ac, Dc, Disturbance, Laplacian};
 use gridloc::{Event, Grid};
 
 use crate::{BATCHES, events_for, group};
@@ -18,7 +17,9 @@ const STEP: f64 = 1e-5;
 pub fn bench(criterion: &mut Criterion, case: &str) {
     let grid = Arc::new(Grid::load(case).unwrap());
     let (dc, laplacian) = (Dc::new(Arc::clone(&grid)).unwrap(), Laplacian::analyse(&grid).unwrap());
-    let (ac, events) = (Ac::new(&dc).unwrap(), outages(&grid));
+    let outages = grid.lines().map(|line| Event::default().with_outage(line));
+    let events: Vec<Event> = outages.filter(|event| !event.splits(&grid)).collect();
+    let ac = Ac::new(&dc).unwrap();
     let disturbance = |event| Disturbance { event, injection: vec![STEP; grid.bus_count()] };
 
     let mut stage = |name: &str, sizes: &[usize], work: &dyn Fn(&[Disturbance<'_>])| {

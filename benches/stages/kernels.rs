@@ -1,13 +1,14 @@
 //! Each kernel inside a real sweep, of which only the kernel's calls are timed; and the whole sweep.
 
 use std::cell::LazyCell;
+use std::ops::ControlFlow;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use criterion::{BenchmarkId, Criterion};
-use gridloc::internals::stages::{Laps, Stopwatch};
-use gridloc::internals::{Study, adapters, open};
-use gridloc::{Backend, Grid, Select, Sweep};
+use gridloc::bench::stopwatch::{Laps, Stopwatch};
+use gridloc::bench::{open, prepare_on};
+use gridloc::{Backend, Grid, GridInfo, Select, Shard, Study, Sweep, adapters};
 
 use crate::{BATCHES, CASES, events_for, group};
 
@@ -72,13 +73,13 @@ pub fn bench(criterion: &mut Criterion) {
 
 fn on_backend(criterion: &mut Criterion, label: &str, stopwatch: &Arc<Stopwatch>) {
     for (place, case) in CASES.into_iter().enumerate() {
-        let grid = Arc::new(Grid::load(case).unwrap());
+        let grid = Grid::load(case).unwrap();
         for stage in &STAGES {
             for &batch in stage.batches[place] {
                 let events = events_for(batch);
                 // Lazy, so that benchmarks which are filtered out cost nothing.
                 let study = LazyCell::new(|| study(&grid, stage.select, stage.budgets[place], events, stopwatch));
-                let pass = |_| time(&study, events, stage, stopwatch);
+                let pass = |_| time(&study, stage, stopwatch);
                 group(criterion, &format!("{}/{label}", stage.name), events).bench_function(
                     BenchmarkId::new(case, batch),
                     |bencher| {
@@ -91,20 +92,22 @@ fn on_backend(criterion: &mut Criterion, label: &str, stopwatch: &Arc<Stopwatch>
     }
 }
 
-/// A sweep with at least `events` trials, which advance as one batch.
-fn study(grid: &Arc<Grid>, select: Select, budgets: &[usize], events: usize, stopwatch: &Arc<Stopwatch>) -> Study {
+/// A sweep with `events` trials, which advance as one batch.
+fn study(grid: &Grid, select: Select, budgets: &[usize], events: usize, stopwatch: &Arc<Stopwatch>) -> Study {
     let mut sweep = Sweep::default();
     let (settings, resources) = (&mut sweep.settings, &mut sweep.resources);
     (settings.select, settings.budgets) = (Some(vec![select]), Some(budgets.to_vec()));
-    (settings.events, settings.trials) = (Some(events), events);
+    let outages = GridInfo::of(grid, false).unwrap().events;
+    settings.trials = (1..=events).find(|draws| events.is_multiple_of(*draws) && events / draws <= outages).unwrap();
+    settings.events = Some(events / settings.trials);
     // `Gpu` makes the study take the given backend without a race, whichever it wraps.
     (resources.backend, resources.threads, resources.batch) = (Backend::Gpu, Some(1), Some(events));
-    Study::new(Arc::clone(grid), &sweep, Some(stopwatch.clone())).unwrap()
+    prepare_on(grid, &sweep, Some(stopwatch.clone())).unwrap()
 }
 
-fn time(study: &Study, events: usize, stage: &Stage, stopwatch: &Stopwatch) -> Duration {
+fn time(study: &Study, stage: &Stage, stopwatch: &Stopwatch) -> Duration {
     let started = Instant::now();
-    study.run((0, 1), events as u64, |_| Ok(())).unwrap();
+    study.run(Shard::WHOLE, |_| ControlFlow::Continue(())).unwrap();
     let (whole, laps) = (started.elapsed(), stopwatch.take());
     let spent = stage.lap.map_or(whole, |lap| lap(laps));
     assert!(!spent.is_zero(), "the sweep never reached the {} kernel", stage.name);

@@ -1,6 +1,6 @@
 //! `gridloc devices`.
 
-use gridloc::internals::{SCHEMA, adapters};
+use gridloc::{SCHEMA, adapters};
 use serde_json::json;
 
 use super::output::{self, Outcome};

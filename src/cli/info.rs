@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use gridloc::Grid;
-use gridloc::internals::GridInfo;
+use gridloc::GridInfo;
 
 use super::flags::CASE_HELP;
 use super::output::{self, Outcome};
@@ -26,7 +26,7 @@ impl Args {
     pub fn run(self) -> Outcome {
         let grid = Grid::load(&self.case)?;
         output::warn(grid.warnings());
-        let info = GridInfo::of(grid, self.ac)?;
+        let info = GridInfo::of(&grid, self.ac)?;
         if self.json {
             return output::json(&info, false);
         }

@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use gridloc::store::write_atomically;
 use gridloc::{Angles, Answer, Decide, Grid, Locate, Locator, Physics, Select};
 use serde_json::json;
 
@@ -125,7 +126,7 @@ impl Args {
             }
         }
         if let Some(page) = page {
-            output::write_file(&page, &answers_page(&grid, &answers, &errors))?;
+            write_atomically(&page, &answers_page(&grid, &answers, &errors))?;
             output::note(&format!("wrote {}", page.display()));
         }
         match errors.len() {

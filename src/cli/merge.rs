@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use gridloc::internals::store::Shards;
+use gridloc::store::Shards;
 
 use super::output::Outcome;
 use super::{progress, sweep};
@@ -30,9 +30,7 @@ pub struct Args {
 
 impl Args {
     pub fn run(self) -> Outcome {
-        let spinner = progress::spinner("merging");
-        let finished = Shards::check(&self.shards)?.merge(&self.out)?;
-        drop(spinner);
-        sweep::conclude(finished, &[], self.json)
+        let folder = progress::spinning("merging", || Shards::check(&self.shards)?.merge(&self.out))?;
+        sweep::conclude(folder, &[], self.json)
     }
 }

@@ -5,6 +5,8 @@ use std::path::Path;
 
 use serde::Serialize;
 
+use crate::report::printable;
+
 pub enum Failure {
     /// The reader of standard output has gone, which is its right.
     ClosedPipe,
@@ -33,9 +35,9 @@ pub fn json(value: &impl Serialize, compact: bool) -> Outcome {
     print(&(text.map_err(|error| Failure::Message(format!("cannot write JSON: {error}")))? + "\n"))
 }
 
-/// Text from a file, without the control characters that a terminal would obey.
+/// [`printable`], line by line.
 pub fn harmless(text: &str) -> String {
-    text.chars().map(|c| if c.is_control() && c != '\n' { '\u{fffd}' } else { c }).collect()
+    text.split('\n').map(printable).collect::<Vec<_>>().join("\n")
 }
 
 /// A line on standard error. If even that is closed, there is nobody left to tell.
@@ -58,8 +60,4 @@ pub fn prepare_folder(folder: &Path) -> Outcome {
         .and_then(|()| std::fs::write(&probe, "probe"))
         .and_then(|()| std::fs::remove_file(&probe));
     tried.map_err(|error| Failure::Message(format!("{}: cannot write to this folder: {error}", folder.display())))
-}
-
-pub fn write_file(path: &Path, text: &str) -> Outcome {
-    std::fs::write(path, text).map_err(|error| Failure::Message(format!("{}: {error}", path.display())))
 }

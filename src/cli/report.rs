@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use gridloc::internals::store::{Folder, StoredSweep};
+use gridloc::store::{Folder, StoredSweep};
 
 use super::output::{self, Outcome};
 use super::progress;
@@ -33,9 +33,8 @@ pub struct Args {
 
 impl Args {
     pub fn run(self) -> Outcome {
-        let spinner = progress::spinner("reading");
-        let runs: Vec<StoredSweep> = self.runs.iter().map(|run| StoredSweep::read(run)).collect::<Result<_, _>>()?;
-        drop(spinner);
+        let read = || self.runs.iter().map(|run| StoredSweep::read(run)).collect::<Result<Vec<_>, _>>();
+        let runs = progress::spinning("reading", read)?;
         for run in &runs {
             let named = |warning| format!("{}: {warning}", run.folder.display());
             output::warn(&run.results.warnings.iter().map(named).collect::<Vec<_>>());

@@ -3,10 +3,9 @@
 use std::path::PathBuf;
 use std::process::{Command, Stdio};
 
-use gridloc::Sweep;
-use gridloc::internals::BUNDLED;
-use gridloc::internals::scale::{Design, Sample, Scaling, Setup};
-use gridloc::internals::store::Folder;
+use gridloc::scale::{Design, Sample, Scaling, Setup};
+use gridloc::store::Folder;
+use gridloc::{Grid, Sweep};
 
 use super::flags::{MachineFlags, RuleFlags, TrialFlags};
 use super::output::{self, Failure, Outcome};
@@ -34,7 +33,7 @@ Examples:
 )]
 pub struct Args {
     /// MATPOWER case files, or bundled grids
-    #[arg(value_name = "CASE", default_values = BUNDLED)]
+    #[arg(value_name = "CASE", default_values = Grid::BUNDLED)]
     cases: Vec<PathBuf>,
     /// Print JSON
     #[arg(long)]
@@ -66,14 +65,12 @@ impl Args {
         }
         let mut sweep = Sweep::default();
         (sweep.settings, sweep.resources) = (self.rules.apply(self.trials.settings()), self.machine.resources());
-        let spinner = progress::spinner("checking the cases");
-        let design = Design::new(&self.cases, &sweep)?;
-        drop(spinner);
+        let design = progress::spinning("checking the cases", || Design::new(&self.cases, &sweep))?;
         output::warn(&design.warnings);
 
         let names = scale::file_names();
         let names: Vec<&str> = names.iter().map(String::as_str).collect();
-        let open = |path| Folder::open(path, "scale", &design.identity()?, &names);
+        let open = |path| Folder::open(path, "scale", &design.identity(), &names);
         let folder = self.out.as_deref().map(open).transpose()?;
         let samples = collect(&design, self.repeats, folder.as_ref())?;
         let scaling = Scaling::new(&design, &samples);

@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
-use gridloc::internals::{LineName, SCHEMA};
 use gridloc::{BusAngles, BusNumber, Grid, Physics, Simulation};
+use gridloc::{LineName, SCHEMA};
 use serde_json::json;
 
 use super::flags::{CASE_HELP, NoiseFlags, choice};

@@ -1,16 +1,16 @@
 //! `gridloc sweep`.
 
+use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
-use gridloc::internals::Study;
-use gridloc::internals::store::{Finished, Shard, SweepFolder};
-use gridloc::{Grid, Results, Sweep};
+use gridloc::store::SweepFolder;
+use gridloc::{Grid, Results, Shard, Study, Sweep, TrialRecord};
+use indicatif::ProgressBar;
 
 use super::flags::{CASE_HELP, MachineFlags, RuleFlags, TrialFlags};
 use super::output::{self, Outcome};
 use super::progress;
-use crate::report::stored::{Document, page, results_csv, shard_text};
+use crate::report::stored::{page, results_csv, shard_text};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -53,75 +53,71 @@ impl Args {
     }
 
     pub fn run(self) -> Outcome {
-        let (grid, shard) = (Arc::new(Grid::load(&self.case)?), self.shard.unwrap_or(Shard::WHOLE));
+        let (grid, shard) = (Grid::load(&self.case)?, self.shard.unwrap_or(Shard::WHOLE));
         if let Some(out) = &self.out {
             return self.run_into(out, &grid, shard);
         }
-        let (study, early) = self.set_up(&grid)?;
-        let bar = progress::bar(shard.trials(&study.header), "trials");
-        let mut results = shard.run(&study, |count| bar.inc(count))?;
-        drop(bar);
-        output::warn(&results.warnings);
-        results.warnings.splice(..0, early);
-        show(&results, shard, self.json)
+        let study = self.set_up(&grid)?;
+        let shown = study.warnings();
+        let results = study.run(shard, advancing(progress::bar(shard.trials(study.header().total()), "trials")))?;
+        show(&results, &shown, self.json)
     }
 
-    /// The study, and the warnings of its set-up, which have been shown.
-    fn set_up(&self, grid: &Arc<Grid>) -> Outcome<(Study, Vec<String>)> {
-        let spinner = progress::spinner("setting up");
-        let study = Study::new(Arc::clone(grid), &self.sweep(), None)?;
-        drop(spinner);
-        let warnings = study.take_warnings();
-        output::warn(&warnings);
-        Ok((study, warnings))
+    fn set_up(&self, grid: &Grid) -> Outcome<Study> {
+        let study = progress::spinning("setting up", || self.sweep().prepare(grid))?;
+        output::warn(&study.warnings());
+        Ok(study)
     }
 
-    fn run_into(&self, out: &Path, grid: &Arc<Grid>, shard: Shard) -> Outcome {
+    fn run_into(&self, out: &Path, grid: &Grid, shard: Shard) -> Outcome {
         let sweep = self.sweep();
         // Events that come through a pipe can be read only once, which rules out a preview.
         let piped = sweep.settings.event_file.as_ref().is_some_and(|path| !path.is_file());
         let ready = piped.then(|| self.set_up(grid)).transpose()?;
-        let header = match &ready {
-            Some((study, _)) => study.header.clone(),
-            None => Study::preview(Arc::clone(grid), &sweep)?,
-        };
+        let header = ready.as_ref().map_or_else(|| sweep.header(grid), |study| Ok(study.header().clone()))?;
         let mut folder = SweepFolder::open(out, &header, shard)?;
-        let (done, planned, mut shown) = (folder.done(), shard.trials(&header), Vec::new());
+        let (done, planned, mut shown) = (folder.done(), shard.trials(header.total()), Vec::new());
         if done > 0 {
             output::note(&format!("{}: {done} of {planned} trials are stored already", out.display()));
         }
         if folder.needs_trials() {
-            let (study, early) = ready.map_or_else(|| self.set_up(grid), Ok)?;
+            let study = ready.map_or_else(|| self.set_up(grid), Ok)?;
             let bar = progress::bar(planned, "trials").with_position(done);
             bar.reset_eta();
-            folder.run(&study, &early, |count| bar.inc(count))?;
-            shown = early;
+            shown = study.warnings();
+            folder.run(&study, advancing(bar))?;
         }
-        let spinner = progress::spinner("writing trials.csv");
-        let finished = folder.finish()?;
-        drop(spinner);
-        conclude(finished, &shown, self.json)
+        conclude(folder, &shown, self.json)
     }
 }
 
-/// Writes a stored sweep's final files and prints it, with the warnings that have not been `shown`.
-pub fn conclude(Finished { sweep, folder }: Finished, shown: &[String], json: bool) -> Outcome {
-    output::warn(sweep.results.warnings.iter().filter(|warning| !shown.contains(warning)));
-    if let Some(folder) = folder {
-        folder.write("results.csv", &results_csv(&sweep.results))?;
-        folder.write("report.html", &page(std::slice::from_ref(&sweep)))?;
-        folder.write_json("results.json", &Document::new(&sweep.results, sweep.shard))?;
+fn advancing(bar: ProgressBar) -> impl FnMut(&[TrialRecord]) -> ControlFlow<()> {
+    move |records| {
+        bar.inc(records.len() as u64);
+        ControlFlow::Continue(())
+    }
+}
+
+/// Writes a stored sweep's final files and prints it.
+pub fn conclude(folder: SweepFolder, shown: &[String], json: bool) -> Outcome {
+    let mut wrote = false;
+    let sweep = progress::spinning("writing trials.csv", || {
+        folder.finish(|sweep| {
+            wrote = true;
+            vec![("results.csv", results_csv(&sweep.results)), ("report.html", page(std::slice::from_ref(sweep)))]
+        })
+    })?;
+    if wrote {
         output::note(&format!(
             "wrote results.json, results.csv, trials.csv and report.html in {}",
-            folder.path().display()
+            sweep.folder.display()
         ));
     }
-    show(&sweep.results, sweep.shard, json)
+    show(&sweep.results, shown, json)
 }
 
-fn show(results: &Results, shard: Shard, json: bool) -> Outcome {
-    if json {
-        return output::json(&Document::new(results, shard), false);
-    }
-    output::print(&shard_text(results, shard))
+/// Prints results, with the warnings that have not been `shown`.
+fn show(results: &Results, shown: &[String], json: bool) -> Outcome {
+    output::warn(results.warnings.iter().filter(|warning| !shown.contains(warning)));
+    if json { output::json(results, false) } else { output::print(&shard_text(results)) }
 }

@@ -1,10 +1,9 @@
 //! `gridloc timing`.
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
-use gridloc::internals::store::Folder;
-use gridloc::internals::timing::{Timing, TimingResults};
+use gridloc::store::Folder;
+use gridloc::timing::{Timing, TimingResults};
 use gridloc::{Decide, Grid, Sweep};
 
 use super::flags::{CASE_HELP, MachineFlags, TrialFlags, choice};
@@ -58,7 +57,7 @@ impl Args {
         let mut sweep = Sweep::default();
         (sweep.settings, sweep.resources) = (self.trials.settings(), self.machine.resources());
         (sweep.settings.budgets, sweep.settings.ell, sweep.settings.decide) = (self.budgets, self.ell, self.decide);
-        let timing = Timing::new(Arc::new(Grid::load(&self.case)?), sweep, self.warmup, self.repeats)?;
+        let timing = Timing::new(Grid::load(&self.case)?, sweep, self.warmup, self.repeats)?;
         output::warn(&timing.warnings);
         let results = measure(&timing, self.out.as_deref())?;
         output::warn(&results.warnings[timing.warnings.len()..]);
@@ -67,11 +66,7 @@ impl Args {
 }
 
 fn measure(timing: &Timing, out: Option<&Path>) -> Outcome<TimingResults> {
-    // Files are known by their hashes, so they may move between two sittings; and a later release may open the folder.
-    let mut identity = timing.config.clone();
-    (identity.sweep.case, identity.sweep.settings.event_file) = (String::new(), None);
-    identity.sweep.version.clear();
-    let folder = out.map(|path| Folder::open(path, "timing", &identity, &OUTPUTS)).transpose()?;
+    let folder = out.map(|path| Folder::open(path, "timing", &timing.identity(), &OUTPUTS)).transpose()?;
     let (mut journal, done) = folder.as_ref().map(Folder::resume).transpose()?.unzip();
     let done = done.unwrap_or_default();
 

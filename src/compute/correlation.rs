@@ -7,9 +7,9 @@
 use std::sync::{Arc, OnceLock};
 
 use super::TableId;
-use super::vector::dot;
 use crate::flow::{Row, Sensitivity};
 use crate::grid::{Line, Lists};
+use crate::vector::dot;
 
 /// With unit noise, the measured buses cannot see a line whose `‖a‖²` is below this.
 pub const BLIND: f64 = 1e-14;

@@ -36,27 +36,41 @@ pub struct BackendInfo {
 
 /// A graphics adapter of this machine.
 #[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
 pub struct Adapter {
+    /// As its driver gives it.
     pub name: String,
+    /// Vulkan, Metal or DirectX 12.
     pub api: String,
+    /// Its name and version.
     pub driver: String,
+    /// Whether it is emulated on the CPU.
     pub software: bool,
+    /// Whether it can time its own work.
     pub timestamps: bool,
 }
 
 /// Running totals for one kernel on a device.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct KernelTimes {
+    /// Its name.
     pub kernel: String,
+    /// Searches, each for one trial.
     pub jobs: u64,
+    /// Runs of a shader.
     pub dispatches: u64,
+    /// Sent to the device.
     pub upload_bytes: u64,
+    /// Read from it.
     pub readback_bytes: u64,
     /// Floating-point operations asked of the device.
     pub operations: u64,
     /// Packing the jobs and handing them to the queue.
     pub upload_seconds: f64,
+    /// Running the shaders.
     pub kernel_seconds: f64,
+    /// Copying their answers.
     pub readback_seconds: f64,
     /// Scoring the shortlists in f64, on the CPU.
     pub settle_seconds: f64,

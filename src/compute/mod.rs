@@ -10,15 +10,17 @@ mod device;
 #[cfg(feature = "gpu")]
 pub mod gpu;
 mod likelihood;
+mod machine;
 mod metric;
 mod separation;
-pub mod vector;
+pub mod stopwatch;
 
 use std::sync::atomic::{AtomicU64, Ordering};
 
 pub use correlation::{BLIND, Bounds, CorrelationJob, Dictionary, Projection, TIE, nearest_earlier};
 pub use device::{Adapter, Backend, BackendInfo, KernelTimes, adapters, open};
 pub use likelihood::{Component, Components, LikelihoodJob, REACH};
+pub use machine::{Machine, Resources};
 pub use metric::{METRIC_TIE, MetricJob, Spoke, Stars, Status};
 pub use separation::{Forecast, Pair, SeparationJob};
 
@@ -30,6 +32,7 @@ pub type Shortlist = Vec<(u32, f64)>;
 /// The arithmetic that rules hand to a backend, for many trials at once. Each call returns
 /// one shortlist per job, and may come from any thread.
 pub trait Kernels: Send + Sync {
+    /// Which backend this is.
     fn info(&self) -> BackendInfo;
 
     /// How many trials are best advanced together.

@@ -13,12 +13,14 @@ use super::network::{Network, TwoPort, voltages};
 use super::small::Small;
 use crate::error::{Error, Result};
 use crate::grid::{Event, Grid};
+use crate::vector::dot_in_order as dot;
 
 /// The largest power mismatch of a solution, per unit: MATPOWER's default.
 const TOLERANCE: f64 = 1e-8;
 const NEWTON_STEPS: usize = 20;
 const REUSING_STEPS: usize = 25;
 
+/// The solved base case, with the factors of its Jacobian.
 #[derive(Debug)]
 pub struct Ac {
     grid: Arc<Grid>,
@@ -35,7 +37,7 @@ impl Ac {
     pub fn new(dc: &Dc) -> Result<Self> {
         let grid = Arc::clone(&dc.grid);
         let n = grid.bus_count();
-        let ports: Vec<TwoPort> = grid.branches.iter().map(|branch| TwoPort::new(branch, 1.0)).collect();
+        let ports: Vec<TwoPort> = grid.branches.iter().map(|branch| TwoPort::new(branch, None)).collect();
         let network = Network::new(&grid, &ports, &Event::default(), &[]);
         let free = || grid.buses().filter(|&bus| !grid.is_reference(bus)).map(|bus| bus.index());
         let unknowns = free().chain(free().filter(|&bus| !grid.nodes[bus].regulated).map(|bus| n + bus));
@@ -57,6 +59,7 @@ impl Ac {
         Ok(Self { grid, ports, order, state, jacobian, factors })
     }
 
+    /// In radians, by bus.
     pub fn angles(&self) -> &[f64] {
         &self.state[..self.grid.bus_count()]
     }
@@ -91,7 +94,6 @@ impl Ac {
 
     fn reusing_factors(&self, network: &Network<'_>, event: &Event) -> Option<Vec<f64>> {
         let update = Woodbury::new(self, event);
-        let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
         let mut state = self.state.clone();
         let mut steps: Vec<(Vec<f64>, f64)> = Vec::new();
         while steps.len() < REUSING_STEPS {
@@ -139,8 +141,9 @@ impl Woodbury {
         touched.dedup();
         let place = |index: usize| touched.partition_point(|&other| other < index);
         let mut change = Small::from_fn(touched.len(), |_, _| 0.0);
-        for &(line, factor) in &event.changes {
-            for (port, sign) in [(TwoPort::new(ac.grid.branch(line), factor), 1.0), (ac.ports[line.index()], -1.0)] {
+        for (line, after) in event.line_changes() {
+            for (port, sign) in [(TwoPort::new(ac.grid.branch(line), Some(after)), 1.0), (ac.ports[line.index()], -1.0)]
+            {
                 port.derivatives(&base)
                     .for_each(|(row, column, value)| change[(place(row), place(column))] += sign * value);
             }

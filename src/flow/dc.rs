@@ -6,6 +6,8 @@
 
 use std::sync::Arc;
 
+use smallvec::SmallVec;
+
 use super::factors::{Factors, LANES};
 use super::laplacian::Laplacian;
 use super::selected_inverse;
@@ -19,21 +21,27 @@ const SINGULAR: f64 = 1e-13;
 /// An event, and the change in each bus's injection that comes with it (empty for none).
 #[derive(Clone, Debug)]
 pub struct Disturbance<'a> {
+    /// What happens.
     pub event: &'a Event,
+    /// Per unit.
     pub injection: Vec<f64>,
 }
 
+/// The solved base case, with the factors of its Laplacian.
 #[derive(Debug)]
 pub struct Dc {
+    /// Before any event.
     pub grid: Arc<Grid>,
     pub(super) laplacian: Laplacian,
     pub(super) factors: Arc<Factors>,
+    /// In radians, by bus.
     pub angles: Vec<f64>,
     /// Per branch, from its first bus to its second.
     pub flows: Vec<f64>,
 }
 
 impl Dc {
+    /// Fails if the Laplacian is singular.
     pub fn new(grid: Arc<Grid>) -> Result<Self> {
         let laplacian = Laplacian::analyse(&grid)?;
         let intact = Event::default();
@@ -76,11 +84,11 @@ impl Dc {
         self.factors.solve(&mut noisy, false);
         let mut transfers = self.transfers(disturbances.iter().flat_map(|d| d.event.lines())).into_iter();
         let update = |disturbance: Disturbance<'_>| {
-            let changes = &disturbance.event.changes;
+            let changes: SmallVec<[_; 4]> = disturbance.event.line_changes().collect();
             let columns: Vec<Vec<f64>> = transfers.by_ref().take(changes.len()).collect();
             let mut angles = disturbance.injection;
             angles.resize(self.grid.bus_count(), 0.0);
-            let share = |j: usize| 1.0 - 1.0 / changes[j].1;
+            let share = |j: usize| changes[j].1.lost_share();
             let lost = |j: usize| share(j) * self.grid.branch(changes[j].0).susceptance();
             let coupling =
                 Small::identity_plus(changes.len(), |i, j| -lost(i) * self.across(changes[i].0, &columns[j]));
@@ -121,8 +129,8 @@ pub fn incidence(grid: &Grid, line: Line) -> [(usize, f64); 2] {
 /// Solves `H θ = p + M (b ∘ shift)`, with each reference at the file's angle.
 fn solve_angles(grid: &Grid, factors: &Factors, event: &Event, mut injections: Vec<f64>) -> Vec<f64> {
     for (line, branch) in grid.lines().zip(&grid.branches).filter(|(_, branch)| branch.shift != 0.0) {
-        let factor = event.changes.iter().find(|change| change.0 == line).map_or(1.0, |change| change.1);
-        let pushed = branch.susceptance() / factor * branch.shift;
+        let changes = event.line_changes().filter(|&(changed, _)| changed == line);
+        let pushed = changes.fold(branch.susceptance(), |b, (_, change)| change.remaining(b)) * branch.shift;
         injections[branch.from] += pushed;
         injections[branch.to] -= pushed;
     }

@@ -8,7 +8,7 @@ use nalgebra_sparse::pattern::SparsityPattern;
 use super::factors::{Factors, Triangle};
 use super::lu::System;
 use crate::error::{Error, Result};
-use crate::grid::{Event, Grid};
+use crate::grid::{Branch, Event, Grid};
 
 /// The largest error that a factorization may leave in a test solve of entries near 1.
 const TEST_ERROR: f64 = 1e-6;
@@ -21,6 +21,7 @@ pub struct Laplacian {
 }
 
 impl Laplacian {
+    /// Orders the buses to keep the factor sparse.
     pub fn analyse(grid: &Grid) -> Result<Self> {
         let free = grid.buses().filter(|&bus| !grid.is_reference(bus)).map(|bus| bus.index() as u32).collect();
         let intact = Event::default();
@@ -60,12 +61,15 @@ impl Laplacian {
 }
 
 fn assemble(grid: &Grid, buses: Vec<u32>, event: &Event) -> System {
-    let mut factors = vec![1.0; grid.branches.len()];
-    event.changes.iter().for_each(|&(line, factor)| factors[line.index()] = factor);
-    let entries = grid.branches.iter().zip(factors).flat_map(|(branch, factor)| {
-        let (f, t, b) = (branch.from, branch.to, branch.susceptance() / factor);
-        [(f, f, b), (t, t, b), (f, t, -b), (t, f, -b)]
-    });
+    let mut susceptances: Vec<f64> = grid.branches.iter().map(Branch::susceptance).collect();
+    event
+        .line_changes()
+        .for_each(|(line, change)| susceptances[line.index()] = change.remaining(susceptances[line.index()]));
+    let entries = grid
+        .branches
+        .iter()
+        .zip(susceptances)
+        .flat_map(|(&Branch { from: f, to: t, .. }, b)| [(f, f, b), (t, t, b), (f, t, -b), (t, f, -b)]);
     System::assemble(buses, entries)
 }
 

@@ -3,6 +3,7 @@
 mod ac;
 mod dc;
 mod factors;
+mod info;
 mod laplacian;
 mod lu;
 mod network;
@@ -18,6 +19,7 @@ use serde::{Deserialize, Serialize};
 pub use ac::Ac;
 pub use dc::{Dc, Disturbance};
 pub use factors::LANES;
+pub use info::GridInfo;
 pub use laplacian::Laplacian;
 pub use noise::{Noise, NoiseModel, Spread, draw};
 pub use precision::Precision;

@@ -5,7 +5,7 @@
 
 use num_complex::Complex64;
 
-use crate::grid::{Branch, Event, Grid};
+use crate::grid::{Branch, Event, Grid, LineChange};
 
 /// A branch as a two-port: `I_f = ff V_f + ft V_t` and `I_t = tf V_f + tt V_t`.
 #[derive(Clone, Copy, Debug)]
@@ -19,13 +19,15 @@ pub struct TwoPort {
 }
 
 impl TwoPort {
-    /// The branch with its reactance multiplied by `factor`; nothing of it is left after an outage.
-    pub fn new(branch: &Branch, factor: f64) -> Self {
-        let (series, shunt) = if factor.is_infinite() {
-            (Complex64::ZERO, Complex64::ZERO)
-        } else {
-            let impedance = Complex64::new(branch.resistance, branch.reactance * factor);
-            (impedance.inv(), Complex64::new(0.0, branch.charging / 2.0))
+    /// The branch as it is after `change`.
+    pub fn new(branch: &Branch, change: Option<LineChange>) -> Self {
+        let admittances = |reactance| {
+            (Complex64::new(branch.resistance, reactance).inv(), Complex64::new(0.0, branch.charging / 2.0))
+        };
+        let (series, shunt) = match change {
+            None => admittances(branch.reactance),
+            Some(LineChange::Reactance(factor)) => admittances(branch.reactance * factor),
+            Some(LineChange::Outage) => (Complex64::ZERO, Complex64::ZERO),
         };
         let ratio = Complex64::from_polar(branch.tap, branch.shift);
         Self {
@@ -73,8 +75,8 @@ impl<'a> Network<'a> {
     /// `extra` is added to the active injections, and may be empty.
     pub fn new(grid: &'a Grid, intact: &[TwoPort], event: &Event, extra: &'a [f64]) -> Self {
         let mut ports = intact.to_vec();
-        for &(line, factor) in &event.changes {
-            ports[line.index()] = TwoPort::new(grid.branch(line), factor);
+        for (line, change) in event.line_changes() {
+            ports[line.index()] = TwoPort::new(grid.branch(line), Some(change));
         }
         Self { grid, ports, extra }
     }

@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Result};
 use crate::grid::Grid;
+use crate::vector::dot_in_order;
 
 /// Under proportional noise, the least that a bus gets, relative to the mean.
 const PROPORTIONAL_FLOOR: f64 = 0.1;
@@ -89,8 +90,7 @@ impl Spread {
         match self {
             Self::Independent(deviations) => vector.iter_mut().zip(deviations).for_each(|(v, d)| *v *= d * d),
             Self::Correlated(matrix) => {
-                let product = |row: &[f64]| row.iter().zip(vector.iter()).map(|(a, v)| a * v).sum();
-                *vector = matrix.chunks(vector.len()).map(product).collect();
+                *vector = matrix.chunks(vector.len()).map(|row| dot_in_order(row, vector)).collect()
             }
         }
     }

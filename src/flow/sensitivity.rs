@@ -15,6 +15,7 @@ use super::noise::Spread;
 use super::rows::{Allowance, Row, RowCache};
 use super::{Ac, Dc, Physics};
 use crate::grid::{Event, Grid, Line};
+use crate::vector::dot_in_order;
 
 /// Up to this many buses, work of the order of buses² is cheap enough to do once.
 const SMALL_GRID: usize = 4000;
@@ -148,7 +149,7 @@ impl Sensitivity {
             for (&bus, row) in block.iter().zip(self.rows(block)) {
                 let mut weighted = row.to_vec();
                 self.spread.apply(&mut weighted);
-                self.variances[bus].get_or_init(|| row.iter().zip(weighted).map(|(a, b)| a * b).sum());
+                self.variances[bus].get_or_init(|| dot_in_order(&row, &weighted));
             }
         }
         buses.iter().filter_map(|&bus| self.variances[bus].get().copied()).collect()

@@ -4,6 +4,8 @@ use std::ops::{Index, IndexMut};
 
 use smallvec::SmallVec;
 
+use crate::vector::dot_in_order;
+
 /// A vector with an entry per line of an event.
 pub type Few = SmallVec<[f64; 4]>;
 
@@ -28,8 +30,7 @@ impl Small {
     }
 
     pub fn times(&self, vector: &[f64]) -> Few {
-        let rows = self.entries.chunks(self.size.max(1));
-        rows.map(|row| row.iter().zip(vector).map(|(a, x)| a * x).sum()).collect()
+        self.entries.chunks(self.size.max(1)).map(|row| dot_in_order(row, vector)).collect()
     }
 
     /// `None` if singular.

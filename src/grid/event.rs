@@ -1,4 +1,4 @@
-//! Events: sets of branches with new reactances.
+//! Events: lists of typed changes to a grid.
 
 use rand::{Rng, RngExt};
 use smallvec::SmallVec;
@@ -9,7 +9,40 @@ use crate::error::{Error, Result};
 /// How often a local set is redrawn before the grid is taken to have none.
 const REDRAWS: usize = 10_000;
 
-/// What happens to some lines. The default is that nothing does.
+/// What happens to a line.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum LineChange {
+    /// It trips.
+    Outage,
+    /// Its reactance is multiplied by this factor.
+    Reactance(f64),
+}
+
+impl LineChange {
+    /// What is left of the line's susceptance.
+    pub(crate) fn remaining(self, susceptance: f64) -> f64 {
+        match self {
+            Self::Outage => 0.0,
+            Self::Reactance(factor) => susceptance / factor,
+        }
+    }
+
+    /// The share of the line's susceptance that is lost.
+    pub(crate) fn lost_share(self) -> f64 {
+        1.0 - self.remaining(1.0)
+    }
+}
+
+/// One part of an [`Event`].
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Change {
+    /// Something happens to a line.
+    Line(Line, LineChange),
+}
+
+/// Changes that happen together. The default is that nothing does.
 ///
 /// ```
 /// use gridloc::{Event, Grid};
@@ -19,37 +52,52 @@ const REDRAWS: usize = 10_000;
 /// # Ok::<(), gridloc::Error>(())
 /// ```
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Event {
-    /// Each line with the factor on its reactance, infinite for an outage; sorted by line.
-    pub(crate) changes: SmallVec<[(Line, f64); 3]>,
-}
+pub struct Event(SmallVec<[Change; 3]>);
 
 impl Event {
+    /// Also makes `change`.
+    #[must_use]
+    pub fn with(mut self, change: Change) -> Self {
+        let Change::Line(line, _) = change;
+        self.0.insert(self.lines().take_while(|&other| other < line).count(), change);
+        self
+    }
+
     /// Also takes `line` out.
     #[must_use]
     pub fn with_outage(self, line: Line) -> Self {
-        self.with_scale(line, f64::INFINITY)
+        self.with(Change::Line(line, LineChange::Outage))
     }
 
-    /// Also multiplies the reactance of `line` by `factor`.
+    /// Also multiplies the reactance of `line` by `factor`. An infinite one is an outage.
     #[must_use]
-    pub fn with_scale(mut self, line: Line, factor: f64) -> Self {
-        let place = self.changes.partition_point(|change| change.0 < line);
-        self.changes.insert(place, (line, factor));
-        self
+    pub fn with_scale(self, line: Line, factor: f64) -> Self {
+        let change = if factor == f64::INFINITY { LineChange::Outage } else { LineChange::Reactance(factor) };
+        self.with(Change::Line(line, change))
+    }
+
+    /// The changes, with lines in the file's order.
+    pub fn changes(&self) -> &[Change] {
+        &self.0
     }
 
     /// The lines that change, in the file's order.
     pub fn lines(&self) -> impl Iterator<Item = Line> + '_ {
-        self.changes.iter().map(|change| change.0)
+        self.line_changes().map(|(line, _)| line)
     }
 
-    pub(crate) fn of(lines: impl IntoIterator<Item = Line>, factor: f64) -> Self {
-        lines.into_iter().fold(Self::default(), |event, line| event.with_scale(line, factor))
+    pub(crate) fn line_changes(&self) -> impl Iterator<Item = (Line, LineChange)> + '_ {
+        self.0.iter().map(|&Change::Line(line, change)| (line, change))
     }
 
-    pub(crate) fn splits(&self, grid: &Grid) -> bool {
-        grid.splits(self.changes.iter().filter(|change| change.1.is_infinite()).map(|change| change.0))
+    /// The same change to each of `lines`.
+    pub(crate) fn of(lines: impl IntoIterator<Item = Line>, change: LineChange) -> Self {
+        lines.into_iter().fold(Self::default(), |event, line| event.with(Change::Line(line, change)))
+    }
+
+    /// Whether its outages would split an island of `grid`.
+    pub fn splits(&self, grid: &Grid) -> bool {
+        grid.splits(self.line_changes().filter_map(|(line, change)| (change == LineChange::Outage).then_some(line)))
     }
 
     /// The lines as users name them.
@@ -61,11 +109,17 @@ impl Event {
     /// Refuses an event that no power flow can follow.
     pub(crate) fn check(&self, grid: &Grid) -> Result<()> {
         let refuse = |cause: String| Err(Error::Invalid(cause));
-        if let Some(pair) = self.changes.windows(2).find(|pair| pair[0].0 == pair[1].0) {
-            return refuse(format!("line {} is named twice", grid.label(pair[0].0)));
-        }
-        if let Some((line, factor)) = self.changes.iter().find(|change| change.1.is_nan() || change.1 <= 0.0) {
-            return refuse(format!("line {}: the reactance factor must be above 0, not {factor}", grid.label(*line)));
+        for (place, (line, change)) in self.line_changes().enumerate() {
+            let label = grid.label(line);
+            match change {
+                _ if self.lines().nth(place + 1) == Some(line) => {
+                    return refuse(format!("line {label} is named twice"));
+                }
+                LineChange::Reactance(factor) if factor.is_nan() || factor <= 0.0 => {
+                    return refuse(format!("line {label}: the reactance factor must be above 0, not {factor}"));
+                }
+                _ => {}
+            }
         }
         if self.splits(grid) {
             return refuse(format!("the outage of {} splits the grid into islands", self.describe(grid)));
@@ -75,9 +129,9 @@ impl Event {
 }
 
 impl Grid {
-    /// The lines whose reactance can be multiplied by `factor` without splitting the grid.
-    pub(crate) fn eligible(&self, factor: f64) -> Vec<Line> {
-        self.lines().filter(|&line| factor.is_finite() || !self.is_bridge(line)).collect()
+    /// The lines that can undergo `change` without splitting the grid.
+    pub(crate) fn eligible(&self, change: LineChange) -> Vec<Line> {
+        self.lines().filter(|&line| change != LineChange::Outage || !self.is_bridge(line)).collect()
     }
 
     /// The other lines that share a bus with `set`, sorted.
@@ -91,19 +145,25 @@ impl Grid {
     }
 
     /// Grows a connected set of `size` lines from one of `eligible`, and redraws it if it splits the grid.
-    pub(crate) fn local_event(&self, eligible: &[Line], size: usize, factor: f64, rng: &mut impl Rng) -> Result<Event> {
+    pub(crate) fn local_event(
+        &self,
+        eligible: &[Line],
+        size: usize,
+        change: LineChange,
+        rng: &mut impl Rng,
+    ) -> Result<Event> {
         let mut pick =
             |lines: &[Line]| (!lines.is_empty()).then(|| lines[rng.random_range(0..lines.len() as u32) as usize]);
         for _ in 0..REDRAWS {
             let mut set = LineSet::from_iter(pick(eligible));
-            while set.len() < size.min(eligible.len()) && !(factor.is_infinite() && self.splits(set.iter().copied())) {
+            while set.len() < size.min(eligible.len()) && !Event::of(set.iter().copied(), change).splits(self) {
                 let mut next = self.adjoining(&set);
                 next.retain(|line| eligible.binary_search(line).is_ok());
                 let Some(line) = pick(&next) else { break };
                 set.push(line);
             }
-            let event = Event::of(set, factor);
-            if event.changes.len() == size && !event.splits(self) {
+            let event = Event::of(set, change);
+            if event.0.len() == size && !event.splits(self) {
                 return Ok(event);
             }
         }

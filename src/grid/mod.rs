@@ -12,12 +12,12 @@ use std::collections::HashMap;
 use std::path::Path;
 
 pub(crate) use build::hexadecimal;
-pub use event::Event;
+pub use event::{Change, Event, LineChange};
 pub(crate) use graph::Lists;
-pub use names::{Bus, BusNumber, Line, LineLabel};
+pub use names::{Bus, BusNumber, ChangeLabel, Line, LineLabel};
 
 use crate::error::Result;
-use crate::input::Case;
+use crate::input::{BUNDLED, Case};
 
 /// A live bus, per unit.
 #[derive(Clone, Debug)]
@@ -87,6 +87,9 @@ pub struct Grid {
 }
 
 impl Grid {
+    /// The cases that are compiled in.
+    pub const BUNDLED: &[&str] = &BUNDLED;
+
     /// Reads a MATPOWER case file, or one of the bundled `case14`, `case118` and `case2383wp`.
     ///
     /// # Errors
@@ -102,6 +105,29 @@ impl Grid {
     /// [`Error::Input`](crate::Error::Input) for anything that is not understood.
     pub fn parse(source: &str, bytes: &[u8]) -> Result<Self> {
         Self::from_case(&Case::parse(source, bytes)?)
+    }
+
+    /// Takes MATPOWER's `bus`, `gen` and `branch` tables from memory, as rows of numbers.
+    ///
+    /// ```
+    /// let bus = |number: f64, kind: f64, load: f64| [number, kind, load, 0., 0., 0., 1., 1., 0., 230., 1., 1.1, 0.9];
+    /// let generator = [1., 50., 0., 99., -99., 1., 100., 1., 99., 0.];
+    /// let branch = [1., 2., 0., 0.1, 0., 0., 0., 0., 0., 0., 1.];
+    /// let grid = gridloc::Grid::from_tables("two buses", 100., &[bus(1., 3., 0.), bus(2., 1., 50.)], &[generator], &[branch])?;
+    /// assert_eq!(grid.lines().len(), 1);
+    /// # Ok::<(), gridloc::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// [`Error::Input`](crate::Error::Input), whose line is the row of the table that it names.
+    pub fn from_tables(
+        source: &str,
+        base_mva: f64,
+        bus: &[impl AsRef<[f64]>],
+        generator: &[impl AsRef<[f64]>],
+        branch: &[impl AsRef<[f64]>],
+    ) -> Result<Self> {
+        Self::from_case(&Case::from_tables(source, base_mva, bus, generator, branch)?)
     }
 
     /// The path or name that the grid came from.

@@ -66,6 +66,29 @@ impl fmt::Display for LineLabel {
     }
 }
 
+/// Where a [`Change`](super::Change) is, as the case file names it. Trials are scored and stored by these.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ChangeLabel {
+    /// A line that went out or changed.
+    Line(LineLabel),
+}
+
+impl ChangeLabel {
+    /// The line, if this is one that went out or changed.
+    pub fn line(self) -> Option<LineLabel> {
+        let Self::Line(line) = self;
+        Some(line)
+    }
+}
+
+impl fmt::Display for ChangeLabel {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self::Line(line) = self;
+        line.fmt(f)
+    }
+}
+
 impl Grid {
     /// The file's number for `bus`.
     pub fn number(&self, bus: Bus) -> BusNumber {
@@ -100,7 +123,8 @@ impl Grid {
         self.find_line(&name.parse().map_err(Error::Invalid)?)
     }
 
-    pub(crate) fn find_line(&self, name: &LineName) -> Result<Line> {
+    /// [`line`](Self::line), for a name that is already parsed.
+    pub fn find_line(&self, name: &LineName) -> Result<Line> {
         let unknown = |cause: String| Error::Invalid(format!("line {name}: {cause}"));
         let source = &self.source;
         match *name {

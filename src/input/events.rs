@@ -9,6 +9,7 @@ use crate::error::Result;
 
 /// A line as a user names it.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub enum LineName {
     /// `9-14`: the numbers of its buses, in either order.
     Buses(u64, u64),

@@ -1,19 +1,157 @@
-//! The rules that choose buses and name lines, and the one loop that runs them.
+//! Naming the event behind measured angles.
 
-mod bayes;
-mod candidates;
-mod omp;
-mod problem;
-mod readings;
-mod rule;
-mod select;
-mod sequence;
+mod advice;
+mod angles;
+mod answer;
+mod attempt;
+mod options;
 
-pub use bayes::{Bayes, estimate_noise, tabulates};
-pub use candidates::{Candidates, Count, Detect};
-pub use omp::{Covariance, Omp};
-pub use problem::{Assumptions, Problem};
-pub use readings::{Notes, Readings, Trial};
-pub use rule::{Alternative, Decider, Decision, Rule, Selector, Verdict};
-pub use select::{Select, information, shares, star};
-pub use sequence::{Outcome, Schedule, StageSeconds, Subject, Walk, run};
+use std::sync::Arc;
+
+use advice::FINE_ROUNDING;
+use angles::Placed;
+pub use angles::{Angles, BusAngles};
+pub use answer::{Answer, RunnerUp};
+use attempt::Attempt;
+pub use options::Locate;
+
+use crate::compute::{Backend, Kernels};
+use crate::error::Result;
+use crate::flow::{Ac, Noise, Physics};
+use crate::grid::Grid;
+use crate::rules::{self, Assumptions, Engine, Problem, Rule, Schedule, Select, StageSeconds, Subject, Verdict};
+
+/// A DC prediction misses AC angles by a good part of their size. When the DC model has to stand
+/// in, the noise is raised until the whitened readings are no larger than this many σ.
+const DC_SIGNAL: f64 = 16.0;
+
+/// Locates events on one grid. It keeps its tables while the same buses have PMUs.
+///
+/// ```
+/// use gridloc::{Angles, Event, Grid, Locate, Locator, Physics, Simulation, Verdict};
+/// let grid = Grid::load("case14")?;
+/// let mut simulation = Simulation::default();
+/// simulation.event = Event::default().with_outage(grid.line("9-14")?);
+/// simulation.truth = Physics::Ac;
+/// let angles = Angles::from(&simulation.run(&grid)?[..]);
+///
+/// let answer = Locator::new(&grid, Locate::default())?.locate(&angles)?;
+/// assert_eq!((answer.verdict, answer.lines[0].row), (Verdict::Event, 17));
+/// # Ok::<(), gridloc::Error>(())
+/// ```
+pub struct Locator {
+    options: Locate,
+    /// Unless it is the `bayes` decider on every bus, which always runs.
+    rule: Option<Rule>,
+    assumptions: Assumptions,
+    engine: Engine,
+    device: Option<Arc<dyn Kernels>>,
+    warnings: Vec<String>,
+    /// The last problem under the DC model, and under the AC model.
+    problems: [Option<Arc<Problem>>; 2],
+}
+
+impl Locator {
+    /// Solves the base case.
+    ///
+    /// # Errors
+    /// [`Error::Invalid`](crate::Error::Invalid) for an option that is out of range or a grid with no
+    /// candidate event, and [`Error::Numerical`](crate::Error::Numerical) if the DC equations have no solution.
+    pub fn new(grid: &Grid, options: Locate) -> Result<Self> {
+        Self::build(grid, options.rule()?, options)
+    }
+
+    /// The same with a rule of your own, in place of `options.select` and `options.decide`.
+    ///
+    /// # Errors
+    /// As for [`new`](Self::new).
+    pub fn with_rule(grid: &Grid, options: Locate, rule: Rule) -> Result<Self> {
+        Self::build(grid, Some(rule), options)
+    }
+
+    fn build(grid: &Grid, rule: Option<Rule>, options: Locate) -> Result<Self> {
+        let (engine, mut warnings) = (Engine::new(options.resources)?, Vec::new());
+        let mut assumptions = options.assumptions(grid, &mut warnings)?;
+        assumptions.ac = match (options.model != Some(Physics::Dc)).then(|| Ac::new(&assumptions.dc)) {
+            Some(Err(error)) => {
+                warnings
+                    .push(format!("{error}; using the DC model, with wider uncertainty, which can hide a second line"));
+                None
+            }
+            solved => solved.transpose()?.map(Arc::new),
+        };
+        let device = if options.resources.backend == Backend::Gpu { engine.device()? } else { None };
+        Ok(Self { options, rule, assumptions, engine, device, warnings, problems: [None, None] })
+    }
+
+    /// Names the event behind `angles`.
+    ///
+    /// # Errors
+    /// [`Error::Input`](crate::Error::Input) if they name a bus that the grid lacks, or too few buses.
+    pub fn locate(&mut self, angles: &Angles) -> Result<Answer> {
+        let (source, mut noise) = (&angles.0.source, self.options.noise);
+        // Two rounded angles make a change, and each errs uniformly by up to half a step.
+        let rounding = angles.0.resolution.to_degrees() / 6f64.sqrt();
+        if rounding > FINE_ROUNDING {
+            noise.pmu_deg = noise.pmu_deg.hypot(rounding);
+        }
+        let placed = angles.place(&self.assumptions.dc.grid, noise.pmu_deg == 0.0)?;
+        let mut notes = Vec::new();
+        let linear =
+            self.options.model.is_none() && angles.start_from_dc(&self.assumptions.dc, self.assumptions.ac.as_deref());
+        if linear {
+            notes.push("the angles before the event are the DC base case's, so the answer uses the DC model".into());
+        }
+
+        let (ac, thorough_rule) = (self.assumptions.ac.is_some() && !linear, self.options.bayes_rule(Select::Full));
+        let mut thorough = self.attempt(&thorough_rule, &placed, ac, noise)?;
+        let widening = thorough.decision.residuals.first().map_or(1.0, |signal| signal / DC_SIGNAL);
+        if !ac && !linear && self.options.model != Some(Physics::Dc) && widening > 1.0 {
+            noise.injection = widening * thorough.problem.sigma / thorough.problem.mean_injection;
+            thorough = self.attempt(&thorough_rule, &placed, ac, noise)?;
+        }
+        if thorough.decision.verdict == Verdict::Unexplained {
+            notes.extend(advice::on_noise(&mut thorough, self.options.noise)?);
+            let may_be_linear = ac && self.options.model.is_none() && !angles.has_before();
+            if may_be_linear && self.attempt(&thorough_rule, &placed, false, noise)?.decision.verdict.is_settled() {
+                notes.push("these changes fit the DC equations; if a DC simulation made them, use --model dc".into());
+            }
+        }
+        let chosen = match self.rule.clone() {
+            None => thorough,
+            Some(rule) => {
+                notes.extend(self.options.budget.and_then(|budget| thorough.problem.capped(budget)));
+                let chosen = self.attempt(&rule, &placed, ac, noise)?;
+                notes.extend(advice::on_disagreement(&chosen, &thorough));
+                chosen
+            }
+        };
+        notes.extend(advice::on_step(&chosen));
+        let notes = notes.iter().map(|note| format!("{source}: {note}"));
+        Ok(answer::answer(source, &chosen, self.warnings.iter().cloned().chain(placed.warnings).chain(notes).collect()))
+    }
+
+    fn attempt(&mut self, rule: &Rule, placed: &Placed, ac: bool, noise: Noise) -> Result<Attempt> {
+        let suits = |problem: &Arc<Problem>| {
+            let Assumptions { noise: assumed, equipped, frame, .. } = &problem.assumptions;
+            (assumed, frame, equipped.as_ref()) == (&noise, &placed.frame, Some(&placed.equipped))
+        };
+        let problem = self.problems[usize::from(ac)].take().filter(suits).unwrap_or_else(|| {
+            let (frame, equipped) = (placed.frame.clone(), Some(placed.equipped.clone()));
+            let ac = self.assumptions.ac.clone().filter(|_| ac);
+            Arc::new(Problem::new(Assumptions { ac, noise, frame, equipped, ..self.assumptions.clone() }))
+        });
+        self.problems[usize::from(ac)] = Some(Arc::clone(&problem));
+        self.device.iter().for_each(|device| problem.use_kernels(Arc::clone(device)));
+
+        let budget = problem.readable().len().min(self.options.budget.unwrap_or(usize::MAX));
+        let schedule = Schedule::new(&problem, rule, self.options.ell, &[budget]);
+        let subject = Subject { changes: &placed.changes, seed: self.options.seed, told: self.options.lines };
+        let mut walks = self.engine.pool.install(|| {
+            rule.prepare(&problem)?;
+            rules::run(&problem, rule, &schedule, &[subject], &mut StageSeconds::default())
+        })?;
+        let mut walk = walks.remove(0);
+        Ok(Attempt { decision: walk.outcomes.remove(0).decision, problem, walk })
+    }
+}

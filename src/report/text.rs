@@ -1,7 +1,7 @@
 //! Makes arbitrary text safe to show, and fits it to a width.
 
 /// Replaces what could steer a terminal, reorder its neighbours, or make XML ill-formed.
-pub(super) fn printable(text: &str) -> String {
+pub fn printable(text: &str) -> String {
     text.chars()
         .map(|c| match c {
             '\t' | '\n' | '\r' | '\u{2028}' | '\u{2029}' => ' ',

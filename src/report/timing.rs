@@ -1,7 +1,7 @@
 //! The timing table for a terminal, a spreadsheet and a page.
 
 use gridloc::Physics;
-use gridloc::internals::timing::{SubsetTiming, TimingResults, TimingRow};
+use gridloc::timing::{SubsetTiming, TimingResults, TimingRow};
 
 use super::text::printable;
 use super::views::sweep::{backend_name, physics_name};

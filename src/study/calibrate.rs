@@ -4,12 +4,14 @@
 //! That tells where every γ would have stopped, and what it would have named. An error is a
 //! wrong best guess, whether at a stop or at the budget.
 
-use super::plan::{Plan, Stream, derive};
-use super::rules::{Entry, built_in};
-use super::{Anomaly, Settings, Study, workers};
+use super::entries::Entry;
+use super::plan::Plan;
+use super::trials::Trials;
+use super::{Anomaly, Settings, workers};
 use crate::error::Result;
 use crate::grid::{Event, Grid};
-use crate::locate::{self, Outcome, Schedule, StageSeconds};
+use crate::random::{Stream, derive};
+use crate::rules::{Decide, Outcome, Schedule, StageSeconds};
 
 const TRIALS: usize = 1000;
 /// On grids above 1000 buses.
@@ -30,11 +32,11 @@ fn is_right(grid: &Grid, truth: &Event, path: &[Outcome], gamma: f64) -> bool {
 }
 
 /// `entry` with the largest γ that meets its β, or failing that with the γ that errs least.
-pub fn calibrated(study: &Study, entry: &Entry) -> Result<Entry> {
-    let (Some((select, decide @ super::Decide::Omp)), Some(beta)) = (entry.built_in, entry.beta) else {
+pub fn calibrated(study: &Trials, given: &Settings, batch: u64, entry: &Entry) -> Result<Entry> {
+    let (Some((select, decide @ Decide::Omp)), Some(beta)) = (entry.built_in, entry.beta) else {
         return Ok(entry.clone());
     };
-    let (problem, grid, given) = (&study.problem, study.problem.grid(), &study.header.config.settings);
+    let (problem, grid) = (&study.problem, study.problem.grid());
     let wanted = if grid.bus_count() > 1000 { FEWER_TRIALS } else { TRIALS };
     let settings = Settings {
         seed: derive(given.seed, Stream::Calibration, []),
@@ -47,18 +49,15 @@ pub fn calibrated(study: &Study, entry: &Entry) -> Result<Entry> {
     let plan = Plan::new(grid, &settings, problem.assumptions.candidates.listed.as_deref(), &mut Vec::new())?;
     let total = (wanted as u64).next_multiple_of(plan.events);
 
-    let (step, cap) = (entry.schedule.step, entry.schedule.budgets.last().copied().unwrap_or(0));
+    let (step, cap) = (entry.schedule.step, entry.schedule.cap());
     let every_step = Schedule { step, budgets: (step..cap).step_by(step).chain([cap]).collect() };
-    let never_stopping = built_in(select, decide, None, Some(0.0));
-    let (gammas, batch) = (ladder().collect::<Vec<f64>>(), study.batch() as u64);
+    let never_stopping = decide.rule(select, None, Some(0.0));
+    let gammas: Vec<f64> = ladder().collect();
     let (mut trials, mut errors) = (0, vec![0u64; gammas.len()]);
     let work = |number: u64| {
         let simulated = study.simulate(&plan, number * batch..total.min((number + 1) * batch))?;
-        let subjects = study.subjects(&simulated);
-        let walks = study.engine.attempt(problem, || {
-            locate::run(problem, &never_stopping, &every_step, &subjects, &mut StageSeconds::default())
-        })?;
-        let truths = simulated.iter().filter(|trial| trial.1.is_some()).map(|trial| &trial.0.event);
+        let walks = study.run(&never_stopping, &every_step, &simulated, &mut StageSeconds::default())?;
+        let truths = simulated.iter().filter(|trial| trial.changes.is_some()).map(|trial| &trial.planned.event);
         Ok(truths
             .zip(walks)
             .map(|(truth, walk)| gammas.iter().map(|&gamma| is_right(grid, truth, &walk.outcomes, gamma)).collect())
@@ -85,5 +84,5 @@ pub fn calibrated(study: &Study, entry: &Entry) -> Result<Entry> {
         least
     });
     let gamma = Some(gammas[place]);
-    Ok(Entry { rule: built_in(select, decide, None, gamma), gamma, ..entry.clone() })
+    Ok(Entry { rule: decide.rule(select, None, gamma), gamma, ..entry.clone() })
 }

@@ -1,38 +1,23 @@
-//! Simulating, locating and sweeping: the work that users ask for.
+//! Sweeps, timing, scaling and the paper's experiments, each returning typed results.
 
 mod calibrate;
-mod engine;
-mod info;
-mod locator;
-mod machine;
+mod entries;
+pub mod paper;
 mod plan;
 mod record;
 mod results;
-mod rules;
+pub mod scale;
 mod settings;
-mod simulate;
+mod shard;
 mod sweep;
 mod tally;
+pub mod timing;
+mod trials;
 mod workers;
 
-#[cfg(feature = "cli")]
-pub mod scale;
-#[cfg(feature = "cli")]
-pub mod stages;
-#[cfg(feature = "cli")]
-pub mod store;
-#[cfg(feature = "cli")]
-pub mod theory;
-#[cfg(feature = "cli")]
-pub mod timing;
-
-pub use engine::Resources;
-pub use info::GridInfo;
-pub use locator::{Angles, Answer, Locate, Locator, RunnerUp};
-pub use machine::Machine;
 pub use record::{Cell, Scored, TrialRecord};
-pub use results::{Config, EventCounts, FailedEvent, Header, ResultRow, Results, SCHEMA, Seconds};
-pub use settings::{Anomaly, Decide, Settings};
-pub use simulate::{BusAngles, Simulation};
-pub use sweep::{Study, Sweep};
+pub use results::{Config, EventCounts, FailedEvent, Header, ResultRow, Results, Seconds, Sitting};
+pub use settings::{Anomaly, Settings};
+pub use shard::Shard;
+pub use sweep::{Study, Sweep, prepare_on};
 pub use tally::{Tally, wilson};

@@ -2,33 +2,44 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::grid::{Event, Grid, LineLabel, LineSet};
-use crate::locate::{Outcome, Verdict};
+use crate::grid::{ChangeLabel, Event, Grid, LineSet};
+use crate::rules::{Outcome, Verdict};
 
 /// One rule at one budget: a row of the results.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct Cell {
+    /// The selector's name.
     pub select: String,
+    /// The decider's name.
     pub decide: String,
+    /// The most measurements allowed.
     pub budget: usize,
+    /// Buses per step.
     pub ell: usize,
     /// What the rule stops early at, if it does.
     pub beta: Option<f64>,
+    /// The same for OMP.
     pub gamma: Option<f64>,
 }
 
 /// One trial's outcome in one cell.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Scored {
+    /// The decider's.
     pub verdict: Verdict,
     /// The best guess, by rising row.
-    pub named: Vec<LineLabel>,
+    pub named: Vec<ChangeLabel>,
     /// Whether its corridors are the true ones.
     pub correct: bool,
     /// Whether its branch rows are.
     pub exact: bool,
+    /// Buses read.
     pub measurements: usize,
+    /// Rounds of reading.
     pub steps: usize,
+    /// The probability that the decider gave its best guess.
     pub confidence: Option<f64>,
 }
 
@@ -40,7 +51,7 @@ impl Scored {
             verdict: outcome.decision.verdict,
             correct: grid.corridors(named.iter().copied()) == grid.corridors(truth.lines()),
             exact: named.iter().copied().eq(truth.lines()),
-            named: named.iter().map(|&line| grid.label(line)).collect(),
+            named: named.iter().map(|&line| ChangeLabel::Line(grid.label(line))).collect(),
             measurements: outcome.measurements,
             steps: outcome.steps,
             confidence: outcome.decision.confidence,
@@ -48,12 +59,14 @@ impl Scored {
     }
 }
 
+/// One trial of a sweep.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct TrialRecord {
     /// Draw `index / events` of event `index % events`.
     pub index: u64,
-    /// The true lines, by rising row.
-    pub truth: Vec<LineLabel>,
+    /// The true changes, by rising row.
+    pub truth: Vec<ChangeLabel>,
     /// The DC flow on each before the event, in MW.
     pub flows_mw: Vec<f64>,
     /// One per cell; none if the event's power flow has no solution.

@@ -2,12 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Cell, Machine, Settings, Tally};
-use crate::compute::BackendInfo;
+use super::{Cell, Settings, Shard};
+use crate::compute::{BackendInfo, Machine};
 use crate::grid::LineLabel;
-
-/// The version of every JSON document and stored file.
-pub const SCHEMA: u32 = 1;
 
 /// What is needed to repeat a run.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -30,8 +27,11 @@ pub struct Config {
 
 /// A sweep's identity: two runs with equal headers make equal trial records.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct Header {
+    /// What is run.
     pub config: Config,
+    /// The rules and budgets, in the order of the rows.
     pub cells: Vec<Cell>,
     /// Distinct places in the plan; each gets `config.trials` draws.
     pub events: u64,
@@ -54,6 +54,15 @@ pub struct Seconds {
     pub setup: f64,
     /// All work done per trial: simulating, selecting and deciding.
     pub run: f64,
+}
+
+/// One process's share in a run.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Sitting {
+    pub version: String,
+    pub machine: Machine,
+    pub backend: BackendInfo,
+    pub seconds: Seconds,
 }
 
 /// How one rule did at one budget.
@@ -134,35 +143,7 @@ pub struct Results {
     pub results: Vec<ResultRow>,
     /// What was capped, repaired or given up on the way.
     pub warnings: Vec<String>,
-}
-
-impl Results {
-    pub(crate) fn new(
-        header: &Header,
-        tally: &Tally,
-        machine: Machine,
-        backend: BackendInfo,
-        seconds: Seconds,
-        mut warnings: Vec<String>,
-    ) -> Self {
-        if tally.scored == 0 && tally.failed > 0 {
-            warnings.push("no trial was scored, since no power flow converged; the zeros are not results".into());
-        }
-        let events = EventCounts {
-            simulated: header.events,
-            splitting: header.splitting,
-            failed_trials: tally.failed,
-            not_converged: tally.failures(),
-        };
-        Self {
-            schema: SCHEMA,
-            config: header.config.clone(),
-            machine,
-            backend,
-            seconds,
-            events,
-            results: tally.rows(&header.cells),
-            warnings,
-        }
-    }
+    /// The part of the sweep that these results cover, unless it is the whole.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub shard: Option<Shard>,
 }

@@ -6,20 +6,10 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, at_least_one};
 use crate::flow::{Noise, Physics};
-use crate::locate::{Bayes, Detect, Select};
-
-/// The built-in deciders.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-#[non_exhaustive]
-pub enum Decide {
-    /// [`Omp`](crate::Omp).
-    Omp,
-    /// [`Bayes`].
-    Bayes,
-}
+use crate::grid::{Grid, LineChange};
+use crate::rules::{Assumptions, Count, Decide, Detect, Options, Select};
 
 /// What happens to the lines of a simulated event. It parses from `outage`, `scale:F` and `none`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -36,11 +26,11 @@ pub enum Anomaly {
 }
 
 impl Anomaly {
-    /// The factor on the reactance of the lines that a candidate event names.
-    pub(crate) fn factor(self) -> f64 {
+    /// What happens to the lines that a candidate event names.
+    pub(crate) fn change(self) -> LineChange {
         match self {
-            Self::Scale(factor) => factor,
-            Self::Outage | Self::None => f64::INFINITY,
+            Self::Scale(factor) => LineChange::Reactance(factor),
+            Self::Outage | Self::None => LineChange::Outage,
         }
     }
 }
@@ -161,14 +151,20 @@ impl Settings {
         self.detect.unwrap_or(if matches!(self.anomaly, Anomaly::Scale(_)) { Detect::Any } else { Detect::Outage })
     }
 
-    /// Refuses what is out of range on any grid.
-    pub(crate) fn check(&self) -> Result<()> {
+    pub(super) fn assumptions(&self, grid: &Grid, memory: usize, warnings: &mut Vec<String>) -> Result<Assumptions> {
+        self.check()?;
+        let Self { noise, beta, ell, prior_none, .. } = *self;
+        let (count, usual_count) = (self.max_lines.map(Count::UpTo), Count::Exactly(self.lines));
+        let (detect, event_file, change) = (self.detect(), self.event_file.as_deref(), self.anomaly.change());
+        Options { noise, beta, ell, count, usual_count, detect, event_file, change, prior_none, memory }
+            .assumptions(grid, warnings)
+    }
+
+    /// Refuses what is out of range on any grid, of the settings that only a sweep has.
+    fn check(&self) -> Result<()> {
         let refuse = |cause: String| Err(Error::Invalid(cause));
-        self.noise.check()?;
-        Bayes::check_beta(self.beta)?;
         let smallest_budget = self.budgets.as_ref().map(|budgets| budgets.iter().copied().min().unwrap_or(0));
         at_least_one(&[
-            ("--ell (buses per step)", self.ell),
             ("each of --budgets", smallest_budget),
             ("--lines", Some(self.lines)),
             ("--events", self.events),
@@ -183,13 +179,5 @@ impl Settings {
             }
             _ => Ok(()),
         }
-    }
-}
-
-/// Refuses a count of zero, by its flag.
-pub(super) fn at_least_one(counts: &[(&str, Option<usize>)]) -> Result<()> {
-    match counts.iter().find(|count| count.1 == Some(0)) {
-        Some((flag, _)) => Err(Error::Invalid(format!("{flag} must be at least 1, not 0"))),
-        None => Ok(()),
     }
 }

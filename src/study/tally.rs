@@ -2,7 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use super::{Cell, FailedEvent, ResultRow, TrialRecord};
+use super::{Cell, EventCounts, FailedEvent, Header, ResultRow, Results, Shard, Sitting, TrialRecord};
+use crate::SCHEMA;
 
 /// The normal quantile of a 95% interval.
 const Z: f64 = 1.959_963_984_540_054;
@@ -33,8 +34,9 @@ impl Tally {
     pub fn add(&mut self, record: &TrialRecord) {
         if record.outcomes.is_empty() {
             self.failed += 1;
-            let entry = self.failures.entry(record.truth.iter().map(|line| line.row).collect());
-            entry.or_insert_with(|| FailedEvent { lines: record.truth.clone(), trials: 0 }).trials += 1;
+            let lines: Vec<_> = record.truth.iter().filter_map(|change| change.line()).collect();
+            let entry = self.failures.entry(lines.iter().map(|line| line.row).collect());
+            entry.or_insert(FailedEvent { lines, trials: 0 }).trials += 1;
             if self.failures.len() > LISTED_FAILURES {
                 self.failures.pop_last();
             }
@@ -76,8 +78,17 @@ impl Tally {
         cells.iter().enumerate().map(row).collect()
     }
 
-    pub fn failures(&self) -> Vec<FailedEvent> {
-        self.failures.values().cloned().collect()
+    pub fn results(&self, header: &Header, shard: Shard, sitting: Sitting, mut warnings: Vec<String>) -> Results {
+        if self.scored == 0 && self.failed > 0 {
+            warnings.push("no trial was scored, since no power flow converged; the zeros are not results".into());
+        }
+        let (Sitting { machine, backend, seconds, .. }, &Header { events: simulated, splitting, .. }) =
+            (sitting, header);
+        let not_converged = self.failures.values().cloned().collect();
+        let events = EventCounts { simulated, splitting, failed_trials: self.failed, not_converged };
+        let (config, results) = (header.config.clone(), self.rows(&header.cells));
+        let shard = (shard != Shard::WHOLE).then_some(shard);
+        Results { schema: SCHEMA, config, machine, backend, seconds, events, results, warnings, shard }
     }
 }
 

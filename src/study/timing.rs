@@ -3,18 +3,18 @@
 //! The two sides take turns, so that a change in the machine's load falls on both.
 
 use std::hint::black_box;
-use std::sync::Arc;
+use std::ops::ControlFlow;
 use std::time::{Duration, Instant};
 
 use serde::{Deserialize, Serialize};
 
-use super::settings::at_least_one;
-use super::theory::Search;
-use super::{Config, Machine, SCHEMA, Study, Sweep, Tally};
-use crate::compute::{Backend, BackendInfo};
-use crate::error::Result;
+use super::paper::theory::Search;
+use super::{Config, Shard, Sitting, Study, Sweep, prepare_on};
+use crate::SCHEMA;
+use crate::compute::{Backend, BackendInfo, Machine};
+use crate::error::{Result, at_least_one};
 use crate::grid::Grid;
-use crate::locate::{Select, StageSeconds};
+use crate::rules::{Select, StageSeconds};
 
 /// Quick work is repeated for this long, so that the clock's grain does not show.
 const SHORTEST_SAMPLE: Duration = Duration::from_millis(40);
@@ -26,89 +26,132 @@ const LARGE_GRID_EVENTS: usize = 16;
 
 /// What the samples depend on, apart from the machine.
 #[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct TimingConfig {
     #[serde(flatten)]
+    /// The trials.
     pub sweep: Config,
+    /// Untimed samples of each side at each budget.
     pub warmup: usize,
+    /// Timed ones.
     pub repeats: usize,
 }
 
 /// One side's time per trial, by the wall clock, and its score.
 #[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct Sample {
     /// Simulating, selecting and deciding.
     pub seconds: f64,
     /// The part of that spent selecting.
     pub select_seconds: f64,
+    /// Those that were scored.
     pub trials: u64,
+    /// As in a sweep.
     pub accuracy: f64,
 }
 
 /// One turn of each side.
 #[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct Round {
+    /// Buses read.
     pub budget: usize,
+    /// What both sides ran on.
     pub backend: BackendInfo,
+    /// Worker threads.
     pub threads: usize,
+    /// The quick side.
     pub adaptive: Sample,
+    /// The slow side.
     pub exhaustive: Sample,
 }
 
 /// The medians of one budget's rounds. A range holds their least and greatest.
 #[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
 pub struct TimingRow {
+    /// Buses read.
     pub budget: usize,
+    /// Those that were scored.
     pub trials: u64,
+    /// Per trial.
     pub adaptive_seconds: f64,
+    /// Per trial.
     pub exhaustive_seconds: f64,
+    /// The second over the first.
     pub ratio: f64,
+    /// The part spent selecting.
     pub adaptive_select_seconds: f64,
+    /// The part spent selecting.
     pub exhaustive_select_seconds: f64,
+    /// The second over the first.
     pub select_ratio: f64,
+    /// Of `adaptive_seconds`.
     pub adaptive_range: [f64; 2],
+    /// Of `exhaustive_seconds`.
     pub exhaustive_range: [f64; 2],
+    /// Of `ratio`.
     pub ratio_range: [f64; 2],
+    /// As in a sweep.
     pub adaptive_accuracy: f64,
+    /// As in a sweep.
     pub exhaustive_accuracy: f64,
 }
 
 /// Theorem 1 at the first choice of a bus, on one CPU thread.
 #[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
 pub struct SubsetTiming {
+    /// The sets that the literal search visits.
     pub subsets: u64,
+    /// Searching all subsets of all buses.
     pub literal_seconds: f64,
+    /// Searching the prefixes of each bus's neighbours.
     pub shortcut_seconds: f64,
+    /// The first over the second.
     pub ratio: f64,
     /// Between the two values of any bus's metric.
     pub largest_difference: f64,
 }
 
+/// The JSON of `gridloc timing`.
 #[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
 pub struct TimingResults {
+    /// The version of this format.
     pub schema: u32,
+    /// What was run.
     pub config: TimingConfig,
+    /// On what.
     pub machine: Machine,
+    /// That of the last round.
     pub backend: BackendInfo,
     /// Trials that are timed but not scored, because their power flow did not converge.
     pub failed_trials: u64,
+    /// A row per budget.
     pub results: Vec<TimingRow>,
     /// Present on grids of at most 20 buses.
     pub subset_search: Option<SubsetTiming>,
+    /// Every round.
     pub samples: Vec<Round>,
+    /// What was capped or repaired on the way.
     pub warnings: Vec<String>,
 }
 
 /// A comparison that is ready to run.
 pub struct Timing {
+    /// What will be run.
     pub config: TimingConfig,
+    /// Those of the settings.
     pub warnings: Vec<String>,
-    grid: Arc<Grid>,
+    grid: Grid,
     sweep: Sweep,
 }
 
 impl Timing {
     /// Checks the settings. The selectors of `sweep` are replaced by the two sides.
-    pub fn new(grid: Arc<Grid>, mut sweep: Sweep, warmup: usize, repeats: usize) -> Result<Self> {
+    pub fn new(grid: Grid, mut sweep: Sweep, warmup: usize, repeats: usize) -> Result<Self> {
         at_least_one(&[("--repeats", Some(repeats))])?;
         let (settings, mut warnings) = (&mut sweep.settings, Vec::new());
         settings.select = Some(vec![Select::Adaptive, Select::Exhaustive]);
@@ -120,10 +163,18 @@ impl Timing {
                 grid.bus_count()
             ));
         }
-        let config = TimingConfig { sweep: Study::preview(Arc::clone(&grid), &sweep)?.config, warmup, repeats };
+        let config = TimingConfig { sweep: sweep.header(&grid)?.config, warmup, repeats };
         Ok(Self { config, warnings, grid, sweep })
     }
 
+    /// What a results folder is known by. Files go by their hashes, so they may move; and a later release may open it.
+    pub fn identity(&self) -> TimingConfig {
+        let mut identity = self.config.clone();
+        (identity.sweep.case, identity.sweep.version, identity.sweep.settings.event_file) = Default::default();
+        identity
+    }
+
+    /// The budgets that are timed.
     pub fn budgets(&self) -> &[usize] {
         self.config.sweep.settings.budgets.as_deref().unwrap_or_default()
     }
@@ -131,10 +182,10 @@ impl Timing {
     /// Adds the rounds that `samples` lacks, and shows each new one to `keep`.
     pub fn run(&self, mut samples: Vec<Round>, mut keep: impl FnMut(&Round) -> Result<()>) -> Result<TimingResults> {
         // `auto` chooses once, here, so that both sides get the same backend.
-        let pilot = Study::new(Arc::clone(&self.grid), &self.sweep, None)?;
-        let (machine, backend, total) = (pilot.machine(), pilot.backend(), pilot.header.total());
-        let device = (backend.kind == Backend::Gpu).then(|| pilot.kernels());
-        let mut warnings = [self.warnings.clone(), pilot.take_warnings()].concat();
+        let pilot = self.sweep.prepare(&self.grid)?;
+        let (Sitting { machine, backend, .. }, total) = (pilot.sitting(0.0), pilot.header().total());
+        let device = (backend.kind == Backend::Gpu).then(|| pilot.trials.problem.kernels());
+        let mut warnings = [self.warnings.clone(), pilot.warnings()].concat();
         drop(pilot);
         if samples.iter().any(|round| (&round.backend, round.threads) != (&backend, machine.threads)) {
             warnings.push(
@@ -145,7 +196,7 @@ impl Timing {
             let mut sweep = self.sweep.clone();
             (sweep.settings.select, sweep.settings.budgets) = (Some(vec![select]), Some(vec![budget]));
             sweep.resources.backend = backend.kind;
-            let study = Study::new(Arc::clone(&self.grid), &sweep, device.clone())?;
+            let study = prepare_on(&self.grid, &sweep, device.clone())?;
             (0..self.config.warmup).try_for_each(|_| sample(&study).map(drop)).map(|()| study)
         };
         let mut results = Vec::new();
@@ -180,17 +231,14 @@ impl Timing {
 fn sample(study: &Study) -> Result<Sample> {
     let (started, mut trials, mut stages) = (Instant::now(), 0, StageSeconds::default());
     loop {
-        let mut tally = Tally::default();
-        stages += study.run((0, 1), study.header.total(), |records| {
-            records.iter().for_each(|record| tally.add(record));
-            Ok(())
-        })?;
-        trials += study.header.total();
+        let (tally, spent) = study.tally(Shard::WHOLE, |_| ControlFlow::Continue(()))?;
+        stages += spent;
+        trials += study.header().total();
         if started.elapsed() >= SHORTEST_SAMPLE {
             let seconds = started.elapsed().as_secs_f64() / trials as f64;
             // The stages are summed over threads, so only their shares carry over to the wall clock.
             let select_seconds = seconds * stages.select / (stages.simulate + stages.select + stages.decide);
-            let accuracy = tally.rows(&study.header.cells)[0].accuracy;
+            let accuracy = tally.rows(&study.header().cells)[0].accuracy;
             return Ok(Sample { seconds, select_seconds, trials: tally.scored, accuracy });
         }
     }
@@ -228,7 +276,7 @@ fn row(rounds: &[&Round]) -> TimingRow {
 }
 
 /// Times both forms of `search`, after one untimed call of each.
-pub fn time_subsets(search: &Search, repeats: usize) -> SubsetTiming {
+pub(super) fn time_subsets(search: &Search, repeats: usize) -> SubsetTiming {
     let differences = search.literal().into_iter().zip(search.shortcut()).map(|pair| (pair.0 - pair.1).abs());
     let largest_difference = differences.fold(0.0, f64::max);
     let time = |form: fn(&Search) -> Vec<f64>| {

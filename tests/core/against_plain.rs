@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use gridloc::internals::{Dc, Disturbance};
+use gridloc::bench::{Dc, Disturbance};
 use gridloc::{
     Backend, Bus, Covariance, Decider, Decision, Event, Line, NoiseModel, Omp, Physics, Problem, Result, Rule, Select,
     Selector, Settings, Simulation, Sweep, Trial,

@@ -1,6 +1,6 @@
 //! Grids as they come: each repair is made, and said.
 
-use gridloc::internals::GridInfo;
+use gridloc::GridInfo;
 use gridloc::{Event, Grid, Physics, Select};
 
 use crate::support::{assert_close, edited_case14, grid, simulate, sweep};
@@ -57,7 +57,7 @@ fn reactances_that_cancel_in_a_pivot_still_solve() {
 fn a_singular_grid_is_refused() {
     let cancelled =
         edited_case14("mpc.branch(21, :) = mpc.branch(14, :); mpc.branch(21, 4) = -mpc.branch(14, 4);").unwrap();
-    assert!(GridInfo::of(cancelled, false).unwrap_err().to_string().contains("singular"));
+    assert!(GridInfo::of(&cancelled, false).unwrap_err().to_string().contains("singular"));
 }
 
 #[test]

@@ -102,7 +102,7 @@ fn a_quiet_grid_is_no_event_and_a_lost_load_is_unexplained() {
         let grid = grid(case);
         let mut locator = locator(&grid, |_| {});
         assert_eq!(locator.locate(&snapshot(&grid, |_| {})).unwrap().verdict, Verdict::None, "{case}");
-        let step = 20.0 * 0.01 * gridloc::internals::GridInfo::of(grid.clone(), false).unwrap().mean_injection_mw;
+        let step = 20.0 * 0.01 * gridloc::GridInfo::of(&grid, false).unwrap().mean_injection_mw;
         let buses: Vec<_> = grid.buses().filter(|&bus| !grid.is_reference(bus)).step_by(3).collect();
         let mut answer = |bus: gridloc::Bus| {
             locator

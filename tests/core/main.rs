@@ -4,6 +4,8 @@ mod against_plain;
 mod bayes;
 mod command_line;
 mod grids;
+mod layers;
+mod library;
 mod locate;
 mod matpower;
 mod plain;

@@ -4,8 +4,8 @@ use std::collections::{BTreeMap, HashMap};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use gridloc::internals::{Ac, Dc, Disturbance, GridInfo};
-use gridloc::{Event, Grid, Physics};
+use gridloc::bench::{Ac, Dc, Disturbance};
+use gridloc::{Event, Grid, GridInfo, Physics};
 use serde::Deserialize;
 
 use crate::support::{CASES, Oracle, assert_close, data, grid, json, simulate};
@@ -63,7 +63,7 @@ fn reused_factors_give_newtons_solution_for_every_outage() {
 
 #[test]
 fn the_bundled_grids_have_19_177_and_2252_events() {
-    assert_eq!(CASES.map(|case| GridInfo::of(grid(case), false).unwrap().events), [19, 177, 2252]);
+    assert_eq!(CASES.map(|case| GridInfo::of(&grid(case), false).unwrap().events), [19, 177, 2252]);
 }
 
 #[derive(Deserialize)]

@@ -1,9 +1,9 @@
 //! Accuracy against an independent implementation's, and what a sweep promises.
 
-use std::sync::Arc;
+use std::ops::ControlFlow;
 
-use gridloc::internals::{Study, TrialRecord, wilson};
 use gridloc::{Anomaly, Bus, Covariance, Event, Omp, Physics, Problem, Result, Rule, Select, Selector, Sweep, Trial};
+use gridloc::{Shard, TrialRecord, wilson};
 
 use crate::support::{assert_close, edited_case14, grid, rows, sweep};
 
@@ -13,7 +13,11 @@ fn accuracies(case: &str, sweep: &Sweep) -> Vec<f64> {
 
 fn records(case: &str, sweep: &Sweep) -> Vec<TrialRecord> {
     let mut records = Vec::new();
-    Study::new(Arc::new(grid(case)), sweep, None).unwrap().run_all(|record| records.push(record.clone())).unwrap();
+    let keep = |batch: &[TrialRecord]| {
+        records.extend_from_slice(batch);
+        ControlFlow::Continue(())
+    };
+    sweep.prepare(&grid(case)).unwrap().run(Shard::WHOLE, keep).unwrap();
     records
 }
 

@@ -7,9 +7,9 @@
 //! - for the first atom, `‖y‖²` less an old misfit, since misfits never fall either.
 
 use super::whiten::products;
-use crate::compute::vector::dot;
 use crate::compute::{BLIND, CorrelationJob, Dictionary, Shortlist};
 use crate::simd::vectorized;
+use crate::vector::dot;
 
 /// The relative room that every bound leaves for rounding. It is far above the width of a tie.
 const SLACK: f64 = 1e-4;

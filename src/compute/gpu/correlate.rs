@@ -8,9 +8,9 @@ use super::rows::Rows;
 use super::search::{Cost, Search};
 use super::tables::Slab;
 use super::{Gpu, Kernel, Shader};
-use crate::compute::vector::dot;
 use crate::compute::{CorrelationJob, Dictionary, Projection, Shortlist, TableId, nearest_earlier};
 use crate::error::Result;
+use crate::vector::dot;
 
 /// Room for the rounding of an f64 score, which may put it above `‖r‖²`, and for a tie.
 const SLACK: f64 = 1e-6;

@@ -2,6 +2,7 @@
 
 /// A file of `shaders/` that has an entry point.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[allow(missing_docs)]
 pub enum Shader {
     Correlate,
     Recorrelate,
@@ -12,6 +13,7 @@ pub enum Shader {
 }
 
 impl Shader {
+    /// In the order of their pipelines.
     pub const ALL: [Self; 6] =
         [Self::Correlate, Self::Recorrelate, Self::Metrics, Self::Likelihoods, Self::Separations, Self::Shortlist];
 

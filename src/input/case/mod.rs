@@ -9,6 +9,7 @@ use std::path::Path;
 use super::{Case, Fault, matlab, read_file, text};
 use crate::error::{Error, Result};
 use output::Output;
+use rows::Table;
 
 /// The cases that are compiled in.
 pub const BUNDLED: [&str; 3] = ["case14", "case118", "case2383wp"];
@@ -44,6 +45,31 @@ impl Case {
         Self::parse(&source, &bytes)
     }
 
+    /// Checks tables that are in memory. A row's number stands for its line.
+    pub fn from_tables(
+        source: &str,
+        base_mva: f64,
+        bus: &[impl AsRef<[f64]>],
+        generator: &[impl AsRef<[f64]>],
+        branch: &[impl AsRef<[f64]>],
+    ) -> Result<Self> {
+        if !(base_mva.is_finite() && base_mva > 0.0) {
+            return Err(Error::input(source, None, format!("baseMVA must be a positive number, not {base_mva}")));
+        }
+        let table = |part: &str, columns: usize| {
+            let rows: Table<'_> = match part {
+                "bus" => (1..).zip(bus.iter().map(AsRef::as_ref)).collect(),
+                "gen" => (1..).zip(generator.iter().map(AsRef::as_ref)).collect(),
+                _ => (1..).zip(branch.iter().map(AsRef::as_ref)).collect(),
+            };
+            match rows.iter().find(|(_, cells)| cells.len() < columns) {
+                Some(&(row, _)) => Err(Fault::at(row, format!("a row of `{part}` needs at least {columns} columns"))),
+                None => Ok(rows),
+            }
+        };
+        check(source, base_mva, table).map_err(|fault| fault.in_file(source))
+    }
+
     /// Evaluates the text of a case file. `source` names it in messages.
     ///
     /// # Errors
@@ -63,15 +89,19 @@ fn evaluate(source: &str, bytes: &[u8]) -> Result<Case, Fault> {
     let finished = matlab::run(&text)?;
     let output = Output::find(&finished)?;
     let base_mva = output.base_mva()?;
-    let buses = rows::Buses::read(output.table("bus", 13)?)?;
-    let generators = buses.generators(output.table("gen", 10)?)?;
-    let branches = buses.branches(output.table("branch", 11)?)?;
     Ok(Case {
-        source: source.to_owned(),
-        base_mva,
-        buses: buses.rows,
-        generators,
-        branches,
         warnings: output.warnings(source),
+        ..check(source, base_mva, |part, columns| output.table(part, columns))?
     })
+}
+
+/// `table` gives the rows of a table by its name, if they have so many columns.
+fn check<'t>(
+    source: &str,
+    base_mva: f64,
+    table: impl Fn(&str, usize) -> Result<Table<'t>, Fault>,
+) -> Result<Case, Fault> {
+    let buses = rows::Buses::read(table("bus", 13)?)?;
+    let (generators, branches) = (buses.generators(table("gen", 10)?)?, buses.branches(table("branch", 11)?)?);
+    Ok(Case { source: source.to_owned(), base_mva, buses: buses.rows, generators, branches, warnings: Vec::new() })
 }

@@ -1,5 +1,6 @@
 //! Finding the case among the variables that a file leaves behind.
 
+use super::rows::Table;
 use crate::input::Fault;
 use crate::input::matlab::{Finished, Matrix, Value};
 
@@ -78,13 +79,13 @@ impl<'f, 'a> Output<'f, 'a> {
     ///
     /// The format's unused columns are demanded too: when one is missing, there is no
     /// telling which.
-    pub fn table(&self, part: &str, columns: usize) -> Result<&'f Matrix, Fault> {
+    pub fn table(&self, part: &str, columns: usize) -> Result<Table<'f>, Fault> {
         let table = self.matrix(part)?;
         if table.rows() > 0 && table.columns() < columns {
             let cause = format!("`{}` has {} columns, but needs at least {columns}", self.name(part), table.columns());
             return Err(Fault::at(table.line(0), cause));
         }
-        Ok(table)
+        Ok((0..table.rows()).map(|row| (table.line(row), table.row(row))).collect())
     }
 
     pub fn warnings(&self, source: &str) -> Vec<String> {

@@ -2,7 +2,6 @@
 
 use std::collections::HashMap;
 
-use crate::input::matlab::Matrix;
 use crate::input::{BranchRow, BusKind, BusRow, Fault, GenRow, limits};
 
 /// One row of a table, with columns counted from 1 as in MATPOWER's manual.
@@ -15,8 +14,11 @@ struct Row<'t> {
     name: fn(&Row<'_>) -> String,
 }
 
-fn rows(table: &Matrix, name: fn(&Row<'_>) -> String) -> impl Iterator<Item = Row<'_>> {
-    (0..table.rows()).map(move |row| Row { cells: table.row(row), number: row + 1, line: table.line(row), name })
+/// Each row's line in the file, and its cells.
+pub type Table<'t> = Vec<(usize, &'t [f64])>;
+
+fn rows<'t>(table: Table<'t>, name: fn(&Row<'_>) -> String) -> impl Iterator<Item = Row<'t>> {
+    table.into_iter().zip(1..).map(move |((line, cells), number)| Row { cells, number, line, name })
 }
 
 impl Row<'_> {
@@ -63,12 +65,11 @@ pub struct Buses {
 }
 
 impl Buses {
-    pub fn read(table: &Matrix) -> Result<Self, Fault> {
+    pub fn read(table: Table<'_>) -> Result<Self, Fault> {
         if table.is_empty() {
             return Err(Fault::whole_file("the bus table is empty"));
         }
-        let mut buses =
-            Self { rows: Vec::with_capacity(table.rows()), positions: HashMap::with_capacity(table.rows()) };
+        let mut buses = Self { rows: Vec::with_capacity(table.len()), positions: HashMap::with_capacity(table.len()) };
         for row in rows(table, |row| format!("bus {}", row.shown(1))) {
             let bus = bus(&row)?;
             if let Some(first) = buses.positions.insert(bus.number, buses.rows.len()) {
@@ -94,7 +95,7 @@ impl Buses {
         self.rows[position].kind != BusKind::Isolated
     }
 
-    pub fn generators(&self, table: &Matrix) -> Result<Vec<GenRow>, Fault> {
+    pub fn generators(&self, table: Table<'_>) -> Result<Vec<GenRow>, Fault> {
         let generator = |row: Row<'_>| {
             let bus = self.position(&row, 1, "stands")?;
             let in_service = row.finite(8, "status", true)? > 0.0;
@@ -111,7 +112,7 @@ impl Buses {
         rows(table, name).map(generator).collect()
     }
 
-    pub fn branches(&self, table: &Matrix) -> Result<Vec<BranchRow>, Fault> {
+    pub fn branches(&self, table: Table<'_>) -> Result<Vec<BranchRow>, Fault> {
         let name = |row: &Row<'_>| format!("branch {} ({}-{})", row.number, row.shown(1), row.shown(2));
         rows(table, name).map(|row| self.branch(&row)).collect()
     }

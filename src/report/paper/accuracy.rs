@@ -1,43 +1,39 @@
 //! Items 2, 3 and 7: the adaptive rule's accuracy at fixed budgets.
 
-use gridloc::Result;
-use serde_json::json;
+use gridloc::Select::{self, Adaptive, Full, Metric, Random, Static};
+use gridloc::Selector;
+use gridloc::paper::{ENOUGH, Estimate, Run};
 
-use super::judge::{Claim, Estimate, list};
-use super::lab::{IEEE, POLISH, Run};
+use super::Section;
+use super::judge::{Claim, list};
 use super::plot::{accuracy_axis, banded, chart, curve, slot};
-use super::{Lab, Section};
 use crate::report::{Axis, Svg};
 
-/// The budget from which the paper finds accuracy near that of all buses.
-const ENOUGH: usize = 70;
 /// Our reading of "close" and of "a large margin", as differences in accuracy.
 const CLOSE: f64 = 0.05;
 const LARGE: f64 = 0.1;
-const PAIR: [&str; 2] = ["static", "adaptive"];
+const PAIR: [Select; 2] = [Static, Adaptive];
 /// All of case118's buses but the reference.
 const ALL: usize = 117;
 
-fn figure(run: &Run, selectors: &[&str]) -> Svg {
-    let curves = selectors.iter().map(|&select| curve(select, run.rows(select)).slot(slot(select)));
+fn figure(run: &Run, selectors: &[Select]) -> Svg {
+    let curves = selectors.iter().map(|&select| curve(select.name(), run.rows(select)).slot(slot(select)));
     chart(Axis::linear("Buses read"), accuracy_axis(), curves)
 }
 
 /// The most by which `adaptive` leads `static` at any budget.
 fn largest_lead(run: &Run) -> Estimate {
-    let leads = run.rows("adaptive").map(|row| run.lead(row.budget));
+    let leads = run.rows(Adaptive).map(|row| run.lead(row.budget));
     leads.max_by(|a, b| a.value.total_cmp(&b.value)).unwrap_or(Estimate::new(0.0, [0.0; 2]))
 }
 
-pub fn measurements(lab: &mut Lab, section: &mut Section) -> Result<()> {
-    let selectors = ["static", "random", "adaptive", "metric"];
-    let run = lab.sweep(IEEE, &json!({"select": selectors, "trials": lab.size(40)}))?;
-    let partial: Vec<usize> = run.rows("static").map(|row| row.budget).filter(|&budget| budget < ALL).collect();
-    let at = |budget: usize| run.accuracy("adaptive", budget);
+pub fn measurements(run: &Run, section: &mut Section) {
+    let partial: Vec<usize> = run.rows(Static).map(|row| row.budget).filter(|&budget| budget < ALL).collect();
+    let at = |budget: usize| run.accuracy(Adaptive, budget);
     let per_bus = |from: usize, to: usize| (at(to) - at(from)).map(|gain| gain / (to - from) as f64);
     let (early, late, shortfall) = (per_bus(partial[0], ENOUGH), per_bus(ENOUGH, ALL), at(ALL) - at(ENOUGH));
     section
-        .figure("accuracy", figure(&run, &selectors), "Accuracy on case118 at ℓ = 5, over all its single-line outages.")
+        .figure("accuracy", figure(run, &[Static, Random, Adaptive, Metric]), "Accuracy on case118 at ℓ = 5, over all its single-line outages.")
         .claim(Claim::judged(
             "Adaptive beats static",
             "For any equal number of measurements, adaptive selection is more accurate than reading the buses of highest degree.",
@@ -60,30 +56,21 @@ pub fn measurements(lab: &mut Lab, section: &mut Section) -> Result<()> {
         .paragraph(format!(
             "The paper plots neither of the other two curves. At 70 buses, adaptive selection leads a random order by {}. \
              Choosing by the paper's metric alone, which Algorithm 1 replaces, leads adaptive selection by {}.",
-            at(ENOUGH) - run.accuracy("random", ENOUGH),
-            run.accuracy("metric", ENOUGH) - at(ENOUGH),
+            at(ENOUGH) - run.accuracy(Random, ENOUGH),
+            run.accuracy(Metric, ENOUGH) - at(ENOUGH),
         ))
-        .sweeps([&run]);
-    Ok(())
+        .sweeps([run]);
 }
 
-pub fn lines(lab: &mut Lab, section: &mut Section) -> Result<()> {
-    let mut runs = Vec::new();
-    for lines in 1..=4 {
-        let mut flags = json!({"select": ["static", "adaptive", "full"], "budgets": [ENOUGH], "lines": lines});
-        // Single outages are few enough to take all, so it is their noise that is drawn again.
-        let (flag, size) = if lines == 1 { ("trials", 40) } else { ("events", 7000) };
-        flags[flag] = lab.size(size).into();
-        runs.push(lab.sweep(IEEE, &flags)?);
-    }
-    let series = |(select, label): (&str, &str)| {
+pub fn lines(runs: &[Run], section: &mut Section) {
+    let series = |(select, label): (Select, &str)| {
         let points =
             runs.iter().zip(1..).map(|(run, lines)| (f64::from(lines), Estimate::accuracy(run.row(select, None))));
         banded(label, points).slot(slot(select))
     };
-    let rules = [("static", "static, 70 buses"), ("adaptive", "adaptive, 70 buses"), ("full", "all buses")];
+    let rules = [(Static, "static, 70 buses"), (Adaptive, "adaptive, 70 buses"), (Full, "all buses")];
     let leads = runs.iter().map(|run| run.lead(ENOUGH));
-    let shortfalls = runs.iter().map(|run| run.accuracy("full", ALL) - run.accuracy("adaptive", ENOUGH));
+    let shortfalls = runs.iter().map(|run| run.accuracy(Full, ALL) - run.accuracy(Adaptive, ENOUGH));
     section
         .figure(
             "lines",
@@ -108,19 +95,13 @@ pub fn lines(lab: &mut Lab, section: &mut Section) -> Result<()> {
             ),
             shortfalls.map(|gap| gap.at_most(CLOSE)),
         ))
-        .sweeps(&runs);
-    Ok(())
+        .sweeps(runs);
 }
 
-pub fn polish(lab: &mut Lab, section: &mut Section) -> Result<()> {
-    let mut run = |case: &str, noise: f64, flag: &str, size: usize| {
-        lab.sweep(case, &json!({"select": PAIR, "noise": noise, flag: lab.size(size)}))
-    };
-    let (clean, noisy) = (run(POLISH, 0.0, "events", 2252)?, run(POLISH, 0.01, "events", 2252)?);
-    let (small_clean, small_noisy) = (run(IEEE, 0.0, "trials", 10)?, run(IEEE, 0.01, "trials", 10)?);
-    let cap = clean.row("adaptive", None).budget;
+pub fn polish([clean, noisy, small_clean, small_noisy]: [Run; 4], section: &mut Section) {
+    let cap = clean.row(Adaptive, None).budget;
     let outcome = |run: &Run| {
-        let [adaptive, fixed] = ["adaptive", "static"].map(|select| run.accuracy(select, cap).value);
+        let [adaptive, fixed] = [Adaptive, Static].map(|select| run.accuracy(select, cap).value);
         format!("after {cap} buses adaptive has {adaptive:.2} and static {fixed:.2}: a lead of {}", run.lead(cap))
     };
     let leads = [[&clean, &small_clean], [&noisy, &small_noisy]].map(|pair| pair.map(largest_lead));
@@ -144,5 +125,4 @@ pub fn polish(lab: &mut Lab, section: &mut Section) -> Result<()> {
         ))
         .paragraph(format!("With noise, {}.", outcome(&noisy)))
         .sweeps([&clean, &noisy, &small_clean, &small_noisy]);
-    Ok(())
 }

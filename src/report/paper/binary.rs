@@ -1,16 +1,11 @@
 //! Item 8: the sequential test behind Theorems 1 and 2.
 
-use gridloc::internals::theory::{BinaryRow, BinaryTest, Order};
-use gridloc::{Grid, Result};
+use gridloc::paper::{BETAS, BinaryRow, Estimate, Order};
 
-use super::judge::{Claim, Estimate, list};
-use super::lab::IEEE;
+use super::Section;
+use super::judge::{Claim, list};
 use super::plot::{banded, chart};
-use super::{Lab, Section};
 use crate::report::{Axis, Cell, Series, Table};
-
-/// Smaller values would leave too few errors to count.
-const BETAS: [f64; 6] = [0.2, 0.1, 0.03, 0.01, 0.003, 0.001];
 
 fn stop(row: &BinaryRow) -> Estimate {
     Estimate::new(row.mean_stop, [row.mean_stop - row.stop_margin, row.mean_stop + row.stop_margin])
@@ -32,16 +27,15 @@ fn table(rows: &[BinaryRow]) -> Table {
     table
 }
 
-pub fn fill(lab: &mut Lab, section: &mut Section) -> Result<()> {
-    let runs = lab.size(40_000) as u64;
-    let rows = BinaryTest::new(&Grid::load(IEEE)?).run(&BETAS, runs, lab.seed, lab.resources)?;
+pub fn fill(rows: &[BinaryRow], command: String, section: &mut Section) {
+    let runs = rows[0].runs;
     let curves = |estimate: fn(&BinaryRow) -> Estimate| {
         let curve =
             move |rows: &[BinaryRow]| banded(rows[0].order.name(), rows.iter().map(|row| (row.beta, estimate(row))));
         rows.chunks(BETAS.len()).map(curve)
     };
-    let beta_axis = || Axis::log("Error probability allowed, β").ticks(BETAS);
-    let bound = Series::reference("β", BETAS.map(|beta| (beta, beta)));
+    let beta_axis = || Axis::log("Error probability allowed, β").ticks(BETAS.iter().copied());
+    let bound = Series::reference("β", BETAS.iter().map(|&beta| (beta, beta)));
     let smallest = BETAS[BETAS.len() - 1];
     let last: Vec<&BinaryRow> = rows.iter().filter(|row| row.beta == smallest).collect();
     let rivals = last.iter().filter(|row| row.order != Order::LookAhead);
@@ -82,7 +76,6 @@ pub fn fill(lab: &mut Lab, section: &mut Section) -> Result<()> {
             ),
             rivals.map(|rival| (stop(rival) - stop(last[0])).above(0.0)),
         ))
-        .data("binary", &table(&rows))
-        .command(lab.only("binary"));
-    Ok(())
+        .data("binary", &table(rows))
+        .command(command);
 }

@@ -1,14 +1,16 @@
 //! The charts and the table of rows that the items share.
 
-use gridloc::ResultRow;
+use gridloc::paper::{Estimate, Run};
+use gridloc::{ResultRow, Select};
 
-use super::judge::Estimate;
-use super::lab::Run;
 use crate::report::{Axis, Cell, Chart, Series, Svg, Table};
 
 /// A selector keeps its look through the whole report.
-pub fn slot(select: &str) -> usize {
-    ["bayes", "adaptive", "static", "random", "metric"].iter().position(|&name| name == select).unwrap_or(6)
+pub fn slot(select: Select) -> usize {
+    [Select::Bayes, Select::Adaptive, Select::Static, Select::Random, Select::Metric]
+        .iter()
+        .position(|&other| other == select)
+        .unwrap_or(6)
 }
 
 pub fn accuracy_axis() -> Axis {

@@ -1,8 +1,8 @@
 //! What one item contributes: its part of the page, and its files.
 
-use super::Item;
+use gridloc::paper::Run;
+
 use super::judge::Claim;
-use super::lab::Run;
 use super::plot;
 use crate::report::{Page, Svg, Table};
 
@@ -15,7 +15,9 @@ enum Block {
 }
 
 pub struct Section {
-    pub item: Item,
+    /// What `--only` calls it.
+    pub name: &'static str,
+    pub title: &'static str,
     blocks: Vec<Block>,
     /// Names and contents.
     files: Vec<(String, String)>,
@@ -23,8 +25,8 @@ pub struct Section {
 }
 
 impl Section {
-    pub fn new(item: Item) -> Self {
-        Self { item, blocks: Vec::new(), files: Vec::new(), commands: Vec::new() }
+    pub fn new(name: &'static str, title: &'static str) -> Self {
+        Self { name, title, blocks: Vec::new(), files: Vec::new(), commands: Vec::new() }
     }
 
     pub fn paragraph(&mut self, text: impl Into<String>) -> &mut Self {
@@ -65,7 +67,7 @@ impl Section {
     /// Lists the commands of `runs`, and keeps all their rows as `ITEM-sweeps.csv`.
     pub fn sweeps<'a>(&mut self, runs: impl IntoIterator<Item = &'a Run> + Clone) -> &mut Self {
         self.commands.extend(runs.clone().into_iter().map(|run| run.command.clone()));
-        self.data(&format!("{}-sweeps", self.item.name), &plot::rows_table(runs))
+        self.data(&format!("{}-sweeps", self.name), &plot::rows_table(runs))
     }
 
     fn push(&mut self, block: Block) -> &mut Self {
@@ -82,7 +84,7 @@ impl Section {
     }
 
     pub fn write(&self, page: &mut Page) {
-        page.section(self.item.title);
+        page.section(self.title);
         for block in &self.blocks {
             match block {
                 Block::Paragraph(text) => page.paragraph(text),

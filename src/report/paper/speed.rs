@@ -1,15 +1,9 @@
 //! Item 4: the paper's timing table, and Theorem 1.
 
-use std::sync::Arc;
+use gridloc::paper::{Paper, Speed};
 
-use gridloc::internals::theory::Search;
-use gridloc::internals::timing::{Timing, time_subsets};
-use gridloc::{Grid, Result};
-use serde_json::json;
-
+use super::Section;
 use super::judge::{Claim, list};
-use super::lab::IEEE;
-use super::{Lab, Section};
 use crate::report::{Cell, Table, timing};
 
 /// Exhaustive time over adaptive time in the paper's table, at 30, 50, 70 and 90 measurements.
@@ -17,11 +11,8 @@ const PUBLISHED: [f64; 4] = [23.2, 17.9, 14.2, 11.2];
 /// Metrics this close differ only by rounding.
 const ROUNDING: f64 = 1e-12;
 
-pub fn fill(lab: &mut Lab, section: &mut Section) -> Result<()> {
-    let repeats = lab.size(5);
-    let timing = Timing::new(Arc::new(Grid::load(IEEE)?), lab.settings(&json!({})), 1, repeats)?;
-    let results = timing.run(Vec::new(), |_| Ok(()))?;
-    lab.warn(&results.warnings);
+pub fn fill(Speed { timing: results, subsets, .. }: Speed, paper: &Paper, section: &mut Section) {
+    let repeats = results.config.repeats;
     let mut ratios = Table::new(["buses read", "the paper's ratio", "our ratio", "selecting only"]);
     for (row, published) in results.results.iter().zip(PUBLISHED) {
         let times = [published, row.ratio, row.select_ratio].map(|ratio| Cell::Number(ratio, 1));
@@ -43,9 +34,9 @@ pub fn fill(lab: &mut Lab, section: &mut Section) -> Result<()> {
             ),
             [],
         ))
-        .command(lab.command(&format!("timing {IEEE}"), &json!({"repeats": repeats})));
+        .command(paper.command(&format!("timing case118 --repeats {repeats}")));
 
-    if let Some(search) = Search::new(&Grid::load("case14")?).map(|search| time_subsets(&search, repeats)) {
+    if let Some(search) = subsets {
         section
             .claim(Claim::judged(
                 "Theorem 1",
@@ -53,7 +44,6 @@ pub fn fill(lab: &mut Lab, section: &mut Section) -> Result<()> {
                 format!("This was tried on case14. {}", timing::subset_finding(&search)),
                 [Some(search.largest_difference < ROUNDING)],
             ))
-            .command(lab.command("timing case14", &json!({"budgets": [10], "repeats": repeats})));
+            .command(paper.command(&format!("timing case14 --budgets 10 --repeats {repeats}")));
     }
-    Ok(())
 }

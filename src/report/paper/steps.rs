@@ -1,56 +1,30 @@
 //! Items 5 and 6: what ℓ, the number of buses per step, costs in measurements and in delay.
 
-use gridloc::{Result, ResultRow};
-use serde_json::json;
+use gridloc::paper::{ELLS, Estimate, LEVELS, Needed};
 
-use super::judge::{Claim, Estimate, list};
-use super::lab::{IEEE, Run};
+use super::Section;
+use super::judge::{Claim, list};
 use super::plot::{banded, chart};
-use super::{Lab, Section};
 use crate::report::{Axis, Cell, Table};
-
-const ELLS: [usize; 6] = [1, 2, 3, 5, 7, 10];
-const LEVELS: [f64; 3] = [0.6, 0.7, 0.8];
 
 /// A cost at each of [`ELLS`] and each of [`LEVELS`].
 type Costs = [[Estimate; LEVELS.len()]; ELLS.len()];
 
-/// The budget at which `accuracy` first reaches `level`, interpolated between two rows; NaN if it never does.
-fn crossing(rows: &[ResultRow], level: f64, accuracy: fn(&ResultRow) -> f64) -> f64 {
-    let points: Vec<(f64, f64)> =
-        [(0.0, 0.0)].into_iter().chain(rows.iter().map(|row| (row.budget as f64, accuracy(row)))).collect();
-    let pair = points.windows(2).find(|pair| pair[1].1 >= level);
-    pair.map_or(f64::NAN, |pair| pair[0].0 + (pair[1].0 - pair[0].0) * (level - pair[0].1) / (pair[1].1 - pair[0].1))
-}
-
-fn needed(lab: &mut Lab) -> Result<(Vec<Run>, Costs)> {
-    let budgets: Vec<usize> = (15..=100).step_by(5).collect();
-    let flags = ELLS.map(|ell| json!({"select": ["adaptive"], "ell": ell, "budgets": budgets, "trials": lab.size(30)}));
-    let runs: Vec<Run> = flags.iter().map(|flags| lab.sweep(IEEE, flags)).collect::<Result<_>>()?;
-    let costs = std::array::from_fn(|place| {
-        LEVELS.map(|level| {
-            let at = |accuracy| crossing(&runs[place].results.results, level, accuracy);
-            Estimate::new(at(|row| row.accuracy), [at(|row| row.ci95[1]), at(|row| row.ci95[0])])
-        })
-    });
-    Ok((runs, costs))
-}
-
 fn show(section: &mut Section, costs: &Costs, axis: Axis, caption: &str) {
-    let name = section.item.name;
+    let name = section.name;
     let mut table = Table::new(["ell", "accuracy", name, "ci95_low", "ci95_high"]);
-    for (ell, costs) in ELLS.into_iter().zip(costs) {
+    for (&ell, costs) in ELLS.iter().zip(costs) {
         for (level, cost) in LEVELS.into_iter().zip(costs) {
             let numbers = [level, cost.value, cost.low, cost.high].map(|number| Cell::Number(number, 1));
             table.row([ell.into()].into_iter().chain(numbers));
         }
     }
-    let ells = ELLS.map(|ell| ell as f64);
+    let ells = || ELLS.iter().map(|&ell| ell as f64);
     let series = LEVELS.iter().enumerate().map(|(place, level)| {
-        banded(format!("{:.0}% accuracy", 100.0 * level), ells.into_iter().zip(costs.map(|costs| costs[place])))
+        banded(format!("{:.0}% accuracy", 100.0 * level), ells().zip(costs.map(|costs| costs[place])))
     });
     section
-        .figure(name, chart(Axis::linear("Buses per step, ℓ").ticks(ells), axis, series), caption)
+        .figure(name, chart(Axis::linear("Buses per step, ℓ").ticks(ells()), axis, series), caption)
         .data(name, &table);
 }
 
@@ -58,8 +32,8 @@ fn whole(costs: impl IntoIterator<Item = Estimate>) -> String {
     list(costs, |cost| format!("{:.0}", cost.value))
 }
 
-pub fn measurements(lab: &mut Lab, section: &mut Section) -> Result<()> {
-    let (runs, costs) = needed(lab)?;
+pub fn measurements(needed: &[Needed], section: &mut Section) {
+    let costs: Costs = std::array::from_fn(|place| needed[place].buses);
     let [smallest, second, .., largest] = costs;
     let pairs = [(smallest, second), (second, largest)];
     let rises =
@@ -92,14 +66,12 @@ pub fn measurements(lab: &mut Lab, section: &mut Section) -> Result<()> {
             ),
             extras.map(|(first, second)| (second - first).above(0.0)),
         ))
-        .sweeps(&runs);
-    Ok(())
+        .sweeps(needed.iter().map(|at| &at.run));
 }
 
-pub fn delay(lab: &mut Lab, section: &mut Section) -> Result<()> {
-    let (runs, costs) = needed(lab)?;
+pub fn delay(needed: &[Needed], section: &mut Section) {
     let delays: Costs =
-        std::array::from_fn(|place| costs[place].map(|cost| cost.map(|buses| buses / ELLS[place] as f64)));
+        std::array::from_fn(|place| needed[place].buses.map(|cost| cost.map(|buses| buses / ELLS[place] as f64)));
     let falls =
         delays.windows(2).flat_map(|pair| pair[0].into_iter().zip(pair[1]).map(|(from, to)| (from - to).above(0.0)));
     let [smallest, .., largest] = delays.map(|[low, _, high]| high - low);
@@ -120,6 +92,5 @@ pub fn delay(lab: &mut Lab, section: &mut Section) -> Result<()> {
             ),
             falls.chain([(smallest - largest).above(0.0)]),
         ))
-        .sweeps(&runs);
-    Ok(())
+        .sweeps(needed.iter().map(|at| &at.run));
 }

@@ -1,33 +1,16 @@
 //! Item 1: the paper's worked example of Algorithm 1.
 
-use gridloc::{Angles, BusNumber, Decide, Grid, Locate, Locator, Physics, Result, Select, Simulation};
+use gridloc::BusNumber;
+use gridloc::paper::Walk;
 
+use super::Section;
 use super::judge::{Claim, list};
-use super::{Lab, Section};
 use crate::report::{Cell, Edge, Graph, Node, Table};
 
-const LINE: &str = "9-14";
-const ELL: usize = 2;
-
-pub fn fill(_: &mut Lab, section: &mut Section) -> Result<()> {
-    let (grid, mut simulation) = (Grid::load("case14")?, Simulation::default());
-    let line = grid.line(LINE)?;
-    simulation.event = simulation.event.with_outage(line);
-    let angles = simulation.run(&grid)?;
-    let after = |budget: usize| {
-        let mut options = Locate::default();
-        (options.select, options.decide, options.model) = (Select::Adaptive, Decide::Omp, Some(Physics::Dc));
-        (options.ell, options.budget, options.lines) = (Some(ELL), Some(budget), Some(1));
-        Locator::new(&grid, options)?.locate(&Angles::from(&angles[..]))
-    };
-    let mut answer = after(ELL)?;
-    while !answer.equivalent.is_empty() && answer.measured.len() + ELL < grid.bus_count() {
-        answer = after(answer.measured.len() + ELL)?;
-    }
-
+pub fn fill(Walk { grid, line, ell, angles, answer, .. }: Walk, section: &mut Section) {
     let change =
         |number: BusNumber| angles.iter().find(|at| at.bus == number).map_or(0.0, |at| at.post_deg - at.pre_deg);
-    let step = |number: BusNumber| answer.measured.iter().position(|&read| read == number).map(|place| place / ELL + 1);
+    let step = |number: BusNumber| answer.measured.iter().position(|&read| read == number).map(|place| place / ell + 1);
     let (mut graph, mut table) = (Graph::default(), Table::new(["bus", "neighbours", "step", "change_deg"]));
     for bus in grid.buses() {
         let number = grid.number(bus);
@@ -51,7 +34,7 @@ pub fn fill(_: &mut Lab, section: &mut Section) -> Result<()> {
     let finding = format!(
         "We start at buses {}. Buses {} tie for second place in degree, and our tie rule takes the first in the file. \
          Bus 4 moves by {:.2}° and bus 6 by {:.2}°. The walk reads {}, and after {} buses one line fits best: {}.",
-        list(&answer.measured[..ELL], ToString::to_string).replace(',', " and"),
+        list(&answer.measured[..ell], ToString::to_string).replace(',', " and"),
         list(tied, |bus| grid.number(bus).to_string()),
         change(four).abs(),
         change(six).abs(),
@@ -60,7 +43,7 @@ pub fn fill(_: &mut Lab, section: &mut Section) -> Result<()> {
         list(&answer.lines, ToString::to_string),
     );
     let checks = [
-        answer.measured[0] == four && degree(six)? == degree(second)?,
+        answer.measured[0] == four && degree(six).ok() == degree(second).ok(),
         change(four).abs() > change(six).abs(),
         answer.lines == [grid.label(line)],
     ];
@@ -78,10 +61,9 @@ pub fn fill(_: &mut Lab, section: &mut Section) -> Result<()> {
             checks.map(Some),
         ))
         .data("walk", &table)
-        .command(format!("gridloc simulate case14 --outage {LINE} > walk-angles.csv"))
+        .command("gridloc simulate case14 --outage 9-14 > walk-angles.csv")
         .command(format!(
-            "gridloc locate case14 walk-angles.csv --select adaptive --decide omp --model dc --lines 1 --ell {ELL} --budget {}",
+            "gridloc locate case14 walk-angles.csv --select adaptive --decide omp --model dc --lines 1 --ell {ell} --budget {}",
             answer.measured.len()
         ));
-    Ok(())
 }

@@ -1,7 +1,7 @@
 //! The tables that programs read.
 
-use gridloc::internals::scale::{Point, Sample, Scaling};
-use gridloc::internals::{KernelTimes, StageSeconds};
+use gridloc::scale::{Point, Sample, Scaling};
+use gridloc::{KernelTimes, StageSeconds};
 
 use super::figures::axis_name;
 use super::tables::{Columns, tabulate};

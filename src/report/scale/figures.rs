@@ -1,6 +1,6 @@
 //! Each measured quantity against what was varied, with the fitted power law.
 
-use gridloc::internals::scale::{Curve, Fit, Point, Scaling, Varied};
+use gridloc::scale::{Curve, Fit, Point, Scaling, Varied};
 
 use super::{MIB, exponent, rule};
 use crate::report::{Axis, Chart, Series, Svg};

@@ -5,7 +5,7 @@ mod figures;
 mod tables;
 
 use gridloc::BackendInfo;
-use gridloc::internals::scale::{Fit, Sample, Scaling, Varied};
+use gridloc::scale::{Fit, Sample, Scaling, Varied};
 
 use super::Page;
 use super::views::sweep::backend_name;
@@ -56,7 +56,7 @@ fn facts(scaling: &Scaling) -> Vec<(&'static str, String)> {
 }
 
 fn measured(scaling: &Scaling) -> impl Iterator<Item = Varied> + '_ {
-    Varied::ALL.into_iter().filter(|&varied| scaling.results.iter().any(|point| point.varied == varied))
+    Varied::ALL.iter().copied().filter(|&varied| scaling.results.iter().any(|point| point.varied == varied))
 }
 
 pub fn text(scaling: &Scaling) -> String {

@@ -1,6 +1,6 @@
 //! The tables and sentences that people read.
 
-use gridloc::internals::scale::{Point, Scaling, Varied};
+use gridloc::scale::{Point, Scaling, Varied};
 
 use super::{MIB, exponent, rule, short_name};
 use crate::report::{Cell, Table};

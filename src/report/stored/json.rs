@@ -1,24 +1,8 @@
-//! The JSON of `sweep`, `merge` and `report`.
+//! The JSON of `report`.
 
-use gridloc::Results;
-use gridloc::internals::store::{MissedLine, Shard, StoredSweep};
-use gridloc::internals::{Cell, SCHEMA};
+use gridloc::store::{MissedLine, StoredSweep};
+use gridloc::{Cell, Results, SCHEMA};
 use serde::Serialize;
-
-/// A sweep's results, which say so if they are only a shard's.
-#[derive(Serialize)]
-pub struct Document<'a> {
-    #[serde(flatten)]
-    results: &'a Results,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    shard: Option<Shard>,
-}
-
-impl<'a> Document<'a> {
-    pub fn new(results: &'a Results, shard: Shard) -> Self {
-        Self { results, shard: (shard != Shard::WHOLE).then_some(shard) }
-    }
-}
 
 #[derive(Serialize)]
 struct Run<'a> {
@@ -27,7 +11,7 @@ struct Run<'a> {
     stored_trials: u64,
     planned_trials: u64,
     #[serde(flatten)]
-    document: Document<'a>,
+    results: &'a Results,
     missed_rules: &'a [Cell],
     missed_lines: Vec<&'a MissedLine>,
 }
@@ -46,7 +30,7 @@ impl<'a> Comparison<'a> {
             finished: run.is_finished(),
             stored_trials: run.done,
             planned_trials: run.planned(),
-            document: Document::new(&run.results, run.shard),
+            results: &run.results,
             missed_rules: &run.misses.rules,
             missed_lines: run.misses.ranked(),
         };

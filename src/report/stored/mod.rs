@@ -5,7 +5,7 @@ mod page;
 mod tables;
 mod text;
 
-pub use json::{Comparison, Document};
+pub use json::Comparison;
 pub use page::page;
 pub use tables::results_csv;
 pub use text::{comparison_text, shard_text};

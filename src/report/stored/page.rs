@@ -1,9 +1,9 @@
 //! Stored sweeps as one page.
 
 use gridloc::ResultRow;
-use gridloc::internals::store::StoredSweep;
+use gridloc::store::StoredSweep;
 
-use super::tables::{RuleName, differing_settings, missed_lines, name, rows_of, rules, settings, side_by_side};
+use super::tables::{RuleName, differing_settings, missed_lines, name, rows_of, rules, side_by_side};
 use super::text::{caveats, headline};
 use crate::report::views::sweep::{backend_name, left_out, results_table};
 use crate::report::{Axis, Chart, Page, Series, Svg, Table};
@@ -65,7 +65,7 @@ fn describe(page: &mut Page, run: &StoredSweep, rules: &[RuleName]) {
     }
 
     let mut config = Table::new(["setting", "value"]);
-    for (setting, value) in settings(run) {
+    for (setting, value) in run.settings() {
         config.row([setting.into(), value.into()]);
     }
     let (machine, seconds) = (&results.machine, results.seconds);

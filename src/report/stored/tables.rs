@@ -1,8 +1,7 @@
 //! The tables that the terminal, the page and `results.csv` share.
 
-use gridloc::internals::store::{StoredSweep, shown};
+use gridloc::store::StoredSweep;
 use gridloc::{ResultRow, Results};
-use serde_json::Value;
 
 use crate::report::{Cell, Table};
 
@@ -78,16 +77,9 @@ pub fn side_by_side(runs: &[StoredSweep]) -> Table {
     table
 }
 
-/// Each run's `config` by name, without what is not set.
-pub fn settings(run: &StoredSweep) -> Vec<(String, String)> {
-    let Ok(Value::Object(config)) = serde_json::to_value(&run.results.config) else { return Vec::new() };
-    let set = config.into_iter().filter(|entry| !entry.1.is_null());
-    set.map(|(name, value)| (name, shown(&value))).collect()
-}
-
 /// The settings on which the runs differ, if there are any.
 pub fn differing_settings(runs: &[StoredSweep]) -> Option<Table> {
-    let all: Vec<_> = runs.iter().map(settings).collect();
+    let all: Vec<_> = runs.iter().map(StoredSweep::settings).collect();
     let mut table = Table::new(["setting".to_owned()].into_iter().chain(runs.iter().map(name)));
     let mut listed = Vec::new();
     for (setting, _) in all.iter().flatten() {

@@ -1,7 +1,7 @@
 //! Stored sweeps for a terminal.
 
 use gridloc::Results;
-use gridloc::internals::store::{Shard, StoredSweep};
+use gridloc::store::StoredSweep;
 
 use super::tables::{differing_settings, missed_lines, name, side_by_side};
 use crate::report::text::printable;
@@ -15,17 +15,16 @@ fn trials_held(results: &Results) -> u64 {
 }
 
 /// Says that `results` cover only a shard, if they do.
-fn shard_note(results: &Results, shard: Shard) -> Option<String> {
+fn shard_note(results: &Results) -> Option<String> {
     let total = results.events.simulated.saturating_mul(results.config.settings.trials as u64);
-    (shard != Shard::WHOLE)
-        .then(|| format!("Shard {shard} alone: {} of the sweep's {total} trials.", trials_held(results)))
+    results.shard.map(|shard| format!("Shard {shard} alone: {} of the sweep's {total} trials.", trials_held(results)))
 }
 
 /// What a reader must know before trusting a run's numbers.
 pub(super) fn caveats(run: &StoredSweep) -> Vec<String> {
     let unfinished = (!run.is_finished())
         .then(|| format!("Unfinished: only the first {} of {} trials are counted.", run.done, run.planned()));
-    shard_note(&run.results, run.shard).into_iter().chain(unfinished).collect()
+    shard_note(&run.results).into_iter().chain(unfinished).collect()
 }
 
 /// Without trials there is no table, whose zeros would read as accuracies.
@@ -35,8 +34,8 @@ fn with_notes(results: &Results, notes: impl IntoIterator<Item = String>) -> Str
 }
 
 /// What `sweep` and `merge` print.
-pub fn shard_text(results: &Results, shard: Shard) -> String {
-    with_notes(results, shard_note(results, shard))
+pub fn shard_text(results: &Results) -> String {
+    with_notes(results, shard_note(results))
 }
 
 /// The case and what was simulated on it.

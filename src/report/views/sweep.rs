@@ -2,7 +2,7 @@
 
 use gridloc::{Anomaly, BackendInfo, LineLabel, NoiseModel, Physics, Results};
 
-use crate::report::{Cell, Table};
+use crate::report::{Cell, Table, printable};
 
 /// Events without a solution that are spelled out under the table.
 const LISTED_FAILURES: usize = 10;
@@ -105,7 +105,7 @@ pub fn left_out(results: &Results) -> Vec<String> {
 }
 
 pub fn sweep_text(results: &Results) -> String {
-    let case: String = results.config.case.chars().filter(|c| !c.is_control()).collect();
+    let case = printable(&results.config.case);
     let notes: String = left_out(results).into_iter().map(|note| note + "\n").collect();
     format!(
         "{case}: {}\n\n{}\n{notes}Set-up {:.2} s, run {:.2} s, on {} thread(s) ({}).\n",

@@ -1,17 +1,15 @@
 //! Which sweeps to time: every case once, and the last with one thing varied at a time.
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use super::Setup;
-use crate::compute::{self, Backend, BackendInfo};
+use crate::compute::{self, Backend, BackendInfo, Machine, Resources};
 use crate::error::{Error, Result};
 use crate::grid::Grid;
-use crate::locate::Select;
-use crate::study::engine::Engine;
-use crate::study::{Machine, Resources, Settings, Study, Sweep};
+use crate::rules::{Engine, Select};
+use crate::study::{Settings, Study, Sweep};
 
 /// Unless told how many, smaller grids draw their events again until there are this many trials.
 const ENOUGH_TRIALS: u64 = 2000;
@@ -30,41 +28,66 @@ const BATCH_MEMORY: usize = 1 << 30;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Varied {
+    /// The case.
     Grid,
+    /// The number of trials.
     Events,
+    /// Trials advanced together.
     Batch,
+    /// Worker threads.
     Threads,
+    /// The CPU and the GPU.
     Backend,
 }
 
 impl Varied {
-    pub const ALL: [Self; 5] = [Self::Grid, Self::Events, Self::Batch, Self::Threads, Self::Backend];
+    /// In the order of the report.
+    pub const ALL: &[Self] = &[Self::Grid, Self::Events, Self::Batch, Self::Threads, Self::Backend];
 }
 
 /// What was asked for.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct Config {
+    /// Of gridloc.
     pub version: String,
+    /// As they were named.
     pub cases: Vec<String>,
+    /// One for each.
     pub case_hash: Vec<String>,
+    /// Of the event file.
     pub event_hash: Option<String>,
     #[serde(flatten)]
+    /// The trials and rules.
     pub settings: Settings,
     #[serde(flatten)]
+    /// The most that may be used.
     pub resources: Resources,
 }
 
+/// What a results folder is known by.
+#[derive(Serialize, Deserialize)]
+pub struct Identity {
+    config: Config,
+    machine: Machine,
+    gpu: Option<BackendInfo>,
+}
+
+/// The sweeps to time.
 pub struct Design {
+    /// What was asked for.
     pub config: Config,
+    /// What it runs on.
     pub machine: Machine,
     /// The adapter to measure, if any.
     pub gpu: Option<BackendInfo>,
     /// The distinct sweeps.
     pub setups: Vec<Setup>,
     /// Each point, with its place among the `setups`.
-    pub points: Vec<(Varied, usize)>,
+    pub(super) points: Vec<(Varied, usize)>,
     /// What was not measured, and why.
     pub notes: Vec<String>,
+    /// Those of the cases and settings.
     pub warnings: Vec<String>,
 }
 
@@ -118,7 +141,7 @@ impl Design {
                     case.display()
                 )));
             }
-            let grid = Arc::new(Grid::load(case)?);
+            let grid = Grid::load(case)?;
             design.config.cases.push(grid.source().into());
             design.config.case_hash.push(grid.fingerprint().into());
             bases.push(selectors.iter().map(|&select| design.base(case, &grid, select)).collect::<Result<Vec<_>>>()?);
@@ -141,14 +164,13 @@ impl Design {
     }
 
     /// All that the samples depend on. Since they are times, that includes the machine.
-    pub fn identity(&self) -> Result<serde_json::Value> {
+    pub fn identity(&self) -> Identity {
         // A later release may open the folder.
-        let config = serde_json::to_value(Config { version: String::new(), ..self.config.clone() });
-        let config = config.map_err(|error| Error::Store(format!("cannot write JSON: {error}")))?;
-        Ok(serde_json::json!({"config": config, "machine": self.machine, "gpu": self.gpu}))
+        let config = Config { version: String::new(), ..self.config.clone() };
+        Identity { config, machine: self.machine.clone(), gpu: self.gpu.clone() }
     }
 
-    fn base(&mut self, case: &Path, grid: &Arc<Grid>, select: Select) -> Result<Base> {
+    fn base(&mut self, case: &Path, grid: &Grid, select: Select) -> Result<Base> {
         let asked = &self.config.settings;
         let mut setup = Setup {
             case: case.into(),
@@ -156,8 +178,8 @@ impl Design {
             settings: Settings { select: Some(vec![select]), ..asked.clone() },
             resources: Resources { backend: Backend::Cpu, threads: Some(1), ..self.config.resources },
         };
-        let study = Study::outline(Arc::clone(grid), &setup.sweep())?;
-        let mut events = study.header.events;
+        let study = Study::outline(grid, &setup.sweep())?;
+        let mut events = study.header().events;
         if asked.events.is_none() && grid.bus_count() > LARGE_GRID {
             events = events.min(FEW_EVENTS as u64);
             setup.settings.events = Some(events as usize);
@@ -165,9 +187,9 @@ impl Design {
             (setup.settings.events, setup.settings.trials) =
                 (Some(events as usize), ENOUGH_TRIALS.div_ceil(events) as usize);
         }
-        self.config.event_hash.clone_from(&study.header.config.event_hash);
-        study.take_warnings().into_iter().for_each(|warning| push_new(&mut self.warnings, warning));
-        let bytes_per_trial = study.entries.iter().map(|entry| entry.working_bytes(&study.problem)).sum();
+        self.config.event_hash.clone_from(&study.header().config.event_hash);
+        study.warnings().into_iter().for_each(|warning| push_new(&mut self.warnings, warning));
+        let bytes_per_trial = study.entries.iter().map(|entry| entry.needs.trial_bytes).sum();
         Ok(Base { setup, events, bytes_per_trial })
     }
 
@@ -226,7 +248,7 @@ impl Design {
     }
 }
 
-pub(super) fn push_new<T: PartialEq>(list: &mut Vec<T>, item: T) {
+pub(crate) fn push_new<T: PartialEq>(list: &mut Vec<T>, item: T) {
     if !list.contains(&item) {
         list.push(item);
     }

@@ -5,7 +5,9 @@ use serde::Serialize;
 /// `y = factor · x^exponent`.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 pub struct Fit {
+    /// The slope on logarithmic axes.
     pub exponent: f64,
+    /// The value at 1.
     pub factor: f64,
 }
 
@@ -21,6 +23,7 @@ impl Fit {
         Some(Self { exponent, factor: (y0 - exponent * x0).exp() })
     }
 
+    /// The value at `x`.
     pub fn at(&self, x: f64) -> f64 {
         self.factor * x.powf(self.exponent)
     }

@@ -9,7 +9,8 @@ mod fit;
 mod sample;
 mod summary;
 
-pub use design::{Config, Design, Varied};
+pub(crate) use design::push_new;
+pub use design::{Config, Design, Identity, Varied};
 pub use fit::Fit;
 pub use sample::{Sample, Setup};
 pub use summary::{Curve, GpuWork, Point, Scaling};

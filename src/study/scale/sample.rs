@@ -1,37 +1,51 @@
 //! One timed run of one sweep.
 
+use std::ops::ControlFlow;
 use std::path::PathBuf;
-use std::sync::Arc;
 use std::time::Instant;
 
 use serde::{Deserialize, Serialize};
 
-use crate::compute::{self, Backend, BackendInfo, KernelTimes};
+use crate::compute::stopwatch::Stopwatch;
+use crate::compute::{self, Backend, BackendInfo, KernelTimes, Kernels, Resources};
 use crate::error::{Error, Result};
 use crate::grid::Grid;
-use crate::locate::StageSeconds;
-use crate::study::stages::Stopwatch;
-use crate::study::{Resources, ResultRow, Settings, Study, Sweep, Tally};
+use crate::rules::StageSeconds;
+use crate::study::{ResultRow, Settings, Shard, Sweep, prepare_on};
 
 /// A sweep of one rule, in a form that another process can be handed.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct Setup {
+    /// A file or a bundled name.
     pub case: PathBuf,
+    /// What it must still be.
     pub case_hash: String,
+    /// The trials and the rule.
     pub settings: Settings,
+    /// Threads, batch and backend.
     pub resources: Resources,
 }
 
+/// What one run of a [`Setup`] measured.
 #[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct Sample {
+    /// Live ones.
     pub buses: usize,
+    /// The one used.
     pub backend: BackendInfo,
+    /// Worker threads.
     pub threads: usize,
+    /// Trials that a thread took at a time.
     pub batch: usize,
+    /// All that were run.
     pub trials: u64,
     /// Reading the case file.
     pub load_seconds: f64,
+    /// What is done once per grid.
     pub setup_seconds: f64,
+    /// All trials, by the wall clock.
     pub run_seconds: f64,
     /// Summed over threads.
     pub stages: StageSeconds,
@@ -41,7 +55,9 @@ pub struct Sample {
     pub kernels: Vec<KernelTimes>,
     /// The part of the stages that was spent in calls of the backend.
     pub backend_seconds: f64,
+    /// What `sweep` gives.
     pub rows: Vec<ResultRow>,
+    /// The sweep's.
     pub warnings: Vec<String>,
 }
 
@@ -62,28 +78,24 @@ impl Setup {
         let stopwatch = Stopwatch::new(compute::open(self.resources.backend == Backend::Gpu)?);
         // `Gpu` makes the study take the given backend without a race, whichever it wraps.
         let sweep = Sweep { resources: Resources { backend: Backend::Gpu, ..self.resources }, ..self.sweep() };
-        let study = Study::new(Arc::new(grid), &sweep, Some(stopwatch.clone()))?;
+        let study = prepare_on(&grid, &sweep, Some(stopwatch.clone()))?;
         let setup_seconds = started.elapsed().as_secs_f64();
         stopwatch.take();
-        let (trials, earlier, mut tally) = (study.header.total(), study.kernels().times(), Tally::default());
-        let started = Instant::now();
-        let stages = study.run((0, 1), trials, |records| {
-            records.iter().for_each(|record| tally.add(record));
-            Ok(())
-        })?;
+        let (trials, earlier, started) = (study.header().total(), stopwatch.times(), Instant::now());
+        let (tally, stages) = study.tally(Shard::WHOLE, |_| ControlFlow::Continue(()))?;
         let run_seconds = started.elapsed().as_secs_f64();
-        let kernels = study.kernels().times().into_iter().map(|times| since(times, &earlier));
-        let mut warnings = study.take_warnings();
+        let kernels = stopwatch.times().into_iter().map(|times| since(times, &earlier));
+        let mut warnings = study.warnings();
         if tally.failed > 0 {
             warnings.push(format!(
                 "{}: trials whose power flow did not converge are timed but not scored",
-                study.header.config.case
+                study.header().config.case
             ));
         }
         Ok(Sample {
             buses,
             backend: study.backend(),
-            threads: study.engine.threads(),
+            threads: study.trials.engine.threads(),
             batch: study.batch(),
             trials,
             load_seconds,
@@ -93,7 +105,7 @@ impl Setup {
             peak_bytes: peak_bytes(),
             kernels: kernels.filter(|times| times.jobs > 0).collect(),
             backend_seconds: stopwatch.take().total().as_secs_f64(),
-            rows: tally.rows(&study.header.cells),
+            rows: tally.rows(&study.header().cells),
             warnings,
         })
     }

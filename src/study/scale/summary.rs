@@ -4,23 +4,36 @@ use serde::Serialize;
 
 use super::design::push_new;
 use super::{Config, Design, Fit, Sample, Varied};
-use crate::compute::{BackendInfo, KernelTimes};
-use crate::locate::StageSeconds;
-use crate::study::{Machine, ResultRow, SCHEMA};
+use crate::SCHEMA;
+use crate::compute::{BackendInfo, KernelTimes, Machine};
+use crate::rules::StageSeconds;
+use crate::study::ResultRow;
 
 /// The repeats of one sweep. Times are medians; the parts of a run are the median run's, so that they add up.
 #[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
 pub struct Point {
+    /// The row of points that it belongs to.
     pub varied: Varied,
+    /// As it was named.
     pub case: String,
+    /// Live ones.
     pub buses: usize,
+    /// The selector's name.
     pub select: String,
+    /// The one used.
     pub backend: BackendInfo,
+    /// Worker threads.
     pub threads: usize,
+    /// Trials that a thread took at a time.
     pub batch: usize,
+    /// In one repeat.
     pub trials: u64,
+    /// Reading the case file.
     pub load_seconds: f64,
+    /// What is done once per grid.
     pub setup_seconds: f64,
+    /// By the wall clock.
     pub seconds_per_trial: f64,
     /// The fastest and the slowest repeat.
     pub seconds_per_trial_range: [f64; 2],
@@ -28,6 +41,7 @@ pub struct Point {
     pub stage_seconds_per_trial: StageSeconds,
     /// The highest of all repeats.
     pub peak_bytes: Option<u64>,
+    /// Present with a device.
     pub gpu: Option<GpuWork>,
     /// What `sweep` gives: a row per budget.
     pub rows: Vec<ResultRow>,
@@ -36,7 +50,9 @@ pub struct Point {
     pub setup: usize,
 }
 
+/// Where a point's time went, with a device.
 #[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
 pub struct GpuWork {
     /// Totals over all the point's trials.
     pub kernels: Vec<KernelTimes>,
@@ -48,25 +64,41 @@ pub struct GpuWork {
 
 /// The points of one rule and backend along one axis, and the power laws that fit them.
 #[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
 pub struct Curve {
+    /// The axis.
     pub varied: Varied,
+    /// The selector's name.
     pub select: String,
+    /// The one used.
     pub backend: BackendInfo,
     /// Of the whole run's time against the event count; on other axes, of the time per trial.
     pub seconds: Option<Fit>,
+    /// Of the set-up time.
     pub setup_seconds: Option<Fit>,
+    /// Of the peak memory.
     pub peak_bytes: Option<Fit>,
 }
 
+/// The JSON of `gridloc scale`.
 #[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
 pub struct Scaling {
+    /// The version of this format.
     pub schema: u32,
+    /// What was asked for.
     pub config: Config,
+    /// What it ran on.
     pub machine: Machine,
+    /// Runs of each point.
     pub repeats: usize,
+    /// By what is varied.
     pub results: Vec<Point>,
+    /// One for each axis, rule and backend.
     pub fits: Vec<Curve>,
+    /// What was not measured, and why.
     pub notes: Vec<String>,
+    /// Those of the design, then those of the runs.
     pub warnings: Vec<String>,
 }
 

@@ -1,0 +1,83 @@
+//! AC solutions of candidate events: all single outages ahead if they fit, the rest on demand.
+
+use std::collections::HashMap;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use rayon::prelude::*;
+
+use super::coupling::CandidateBranch;
+use crate::flow::{Ac, Disturbance, Row, Sensitivity};
+use crate::grid::{Event, LineChange, LineSet};
+
+/// Solutions held at a time while the table is filled.
+const BLOCK: usize = 256;
+
+pub struct Solutions {
+    ac: Arc<Ac>,
+    sensitivity: Arc<Sensitivity>,
+    unit: f64,
+    /// Bus after bus, the angle change under each branch's outage.
+    pub table: Option<Vec<f64>>,
+    outages: Mutex<HashMap<LineSet, Option<Row>>>,
+}
+
+impl Solutions {
+    pub fn new(
+        ac: Arc<Ac>,
+        sensitivity: Arc<Sensitivity>,
+        unit: f64,
+        branches: &[CandidateBranch],
+        tabulated: bool,
+    ) -> Self {
+        let mut solutions = Self { ac, sensitivity, unit, table: None, outages: Mutex::default() };
+        solutions.table = tabulated.then(|| solutions.tabulate(branches));
+        solutions
+    }
+
+    fn tabulate(&self, branches: &[CandidateBranch]) -> Vec<f64> {
+        let (grid, allowance) = (&self.sensitivity.grid, &self.sensitivity.allowance);
+        let mut table = vec![0.0; branches.len() * grid.bus_count()];
+        allowance.take(size_of_val(&table[..]).min(allowance.left()));
+        let column = |branch: &CandidateBranch| match grid.is_bridge(branch.line) {
+            true => vec![0.0; grid.bus_count()],
+            false => self.solve(&Event::default().with_outage(branch.line)).unwrap_or_else(|| self.linear(branch)),
+        };
+        for (first, block) in (0..).step_by(BLOCK).zip(branches.chunks(BLOCK)) {
+            let columns: Vec<Vec<f64>> = block.par_iter().with_max_len(1).map(column).collect();
+            for (bus, row) in table.chunks_mut(branches.len()).enumerate() {
+                row[first..].iter_mut().zip(&columns).for_each(|(entry, column)| *entry = column[bus]);
+            }
+        }
+        table
+    }
+
+    /// The linear prediction, which keeps an outage with no AC solution among the candidates.
+    fn linear(&self, branch: &CandidateBranch) -> Vec<f64> {
+        let column = self.sensitivity.transfers([branch.line].into_iter());
+        column[0].iter().map(|angle| angle * branch.transfer(1.0).mean).collect()
+    }
+
+    /// The angle changes under `event`, or `None` if its power flow does not converge.
+    fn solve(&self, event: &Event) -> Option<Vec<f64>> {
+        let mut changes = self.ac.changes(&Disturbance { event, injection: Vec::new() }).ok()?;
+        self.sensitivity.rebase(&mut changes);
+        changes.iter_mut().for_each(|change| *change /= self.unit);
+        Some(changes)
+    }
+
+    /// Like `solve`, and remembers outages while memory lasts.
+    pub fn get(&self, event: &Event) -> Option<Row> {
+        if event.line_changes().any(|(_, change)| change != LineChange::Outage) {
+            return self.solve(event).map(Arc::new);
+        }
+        let (key, kept) = (event.lines().collect(), || self.outages.lock().unwrap_or_else(PoisonError::into_inner));
+        if let Some(solution) = kept().get(&key) {
+            return solution.clone();
+        }
+        let solution = self.solve(event).map(Arc::new);
+        if self.sensitivity.allowance.take(self.sensitivity.grid.bus_count() * size_of::<f64>()) {
+            kept().insert(key, solution.clone());
+        }
+        solution
+    }
+}

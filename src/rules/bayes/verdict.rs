@@ -1,0 +1,114 @@
+//! From a posterior to an answer.
+
+use super::belief::Belief;
+use super::goodness::{best_step, fits};
+use super::hypothesis::{Hypothesis, Kind};
+use super::model::Model;
+use crate::grid::{Bus, Line, LineSet};
+use crate::rules::{Alternative, Decision, Diagnosis, Verdict};
+
+/// How many of the heaviest hypotheses can be named or listed.
+const LISTED: usize = 24;
+/// A transfer under this many standard deviations may be lost in the noise even when every bus is read.
+const FAINT: f64 = 4.0;
+/// The share of events, relative to β, that may be too faint to tell from "no event".
+const MISSED: f64 = 0.2;
+/// A line that has lost more than this share of its susceptance is called out.
+const OUT: f64 = 0.98;
+
+/// The hypotheses that name the same corridors.
+struct Group {
+    corridors: LineSet,
+    /// The place of the heaviest.
+    best: usize,
+    probability: f64,
+}
+
+/// The groups of the heaviest hypotheses, the likeliest first.
+fn groups(model: &Model, belief: &Belief) -> Vec<Group> {
+    let mut groups: Vec<Group> = Vec::new();
+    for (place, (hypothesis, probability)) in belief.weighed().enumerate().take(4 * LISTED) {
+        let corridors = model.grid().corridors(hypothesis.lines(model));
+        match groups.iter_mut().find(|group| group.corridors == corridors) {
+            Some(group) => group.probability += probability,
+            None if place < LISTED => groups.push(Group { corridors, best: place, probability }),
+            None => {}
+        }
+    }
+    groups.sort_by_key(|group| (-group.probability * 1e9).round() as i64);
+    groups
+}
+
+pub fn decide(model: &Model, belief: &Belief, beta: f64, detailed: bool) -> Decision {
+    let groups = groups(model, belief);
+    let (best, mass) = (&belief.hypotheses[groups[0].best], groups[0].probability.min(1.0));
+    let verdict = match mass >= 1.0 - beta && !best.approximate {
+        _ if !fits(model, &belief.evidence, best) => Verdict::Unexplained,
+        true if best.branches.is_empty() => Verdict::None,
+        true => Verdict::Event,
+        false => Verdict::Undecided,
+    };
+    let mut decision = Decision::new(verdict, best.lines(model).to_vec());
+    decision.confidence = Some(mass);
+    decision.residuals.extend([belief.evidence.energy(), best.misfit].map(|energy| energy.max(0.0).sqrt()));
+    if let Some(quiet) = (verdict == Verdict::Undecided).then(|| quiet(model, belief, beta)).flatten() {
+        return Decision { residuals: decision.residuals, ..quiet };
+    }
+    if !detailed || verdict == Verdict::Unexplained {
+        return decision;
+    }
+    let shares = if let Kind::Reactance { shares, .. } = &best.kind { &shares[..] } else { &[] };
+    decision.diagnosis = Some(Box::new(Diagnosis { event: best.event(model, shares) }));
+    // A change of free size can match a step at a bus exactly, as on a line to the reference.
+    if !best.is_outage() {
+        decision.factors =
+            shares.iter().map(|&share| if share > OUT { f64::INFINITY } else { 1.0 / (1.0 - share) }).collect();
+        let (bus, explained) = best_step(model, &belief.evidence, &vec![0.0; model.grid().bus_count()]);
+        let rivals = explained > belief.evidence.energy() - best.misfit + 2.0 * beta.ln();
+        decision.rival_step = rivals.then_some(Bus::new(bus));
+    }
+    decision.equivalent = equivalent(model, belief, groups[0].best);
+    let lines = |group: &Group| belief.hypotheses[group.best].lines(model).to_vec();
+    let rivals = groups[1..].iter().filter(|group| group.probability >= 1e-3).take(5);
+    decision.alternatives =
+        rivals.map(|group| Alternative { lines: lines(group), probability: group.probability }).collect();
+    decision
+}
+
+/// "No event", if all that rivals it is lines too lightly loaded for any PMUs to notice their loss.
+fn quiet(model: &Model, belief: &Belief, beta: f64) -> Option<Decision> {
+    let faint = || belief.weighed().filter(|(hypothesis, _)| hypothesis.strength < FAINT);
+    let mass: f64 = faint().map(|(_, probability)| probability).sum();
+    let (_, none) = faint().find(|(hypothesis, _)| hypothesis.branches.is_empty())?;
+    // The likelihood of "some event" over that of none, which bounds the share of events that get this answer.
+    let odds = (1.0 - none) / none * (model.priors.log_none - model.priors.log_events).exp();
+    (mass >= 1.0 - beta && odds <= MISSED * beta).then(|| {
+        let rivals = faint().filter(|&(_, p)| p >= beta * none).flat_map(|(rival, _)| rival.lines(model));
+        Decision {
+            confidence: Some(mass.min(1.0)),
+            equivalent: sorted(rivals.collect()),
+            ..Decision::new(Verdict::None, Vec::new())
+        }
+    })
+}
+
+/// The lines of other hypotheses that weigh about as much, and whose fit is within one σ of the best's.
+fn equivalent(model: &Model, belief: &Belief, place: usize) -> Vec<Line> {
+    let (best, evidence) = (&belief.hypotheses[place], &belief.evidence);
+    let (expected, named) = (best.prediction(model), best.lines(model));
+    let alike = |other: &Hypothesis| {
+        let prediction = other.prediction(model);
+        let gap: Vec<f64> = evidence.buses.iter().map(|&bus| prediction[bus] - expected[bus]).collect();
+        evidence.weigh(&gap).energy < 1.0
+    };
+    let rivals = belief.weighed().take(4 * LISTED);
+    let rivals =
+        rivals.filter(|&(other, probability)| probability >= 0.05 * belief.probabilities[place] && alike(other));
+    sorted(rivals.flat_map(|(rival, _)| rival.lines(model)).filter(|line| !named.contains(line)).collect())
+}
+
+fn sorted(mut lines: Vec<Line>) -> Vec<Line> {
+    lines.sort_unstable();
+    lines.dedup();
+    lines
+}

@@ -1,0 +1,156 @@
+//! All that a rule knows before the first measurement.
+
+use std::any::Any;
+use std::cmp::Reverse;
+use std::sync::{Arc, Mutex, PoisonError, RwLock};
+
+use super::Candidates;
+use crate::compute::Kernels;
+use crate::compute::cpu::Cpu;
+use crate::error::Result;
+use crate::flow::{Ac, Allowance, Dc, Frame, Noise, Sensitivity, Spread};
+use crate::grid::{Bus, Grid, Line};
+
+/// The injection noise assumed when told there is no noise at all, since whitening needs a scale.
+const WITHOUT_NOISE: f64 = 0.01;
+/// The injection noise assumed when told that only the PMUs are noisy.
+const WITH_PMU_NOISE_ONLY: f64 = 1e-3;
+
+/// What the localizer takes to be true.
+#[derive(Clone)]
+pub struct Assumptions {
+    pub dc: Arc<Dc>,
+    /// Present under the AC model.
+    pub ac: Option<Arc<Ac>>,
+    pub noise: Noise,
+    pub candidates: Candidates,
+    pub frame: Frame,
+    /// Which buses have a PMU, if not all do.
+    pub equipped: Option<Vec<bool>>,
+    /// Bytes for tables and caches.
+    pub memory: usize,
+}
+
+/// The grid, the candidate events and the noise: the same for every trial, and free of any truth.
+pub struct Problem {
+    pub(crate) assumptions: Assumptions,
+    pub(crate) sensitivity: Arc<Sensitivity>,
+    /// The mean absolute injection, per unit.
+    pub(crate) mean_injection: f64,
+    /// The standard deviation of an average bus's injection, per unit; never zero.
+    pub(crate) sigma: f64,
+    by_degree: Vec<Bus>,
+    kernels: RwLock<Arc<dyn Kernels>>,
+    tables: Mutex<Vec<Arc<dyn Any + Send + Sync>>>,
+}
+
+impl Problem {
+    pub(crate) fn new(assumptions: Assumptions) -> Self {
+        let Assumptions { dc, ac, noise, frame, equipped, memory, .. } = &assumptions;
+        let (mean_injection, deviations) = noise.shape(&dc.grid);
+        let share = match (noise.injection > 0.0, noise.pmu_deg > 0.0) {
+            (true, _) => noise.injection.max(1e-12),
+            (false, false) => WITHOUT_NOISE,
+            (false, true) => WITH_PMU_NOISE_ONLY,
+        };
+        let sigma = share * mean_injection;
+        let pmu_variance = (noise.pmu_deg.to_radians() / sigma).powi(2);
+        let spread = Spread::Independent(deviations);
+        let sensitivity =
+            Sensitivity::new(dc, ac.as_deref(), frame.clone(), spread, pmu_variance, Allowance::new(*memory));
+
+        let readable = |bus: &Bus| {
+            sensitivity.anchor(bus.index()) != bus.index() && equipped.as_ref().is_none_or(|has| has[bus.index()])
+        };
+        let mut by_degree: Vec<Bus> = dc.grid.buses().filter(readable).collect();
+        by_degree.sort_by_key(|&bus| Reverse(dc.grid.neighbours(bus).len()));
+        Self {
+            sensitivity: Arc::new(sensitivity),
+            assumptions,
+            mean_injection,
+            sigma,
+            by_degree,
+            kernels: RwLock::new(Arc::new(Cpu)),
+            tables: Mutex::default(),
+        }
+    }
+
+    /// The grid before any event.
+    pub fn grid(&self) -> &Grid {
+        &self.sensitivity.grid
+    }
+
+    /// The buses that can be read, by falling degree and then in the file's order.
+    pub fn readable(&self) -> &[Bus] {
+        &self.by_degree
+    }
+
+    /// The lines that occur in some candidate event, in the file's order.
+    pub fn candidate_lines(&self) -> &[Line] {
+        &self.assumptions.candidates.lines
+    }
+
+    /// The DC flow on `line` before any event, per unit, from its first bus to its second.
+    pub fn flow(&self, line: Line) -> f64 {
+        self.assumptions.dc.flows[line.index()]
+    }
+
+    /// The change of the angle at `bus`, in radians, per unit injected at each bus, under the model in use.
+    pub fn sensitivity(&self, bus: Bus) -> Vec<f64> {
+        self.sensitivity.rows(&[bus.index()])[0].to_vec()
+    }
+
+    /// The standard deviation of the reading at each of `buses` when nothing has happened, in radians.
+    pub fn deviations(&self, buses: &[Bus]) -> Vec<f64> {
+        let buses: Vec<usize> = buses.iter().map(|bus| bus.index()).collect();
+        let error = |bus: usize| self.sensitivity.pmu_variance * (1.0 + self.sensitivity.shared_error(bus, bus));
+        let variances = self.sensitivity.variances(&buses);
+        variances.iter().zip(&buses).map(|(variance, &bus)| self.sigma * (variance + error(bus)).sqrt()).collect()
+    }
+
+    /// The one value of type `T` that all trials share, built on first use.
+    ///
+    /// # Errors
+    /// Whatever `build` returns.
+    pub fn table<T: Any + Send + Sync>(&self, build: impl FnOnce() -> Result<T>) -> Result<Arc<T>> {
+        self.matching_table(|_| true, build)
+    }
+
+    /// Like [`Self::table`], for a type of which there are several.
+    pub(crate) fn matching_table<T: Any + Send + Sync>(
+        &self,
+        wanted: impl Fn(&T) -> bool,
+        build: impl FnOnce() -> Result<T>,
+    ) -> Result<Arc<T>> {
+        let tables = || self.tables.lock().unwrap_or_else(PoisonError::into_inner);
+        let find = |tables: &[Arc<dyn Any + Send + Sync>]| {
+            let found = tables.iter().find(|table| table.downcast_ref().is_some_and(&wanted))?;
+            Arc::clone(found).downcast().ok()
+        };
+        if let Some(table) = find(&tables()) {
+            return Ok(table);
+        }
+        // Built without the lock, since one table may need another.
+        let built = Arc::new(build()?);
+        let mut tables = tables();
+        Ok(find(&tables).unwrap_or_else(|| {
+            tables.push(built.clone());
+            built
+        }))
+    }
+
+    /// The warning for a budget that is too large.
+    pub(crate) fn capped(&self, budget: usize) -> Option<String> {
+        let all = self.readable().len();
+        (budget > all)
+            .then(|| format!("a budget of {budget} is more than the {all} buses that can be measured; capped at {all}"))
+    }
+
+    pub(crate) fn kernels(&self) -> Arc<dyn Kernels> {
+        Arc::clone(&self.kernels.read().unwrap_or_else(PoisonError::into_inner))
+    }
+
+    pub(crate) fn use_kernels(&self, kernels: Arc<dyn Kernels>) {
+        *self.kernels.write().unwrap_or_else(PoisonError::into_inner) = kernels;
+    }
+}

@@ -1,0 +1,99 @@
+//! What a rule sees of one trial. The true event and the unread buses are not in here.
+
+use std::any::Any;
+
+use super::Problem;
+use crate::compute::Status;
+use crate::grid::Bus;
+
+/// The buses read so far in one trial, and their angle changes.
+#[derive(Clone, Debug)]
+pub struct Readings {
+    buses: Vec<Bus>,
+    changes: Vec<f64>,
+    seed: u64,
+    told: Option<usize>,
+    pub(crate) status: Vec<Status>,
+    /// How many leading buses are the same in every trial.
+    pub(crate) common: usize,
+}
+
+impl Readings {
+    pub(crate) fn new(problem: &Problem, seed: u64, told: Option<usize>, common: usize) -> Self {
+        let mut status = vec![Status::Absent; problem.grid().bus_count()];
+        problem.readable().iter().for_each(|bus| status[bus.index()] = Status::Open);
+        Self { buses: Vec::new(), changes: Vec::new(), seed, told, status, common }
+    }
+
+    pub(crate) fn extend(&mut self, buses: &[Bus], changes: &[f64]) {
+        self.buses.extend_from_slice(buses);
+        self.changes.extend(buses.iter().map(|bus| changes[bus.index()]));
+        buses.iter().for_each(|bus| self.status[bus.index()] = Status::Measured);
+    }
+
+    /// The buses read, in order.
+    pub fn buses(&self) -> &[Bus] {
+        &self.buses
+    }
+
+    /// Their angle changes, in radians.
+    pub fn changes(&self) -> &[f64] {
+        &self.changes
+    }
+
+    /// Whether `bus` can still be asked for: it has a PMU, is no reference, and has not been read.
+    pub fn is_open(&self, bus: Bus) -> bool {
+        self.status.get(bus.index()) == Some(&Status::Open)
+    }
+
+    /// A seed of this trial's own, for rules that draw random numbers.
+    ///
+    /// It is a hash of the run's seed, the event's branch rows and the draw, so that a trial is the same in any
+    /// sample of events. A rule that knows the run's seed could hash every candidate and so find the event:
+    /// an honest one only seeds a generator with it.
+    pub fn seed(&self) -> u64 {
+        self.seed
+    }
+
+    /// The number of lines in the event, when the study tells the localizer.
+    pub fn known_lines(&self) -> Option<usize> {
+        self.told
+    }
+
+    /// `self.buses() == buses`, without the early exit that would keep it from being vectorized.
+    pub(crate) fn has_buses(&self, buses: &[Bus]) -> bool {
+        self.buses.len() == buses.len() && self.buses.iter().zip(buses).fold(true, |same, (a, b)| same & (a == b))
+    }
+
+    pub(crate) fn indices(&self) -> Vec<usize> {
+        self.buses.iter().map(|bus| bus.index()).collect()
+    }
+
+    pub(crate) fn is_common(&self) -> bool {
+        self.buses.len() <= self.common
+    }
+}
+
+/// What the rules of one trial remember between steps: one value of each type.
+#[derive(Default)]
+pub struct Notes(Vec<Box<dyn Any + Send>>);
+
+impl Notes {
+    /// The trial's value of type `T`, which starts as the default.
+    pub fn get<T: Any + Send + Default>(&mut self) -> &mut T {
+        let place = self.0.iter().position(|note| note.is::<T>()).unwrap_or_else(|| {
+            self.0.push(Box::new(T::default()));
+            self.0.len() - 1
+        });
+        self.0[place].downcast_mut().expect("the note at this place has type T")
+    }
+}
+
+/// One trial, as handed to a [`Selector`](super::Selector) or [`Decider`](super::Decider).
+#[non_exhaustive]
+pub struct Trial<'a> {
+    /// What has been read.
+    pub readings: &'a Readings,
+    /// Room for the rule's own state.
+    pub notes: &'a mut Notes,
+}

@@ -1,0 +1,248 @@
+//! The two traits that make a rule, and what a decider answers.
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Problem, Trial};
+use crate::error::{Error, Result};
+use crate::grid::{Bus, Event, Line};
+
+/// Chooses which buses to read next. See `examples/custom_selector.rs`.
+pub trait Selector: Send + Sync {
+    /// The name in tables and in JSON.
+    fn name(&self) -> &str;
+
+    /// Up to `count` distinct open buses, the most wanted first. None at all ends the trial.
+    ///
+    /// # Errors
+    /// Any error ends the whole run.
+    fn select(&self, problem: &Problem, trial: &mut Trial<'_>, count: usize) -> Result<Vec<Bus>>;
+
+    /// [`select`](Self::select) for many trials, for rules that gain from batching.
+    ///
+    /// # Errors
+    /// As for `select`.
+    fn select_batch(&self, problem: &Problem, trials: &mut [Trial<'_>], count: usize) -> Result<Vec<Vec<Bus>>> {
+        trials.iter_mut().map(|trial| self.select(problem, trial, count)).collect()
+    }
+
+    /// Builds shared tables before the first trial, so that they count as set-up time.
+    ///
+    /// # Errors
+    /// If the rule does not suit the problem.
+    fn prepare(&self, _problem: &Problem) -> Result<()> {
+        Ok(())
+    }
+
+    /// Buses per step when the user gives no ℓ: 5, or 10 above 1000 buses.
+    fn default_step(&self, problem: &Problem) -> usize {
+        paper_step(problem)
+    }
+
+    /// How many leading buses are the same in every trial, given `step` buses per step.
+    /// Deciders share their work on those. This is a hint, and a wrong one only costs time.
+    fn common_buses(&self, _step: usize) -> usize {
+        0
+    }
+
+    /// What the rule asks of a run that reads up to `budget` buses. By default nothing special.
+    fn needs(&self, _problem: &Problem, _budget: usize) -> Needs {
+        Needs::default()
+    }
+
+    /// Whether the rule reads every bus at once, whatever the budgets.
+    fn reads_all(&self) -> bool {
+        false
+    }
+}
+
+/// What a selector or decider asks of a run. Start from `default()` and set fields.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Needs {
+    /// The trials that it best advances together on the CPU. By default the backend's number.
+    pub batch: Option<usize>,
+    /// Roughly the bytes that one trial holds while it runs, if that is more than OMP's. They bound the batch.
+    pub trial_bytes: usize,
+    /// Whether it uses the posterior of [`Bayes`](crate::Bayes), with its priors and its table of AC solutions.
+    /// A rule that wraps a built-in one passes on that rule's needs.
+    pub posterior: bool,
+}
+
+pub(super) fn paper_step(problem: &Problem) -> usize {
+    if problem.grid().bus_count() > 1000 { 10 } else { 5 }
+}
+
+/// Names the event behind some readings.
+pub trait Decider: Send + Sync {
+    /// The name in tables and in JSON.
+    fn name(&self) -> &str;
+
+    /// The best answer that the readings so far allow.
+    ///
+    /// # Errors
+    /// Any error ends the whole run.
+    fn decide(&self, problem: &Problem, trial: &mut Trial<'_>) -> Result<Decision>;
+
+    /// [`decide`](Self::decide) for many trials, for rules that gain from batching.
+    ///
+    /// # Errors
+    /// As for `decide`.
+    fn decide_batch(&self, problem: &Problem, trials: &mut [Trial<'_>]) -> Result<Vec<Decision>> {
+        trials.iter_mut().map(|trial| self.decide(problem, trial)).collect()
+    }
+
+    /// Builds shared tables before the first trial, so that they count as set-up time.
+    ///
+    /// # Errors
+    /// If the rule does not suit the problem.
+    fn prepare(&self, _problem: &Problem) -> Result<()> {
+        Ok(())
+    }
+
+    /// What the rule asks of a run that reads up to `budget` buses. By default nothing special.
+    fn needs(&self, _problem: &Problem, _budget: usize) -> Needs {
+        Needs::default()
+    }
+
+    /// Whether to decide after every step, and stop at the first [`Verdict::Event`] or [`Verdict::None`].
+    fn stops_early(&self) -> bool {
+        false
+    }
+}
+
+/// The one answer of a batch of one.
+pub(super) fn only<T>(answers: Result<Vec<T>>) -> Result<T> {
+    answers?.pop().ok_or_else(|| Error::Rule("a rule gave no answer for a trial".into()))
+}
+
+/// A selector with the decider that it feeds.
+#[derive(Clone)]
+pub struct Rule {
+    pub(crate) selector: Arc<dyn Selector>,
+    pub(crate) decider: Arc<dyn Decider>,
+}
+
+impl Rule {
+    /// Any selector goes with any decider.
+    pub fn new(selector: impl Selector + 'static, decider: impl Decider + 'static) -> Self {
+        Self { selector: Arc::new(selector), decider: Arc::new(decider) }
+    }
+
+    pub(crate) fn prepare(&self, problem: &Problem) -> Result<()> {
+        self.decider.prepare(problem).and_then(|()| self.selector.prepare(problem))
+    }
+
+    /// The greater needs of the two parts, with the bytes of the loop and of OMP.
+    pub(crate) fn needs(&self, problem: &Problem, budget: usize) -> Needs {
+        let budget = if self.selector.reads_all() { 0 } else { budget };
+        let (first, second) = (self.selector.needs(problem, budget), self.decider.needs(problem, budget));
+        let (buses, lines) = (problem.grid().bus_count(), problem.candidate_lines().len());
+        let rows = size_of::<f64>() * budget * if problem.sensitivity.is_small() { budget / 2 } else { buses };
+        Needs {
+            batch: first.batch.into_iter().chain(second.batch).min(),
+            trial_bytes: rows
+                .max(first.trial_bytes)
+                .max(second.trial_bytes)
+                .saturating_add(3 * size_of::<f64>() * (buses + lines)),
+            posterior: first.posterior || second.posterior,
+        }
+    }
+}
+
+/// What a decider concludes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Verdict {
+    /// The named lines changed.
+    Event,
+    /// No line changed.
+    None,
+    /// The readings do not settle it; the named lines are a best guess.
+    Undecided,
+    /// The angles moved, but even the best candidate does not fit them.
+    Unexplained,
+}
+
+impl Verdict {
+    /// Whether this is an answer, which can be right or wrong.
+    pub fn is_settled(self) -> bool {
+        matches!(self, Self::Event | Self::None)
+    }
+
+    /// The name in JSON and CSV.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Event => "event",
+            Self::None => "none",
+            Self::Undecided => "undecided",
+            Self::Unexplained => "unexplained",
+        }
+    }
+}
+
+/// A runner-up.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Alternative {
+    /// Its lines; none for "no event".
+    pub lines: Vec<Line>,
+    /// The posterior probability of its corridors.
+    pub probability: f64,
+}
+
+/// What happened, from a decider that tells kinds of change apart.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Diagnosis {
+    /// The best guess.
+    pub event: Event,
+}
+
+/// A decider's answer.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Decision {
+    /// How far the answer can be trusted.
+    pub verdict: Verdict,
+    /// The best guess; empty for "no event".
+    pub lines: Vec<Line>,
+    /// Other lines that the measured buses cannot tell from one of `lines`.
+    pub equivalent: Vec<Line>,
+    /// The probability of the named corridors, from deciders that have one.
+    pub confidence: Option<f64>,
+    /// Other corridor sets that fit, the likeliest first.
+    pub alternatives: Vec<Alternative>,
+    /// The estimated factor on the reactance of each of `lines`, infinite for one that is out; empty if all are.
+    pub factors: Vec<f64>,
+    /// The best guess as typed changes, where the decider gives them.
+    pub diagnosis: Option<Box<Diagnosis>>,
+    /// A bus at which a step in the injection would fit as well.
+    pub(crate) rival_step: Option<Bus>,
+    /// The whitened residual's norm in units of σ: with no line, and then as lines are named.
+    pub(crate) residuals: smallvec::SmallVec<[f64; 4]>,
+}
+
+impl Decision {
+    /// An answer with no further detail.
+    pub fn new(verdict: Verdict, lines: Vec<Line>) -> Self {
+        Self {
+            verdict,
+            lines,
+            equivalent: Vec::new(),
+            confidence: None,
+            alternatives: Vec::new(),
+            factors: Vec::new(),
+            diagnosis: None,
+            rival_step: None,
+            residuals: Default::default(),
+        }
+    }
+
+    /// The norm of what the best guess leaves of the whitened readings, in units of σ. The built-in deciders give it.
+    pub fn residual(&self) -> Option<f64> {
+        self.residuals.last().copied()
+    }
+}

@@ -1,0 +1,183 @@
+//! The one loop that measures, decides and stops.
+//!
+//! A batch of trials advances in step, so that rules can hand whole batches to a backend.
+//! One pass serves all budgets: the outcome at a budget is what a run capped there would give.
+
+use std::time::Instant;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Decision, Notes, Problem, Readings, Rule, Trial};
+use crate::error::{Error, Result};
+use crate::grid::Bus;
+
+/// One trial's world, which only this loop sees.
+#[derive(Clone, Copy, Debug)]
+pub struct Subject<'a> {
+    /// What each bus would read.
+    pub changes: &'a [f64],
+    pub seed: u64,
+    /// The number of lines, if the rules are told.
+    pub told: Option<usize>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Schedule {
+    /// Buses per step: ℓ.
+    pub step: usize,
+    /// Rising, and at most the number of readable buses.
+    pub budgets: Vec<usize>,
+}
+
+impl Schedule {
+    pub fn new(problem: &Problem, rule: &Rule, ell: Option<usize>, budgets: &[usize]) -> Self {
+        let (all, step) = (problem.readable().len(), ell.unwrap_or_else(|| rule.selector.default_step(problem)));
+        let (step, budgets) = if rule.selector.reads_all() { (all, vec![all]) } else { (step, budgets.to_vec()) };
+        Self { step: step.max(1), budgets }
+    }
+
+    /// The largest budget.
+    pub fn cap(&self) -> usize {
+        self.budgets.last().copied().unwrap_or(0)
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Outcome {
+    pub decision: Decision,
+    pub measurements: usize,
+    pub steps: usize,
+}
+
+/// Where the time per trial goes, summed over threads.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct StageSeconds {
+    /// Solving the power flows.
+    pub simulate: f64,
+    /// Choosing and reading buses.
+    pub select: f64,
+    /// Naming the event.
+    pub decide: f64,
+}
+
+impl std::ops::AddAssign for StageSeconds {
+    fn add_assign(&mut self, other: Self) {
+        self.simulate += other.simulate;
+        self.select += other.select;
+        self.decide += other.decide;
+    }
+}
+
+/// A trial, under way or finished.
+pub struct Walk {
+    pub readings: Readings,
+    pub notes: Notes,
+    /// One per budget, once finished.
+    pub outcomes: Vec<Outcome>,
+    /// Chosen in this step but not yet read, because a budget falls inside the step.
+    waiting: Vec<Bus>,
+    steps: usize,
+    exhausted: bool,
+}
+
+impl Walk {
+    pub fn trial(&mut self) -> Trial<'_> {
+        Trial { readings: &self.readings, notes: &mut self.notes }
+    }
+
+    fn count(&self) -> usize {
+        self.readings.buses().len()
+    }
+
+    /// The next budget, unless the trial is over.
+    fn goal(&self, schedule: &Schedule) -> Option<usize> {
+        schedule.budgets.get(self.outcomes.len()).copied()
+    }
+}
+
+pub fn run(
+    problem: &Problem,
+    rule: &Rule,
+    schedule: &Schedule,
+    subjects: &[Subject<'_>],
+    seconds: &mut StageSeconds,
+) -> Result<Vec<Walk>> {
+    let common = rule.selector.common_buses(schedule.step);
+    let start = |subject: &Subject<'_>| Walk {
+        readings: Readings::new(problem, subject.seed, subject.told, common),
+        notes: Notes::default(),
+        outcomes: Vec::with_capacity(schedule.budgets.len()),
+        waiting: Vec::new(),
+        steps: 0,
+        exhausted: false,
+    };
+    let mut walks: Vec<Walk> = subjects.iter().map(start).collect();
+    let mut claimed = vec![false; problem.grid().bus_count()];
+    while walks.iter().any(|walk| walk.goal(schedule).is_some()) {
+        let started = Instant::now();
+        select(problem, rule, schedule, &mut walks, &mut claimed)?;
+        for (walk, subject) in walks.iter_mut().zip(subjects) {
+            let count = walk.goal(schedule).map_or(0, |goal| walk.waiting.len().min(goal - walk.count()));
+            walk.readings.extend(&walk.waiting[..count], subject.changes);
+            walk.waiting.drain(..count);
+        }
+        let selected = Instant::now();
+        decide(problem, rule, schedule, &mut walks)?;
+        seconds.select += (selected - started).as_secs_f64();
+        seconds.decide += selected.elapsed().as_secs_f64();
+    }
+    Ok(walks)
+}
+
+fn select(problem: &Problem, rule: &Rule, schedule: &Schedule, walks: &mut [Walk], claimed: &mut [bool]) -> Result<()> {
+    let mut due: Vec<&mut Walk> =
+        walks.iter_mut().filter(|walk| walk.goal(schedule).is_some() && walk.waiting.is_empty()).collect();
+    let Some(room) = due.iter().map(|walk| schedule.cap() - walk.count()).max() else { return Ok(()) };
+    let count = schedule.step.min(room);
+    let mut trials: Vec<Trial<'_>> = due.iter_mut().map(|walk| walk.trial()).collect();
+    let picks = rule.selector.select_batch(problem, &mut trials, count)?;
+    let broken = |how: &str| Err(Error::Rule(format!("the selector `{}` {how}", rule.selector.name())));
+    if picks.len() != due.len() {
+        return broken("did not answer once for each trial");
+    }
+    for (walk, buses) in due.into_iter().zip(picks) {
+        if buses.len() > count {
+            return broken(&format!("chose {} buses when asked for {count}", buses.len()));
+        }
+        if buses.iter().any(|&bus| !walk.readings.is_open(bus) || std::mem::replace(&mut claimed[bus.index()], true)) {
+            return broken("chose a bus that is a reference, has no PMU, or was already chosen");
+        }
+        buses.iter().for_each(|bus| claimed[bus.index()] = false);
+        walk.exhausted = buses.is_empty();
+        walk.steps += usize::from(!walk.exhausted);
+        walk.waiting = buses;
+    }
+    Ok(())
+}
+
+fn decide(problem: &Problem, rule: &Rule, schedule: &Schedule, walks: &mut [Walk]) -> Result<()> {
+    let may_stop = |walk: &Walk| rule.decider.stops_early() && walk.waiting.is_empty();
+    let is_due = |walk: &&mut Walk| {
+        walk.goal(schedule).is_some_and(|goal| goal == walk.count() || walk.exhausted || may_stop(walk))
+    };
+    let mut due: Vec<&mut Walk> = walks.iter_mut().filter(is_due).collect();
+    if due.is_empty() {
+        return Ok(());
+    }
+    let mut trials: Vec<Trial<'_>> = due.iter_mut().map(|walk| walk.trial()).collect();
+    let decisions = rule.decider.decide_batch(problem, &mut trials)?;
+    if decisions.len() != due.len() {
+        return Err(Error::Rule(format!("the decider `{}` did not answer once for each trial", rule.decider.name())));
+    }
+    for (walk, decision) in due.into_iter().zip(decisions) {
+        let over = walk.exhausted || (may_stop(walk) && decision.verdict.is_settled());
+        let outcome = Outcome { decision, measurements: walk.count(), steps: walk.steps };
+        if over {
+            walk.outcomes.resize(schedule.budgets.len(), outcome);
+        } else if walk.goal(schedule) == Some(walk.count()) {
+            walk.outcomes.push(outcome);
+        }
+    }
+    Ok(())
+}

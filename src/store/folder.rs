@@ -1,0 +1,107 @@
+//! A results folder, open for writing.
+
+use std::fs::{self, File, OpenOptions, TryLockError};
+use std::path::{Path, PathBuf};
+
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use super::atomic::{Draft, write_atomically};
+use super::journal::{JOURNAL, Journal, Records};
+use super::manifest::{MANIFEST, Manifest, refusal, to_json};
+use crate::SCHEMA;
+use crate::error::{Error, Result};
+
+/// The file that a writer locks. The system drops the lock with the process, so the file itself means nothing.
+const LOCK: &str = ".lock";
+
+/// A folder that this process alone may write to, until the value is dropped.
+pub struct Folder {
+    path: PathBuf,
+    _lock: File,
+}
+
+impl Folder {
+    /// Makes the folder or takes it up again, and proves that it can be written to.
+    ///
+    /// `kind` is the command's name, `identity` all that its records depend on, and `outputs` the
+    /// final files that it will write.
+    ///
+    /// # Errors
+    /// [`Error::Store`], with the folder unchanged, if it has another kind or identity, a newer
+    /// schema, another writer, or someone else's files under our names.
+    pub fn open<I: Serialize + DeserializeOwned>(
+        path: &Path,
+        kind: &str,
+        identity: &I,
+        outputs: &[&str],
+    ) -> Result<Self> {
+        // Once before the lock file is made, to leave a refused folder as it is, and once under the lock.
+        Self::check(path, kind, identity, outputs)?;
+        let unwritable = |error| refusal(path, format!("cannot write to this folder: {error}"));
+        fs::create_dir_all(path).map_err(unwritable)?;
+        let lock = OpenOptions::new().create(true).write(true).truncate(false).open(path.join(LOCK));
+        let lock = lock.map_err(unwritable)?;
+        lock.try_lock().map_err(|error| match error {
+            TryLockError::WouldBlock => refusal(path, "another gridloc is writing to this folder"),
+            TryLockError::Error(error) => refusal(path, format!("this file system cannot lock files: {error}")),
+        })?;
+        let folder = Self { path: path.to_owned(), _lock: lock };
+        if Self::check(path, kind, identity, outputs)? {
+            Draft::create(path.join(MANIFEST))?;
+        } else {
+            let manifest = Manifest { schema: SCHEMA, kind: kind.into(), identity: to_json(identity)? };
+            folder.write_json(MANIFEST, &manifest)?;
+        }
+        Ok(folder)
+    }
+
+    /// Whether the folder already belongs to this run.
+    pub(super) fn check<I>(path: &Path, kind: &str, identity: &I, outputs: &[&str]) -> Result<bool>
+    where
+        I: Serialize + DeserializeOwned,
+    {
+        if let Some(manifest) = Manifest::find(path)? {
+            return manifest.admit(path, kind, identity).map(|()| true);
+        }
+        let taken = |name: &&str| path.join(name).symlink_metadata().is_ok();
+        let foreign: Vec<&str> = outputs.iter().copied().chain([JOURNAL]).filter(taken).collect();
+        if foreign.is_empty() {
+            return Ok(false);
+        }
+        let names = foreign.join(", ");
+        Err(refusal(
+            path,
+            format!("this is not a stored run, and its {names} would be overwritten; choose another --out"),
+        ))
+    }
+
+    /// The command whose run is stored at `path`, if one is.
+    pub fn kind(path: &Path) -> Result<Option<String>> {
+        Ok(Manifest::find(path)?.map(|manifest| manifest.kind))
+    }
+
+    /// Where it is.
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// The journal to append to, and the records that it holds already.
+    pub fn resume<T: DeserializeOwned>(&self) -> Result<(Journal, Vec<T>)> {
+        let mut records = Records::open(&self.path)?;
+        let done = records.read_all()?;
+        Ok((Journal::after(&records)?, done))
+    }
+
+    /// Writes a final file, whole or not at all.
+    pub fn write(&self, name: &str, text: &str) -> Result<()> {
+        write_atomically(&self.path.join(name), text)
+    }
+
+    /// The same for a JSON document.
+    pub fn write_json(&self, name: &str, value: &impl Serialize) -> Result<()> {
+        let text =
+            serde_json::to_string_pretty(value).map_err(|error| Error::io(self.path.join(name), error.into()))?;
+        self.write(name, &(text + "\n"))
+    }
+}

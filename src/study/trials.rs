@@ -1,0 +1,50 @@
+//! Simulating trials and putting them to a rule. Only here do the truth and the rules meet.
+
+use super::plan::{Plan, Planned};
+use crate::error::Result;
+use crate::rules::{self, Engine, Problem, Rule, Schedule, StageSeconds, Subject, Walk};
+use crate::simulate::World;
+
+pub struct Trials {
+    pub problem: Problem,
+    pub engine: Engine,
+    pub world: World,
+    /// The number of lines, where every trial has the same and the rules are told it.
+    pub told: Option<usize>,
+}
+
+pub struct Simulated {
+    pub planned: Planned,
+    /// What each bus reads, unless the power flow has no solution.
+    pub changes: Option<Vec<f64>>,
+}
+
+impl Trials {
+    pub fn simulate(&self, plan: &Plan, indices: impl Iterator<Item = u64>) -> Result<Vec<Simulated>> {
+        let planned: Vec<Planned> =
+            indices.map(|index| plan.trial(self.problem.grid(), index)).collect::<Result<_>>()?;
+        let changes =
+            self.world.changes(&planned.iter().map(|trial| (&trial.event, trial.noise_seed)).collect::<Vec<_>>());
+        Ok(planned
+            .into_iter()
+            .zip(changes)
+            .map(|(planned, changes)| Simulated { planned, changes: changes.ok() })
+            .collect())
+    }
+
+    /// A walk for each trial that has readings.
+    pub fn run(
+        &self,
+        rule: &Rule,
+        schedule: &Schedule,
+        simulated: &[Simulated],
+        seconds: &mut StageSeconds,
+    ) -> Result<Vec<Walk>> {
+        let subjects: Vec<Subject<'_>> = (simulated.iter())
+            .filter_map(|one| {
+                Some(Subject { changes: one.changes.as_deref()?, seed: one.planned.rule_seed, told: self.told })
+            })
+            .collect();
+        self.engine.attempt(&self.problem, || rules::run(&self.problem, rule, schedule, &subjects, seconds))
+    }
+}

@@ -1,0 +1,94 @@
+//! Vector loops, dispatched at run time. They sum in a fixed order and fuse nothing, so every
+//! processor gives the same bits.
+
+use crate::simd::vectorized;
+
+/// Below this length the dispatch costs more than it saves.
+const SHORT: usize = 48;
+
+#[inline]
+pub fn dot(a: &[f64], b: &[f64]) -> f64 {
+    #[inline(always)]
+    fn lanes(a: &[f64], b: &[f64]) -> f64 {
+        let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<8>(), b.as_chunks::<8>());
+        let mut sums = [0.0; 8];
+        for (a, b) in a.iter().zip(b) {
+            for lane in 0..8 {
+                sums[lane] += a[lane] * b[lane];
+            }
+        }
+        let rest = a_rest.iter().zip(b_rest).fold(0.0, |sum, (a, b)| sum + a * b);
+        sums.iter().fold(rest, |total, sum| total + sum)
+    }
+    debug_assert_eq!(a.len(), b.len());
+    if a.is_empty() {
+        return 0.0;
+    }
+    if a.len() < SHORT {
+        return lanes(a, b);
+    }
+    vectorized(
+        #[inline(always)]
+        || lanes(a, b),
+    )
+}
+
+/// The same sum from left to right, which rounds differently: the power flows' last bits depend on it.
+#[inline]
+pub fn dot_in_order(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| a * b).sum()
+}
+
+/// `target += Σ weight · source`.
+pub fn add_scaled<'a>(target: &mut [f64], terms: impl IntoIterator<Item = (f64, &'a [f64])>) {
+    let mut terms = terms.into_iter().fuse();
+    vectorized(
+        #[inline(always)]
+        || {
+            loop {
+                // Four sources per pass over the target.
+                match [terms.next(), terms.next(), terms.next(), terms.next()] {
+                    [Some(a), Some(b), Some(c), Some(d)] => {
+                        let sources = a.1.iter().zip(b.1).zip(c.1).zip(d.1);
+                        for (value, (((w, x), y), z)) in target.iter_mut().zip(sources) {
+                            *value = *value + a.0 * w + b.0 * x + c.0 * y + d.0 * z;
+                        }
+                    }
+                    last => {
+                        for (weight, source) in last.into_iter().flatten() {
+                            for (value, x) in target.iter_mut().zip(source) {
+                                *value += weight * x;
+                            }
+                        }
+                        return;
+                    }
+                }
+            }
+        },
+    );
+}
+
+/// The largest of some numbers, or zero if that is larger.
+#[inline]
+pub fn largest(values: &[f64]) -> f64 {
+    let larger = |a: f64, b: f64| if b > a { b } else { a };
+    let (blocks, rest) = values.as_chunks::<8>();
+    let lanes =
+        blocks.iter().fold([0.0; 8], |lanes, block| std::array::from_fn(|lane| larger(lanes[lane], block[lane])));
+    lanes.iter().chain(rest).copied().fold(0.0, larger)
+}
+
+/// Calls `found` with the place of each value that reaches `bar`, when few do.
+#[inline]
+pub fn each_reaching(values: &[f64], bar: f64, mut found: impl FnMut(usize)) {
+    let (blocks, rest) = values.as_chunks::<8>();
+    let mut scan = |first: usize, block: &[f64]| {
+        (first..).zip(block).filter(|entry| *entry.1 >= bar).for_each(|entry| found(entry.0))
+    };
+    for (index, block) in blocks.iter().enumerate() {
+        if block.iter().fold(false, |any, &value| any | (value >= bar)) {
+            scan(8 * index, block);
+        }
+    }
+    scan(8 * blocks.len(), rest);
+}
