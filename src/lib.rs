@@ -37,17 +37,19 @@ mod vector;
 pub use compute::{Adapter, Backend, BackendInfo, KernelTimes, Machine, Resources, adapters};
 pub use error::{Error, Result};
 pub use flow::{GridInfo, Noise, NoiseModel, Physics};
-pub use grid::{Bus, BusNumber, Change, ChangeLabel, Event, Grid, Line, LineChange, LineLabel};
+pub use grid::{Bus, BusChange, BusNumber, Change, ChangeLabel, Event, Grid, Line, LineChange, LineLabel};
 pub use input::LineName;
-pub use locate::{Angles, Answer, BusAngles, Locate, Locator, RunnerUp};
-pub use rules::{
-    Alternative, Bayes, Covariance, Decide, Decider, Decision, Detect, Diagnosis, Needs, Notes, Omp, Problem, Readings,
-    Rule, Select, Selector, StageSeconds, Trial, Verdict,
+pub use locate::{
+    Angles, Answer, BusAngles, Cause, CauseKind, Device, DeviceKind, Estimate, Evidence, Locate, Locator, RunnerUp,
 };
-pub use simulate::Simulation;
+pub use rules::{
+    Alternative, Bayes, Covariance, Decide, Decider, Decision, Detect, Diagnosis, Needs, NoiseLevels, Notes, Omp,
+    Problem, Readings, Rule, Select, Selector, StageSeconds, Trial, Verdict,
+};
+pub use simulate::{FieldErrors, Pmus, Simulation};
 pub use study::{
-    Anomaly, Cell, Config, EventCounts, FailedEvent, Header, ResultRow, Results, Scored, Seconds, Settings, Shard,
-    Study, Sweep, TrialRecord, paper, scale, timing, wilson,
+    Anomaly, Cell, Conditions, Config, EventCounts, FailedEvent, Header, ResultRow, Results, Scored, Seconds, Settings,
+    Shard, Study, Sweep, TrialRecord, paper, scale, timing, wilson,
 };
 
 /// The version of every JSON document and stored file.

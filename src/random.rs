@@ -11,6 +11,8 @@ pub enum Stream {
     Noise = 3,
     Rule = 4,
     Calibration = 5,
+    Pmus = 6,
+    Errors = 7,
 }
 
 /// A seed that depends on nothing but its arguments: SplitMix64's finalizer, chained.

@@ -92,3 +92,18 @@ pub fn each_reaching(values: &[f64], bar: f64, mut found: impl FnMut(usize)) {
     }
     scan(8 * blocks.len(), rest);
 }
+
+/// The upper of the middle values, or NaN if there are none.
+pub fn median(values: impl IntoIterator<Item = f64>) -> f64 {
+    let mut values: Vec<f64> = values.into_iter().collect();
+    let middle = values.len() / 2;
+    if values.is_empty() { f64::NAN } else { *values.select_nth_unstable_by(middle, f64::total_cmp).1 }
+}
+
+/// The median of angles in radians, which may wrap.
+pub fn circular_median(angles: impl Iterator<Item = f64> + Clone) -> f64 {
+    let (sine, cosine) =
+        angles.clone().map(f64::sin_cos).fold((0.0f64, 0.0), |sum, one| (sum.0 + one.0, sum.1 + one.1));
+    let mean = sine.atan2(cosine);
+    mean + median(angles.map(|angle| crate::input::wrapped(angle - mean)))
+}

@@ -3,7 +3,9 @@
 use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use gridloc::{Anomaly, Backend, Decide, Detect, Noise, NoiseModel, Physics, Resources, Select, Settings};
+use gridloc::{
+    Anomaly, Backend, Conditions, Decide, Detect, Noise, NoiseModel, Physics, Pmus, Resources, Select, Settings,
+};
 use serde::de::DeserializeOwned;
 
 pub const CASE_HELP: &str = "A MATPOWER case file, or case14, case118 or case2383wp";
@@ -34,22 +36,73 @@ pub fn size(text: &str) -> Result<usize, String> {
 #[derive(clap::Args, Clone)]
 #[command(next_help_heading = "Noise")]
 pub struct NoiseFlags {
-    /// Standard deviation of injections, as a share of the mean absolute injection
-    #[arg(long, value_name = "X", default_value_t = 0.01, allow_hyphen_values = true)]
-    noise: f64,
+    /// Standard deviation of injections, as a share of the mean absolute injection [default: 0.01]
+    #[arg(long, value_name = "X", allow_hyphen_values = true)]
+    pub noise: Option<f64>,
     /// How that noise is spread over the buses
     #[arg(long, value_name = "MODEL", default_value = "uniform", value_parser = choice::<NoiseModel, 2>(["uniform", "proportional"]))]
     noise_model: NoiseModel,
-    /// Standard deviation of each measured angle change, in degrees
-    #[arg(long, value_name = "DEG", default_value_t = 0.0, allow_hyphen_values = true)]
-    pmu_noise: f64,
+    /// Standard deviation of each measured angle change, in degrees [default: 0]
+    #[arg(long, value_name = "DEG", allow_hyphen_values = true)]
+    pub pmu_noise: Option<f64>,
 }
 
 impl NoiseFlags {
-    pub fn noise(&self) -> Noise {
-        let mut noise = Noise::new(self.noise, self.pmu_noise);
+    /// `usual`, with the levels that were given.
+    pub fn over(&self, usual: Noise) -> Noise {
+        let mut noise = Noise::new(self.noise.unwrap_or(usual.injection), self.pmu_noise.unwrap_or(usual.pmu_deg));
         noise.model = self.noise_model;
         noise
+    }
+}
+
+/// The world that `simulate` and the studies draw.
+#[derive(clap::Args, Clone)]
+#[command(next_help_heading = "The true grid")]
+pub struct WorldFlags {
+    /// field: AC truth, --case-error 0.05, --load-error 0.1, a shared slack, reactive limits, --noise 0.01 and
+    /// --pmu-noise 0.01, none of which the rules are told; a flag beside it changes the truth alone
+    #[arg(long, value_name = "KIND", default_value = "ideal", value_parser = choice::<Conditions, 2>(["ideal", "field"]))]
+    conditions: Conditions,
+    /// The equations that make the angles [default: dc]
+    #[arg(long, value_name = "PHYSICS", value_parser = choice::<Physics, 2>(["dc", "ac"]))]
+    truth: Option<Physics>,
+    /// Deviation of each branch's impedance from the case, as a share [default: 0]
+    #[arg(long, value_name = "X", allow_hyphen_values = true)]
+    case_error: Option<f64>,
+    /// Deviation of each load and each bus's generation from the case, as a share [default: 0]
+    #[arg(long, value_name = "X", allow_hyphen_values = true)]
+    load_error: Option<f64>,
+    /// All generators share an imbalance, by their Pmax
+    #[arg(long, value_name = "BOOL", num_args = 0..=1, require_equals = true, default_missing_value = "true")]
+    shared_slack: Option<bool>,
+    /// Generators give up their voltage at their reactive limits
+    #[arg(long, value_name = "BOOL", num_args = 0..=1, require_equals = true, default_missing_value = "true")]
+    reactive_limits: Option<bool>,
+    /// PMUs whose angle jumps by 1 to 5 degrees
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    bad_pmus: usize,
+    /// The buses that have a PMU: a file of their numbers, or a seeded share such as 30% [default: all]
+    #[arg(long, value_name = "FILE|N%")]
+    pmus: Option<Pmus>,
+    #[command(flatten)]
+    noise: NoiseFlags,
+}
+
+impl WorldFlags {
+    /// Settings with these flags. `ideal` is the noise under ideal conditions.
+    pub fn settings(&self, ideal: Noise) -> Settings {
+        let field = self.conditions == Conditions::Field;
+        let mut settings = if field { Settings::field() } else { Settings::default() };
+        settings.noise = self.noise.over(if field { settings.noise } else { ideal });
+        (settings.truth, settings.pmus) = (self.truth.unwrap_or(settings.truth), self.pmus.clone());
+        let errors = &mut settings.errors;
+        errors.case_error = self.case_error.unwrap_or(errors.case_error);
+        errors.load_error = self.load_error.unwrap_or(errors.load_error);
+        errors.shared_slack = self.shared_slack.unwrap_or(errors.shared_slack);
+        errors.reactive_limits = self.reactive_limits.unwrap_or(errors.reactive_limits);
+        errors.bad_pmus = self.bad_pmus;
+        settings
     }
 }
 
@@ -132,7 +185,7 @@ pub struct CandidateFlags {
 #[derive(clap::Args, Clone)]
 #[command(next_help_heading = "Events")]
 pub struct TrialFlags {
-    /// What happens to the lines: outage, scale:F (reactance times F) or none
+    /// What happens: outage, scale:F (reactance times F), radial (outage), generator or load (lost), or none
     #[arg(long, value_name = "KIND", default_value = "outage")]
     anomaly: Anomaly,
     /// Adjoining lines per event
@@ -147,25 +200,21 @@ pub struct TrialFlags {
     /// Fixes every random number
     #[arg(long, value_name = "N", default_value_t = 0)]
     seed: u64,
-    /// The equations that make the angles
-    #[arg(long, value_name = "PHYSICS", default_value = "dc", value_parser = choice::<Physics, 2>(["dc", "ac"]))]
-    truth: Physics,
     /// The equations that the localizer assumes [default: the truth]
     #[arg(long, value_name = "PHYSICS", value_parser = choice::<Physics, 2>(["dc", "ac"]))]
     model: Option<Physics>,
     #[command(flatten)]
     candidates: CandidateFlags,
     #[command(flatten)]
-    noise: NoiseFlags,
+    world: WorldFlags,
 }
 
 impl TrialFlags {
     /// Settings with these flags, and the default rules.
     pub fn settings(&self) -> Settings {
-        let (mut settings, candidates) = (Settings::default(), self.candidates.clone());
+        let (mut settings, candidates) = (self.world.settings(Noise::default()), self.candidates.clone());
         (settings.anomaly, settings.lines, settings.events) = (self.anomaly, self.lines, self.events);
-        (settings.trials, settings.seed, settings.noise) = (self.trials, self.seed, self.noise.noise());
-        (settings.truth, settings.model) = (self.truth, self.model);
+        (settings.trials, settings.seed, settings.model) = (self.trials, self.seed, self.model);
         (settings.max_lines, settings.detect) = (candidates.max_lines, candidates.detect);
         (settings.event_file, settings.prior_none) = (candidates.event_file, candidates.prior_none);
         settings

@@ -50,6 +50,9 @@ impl Args {
             ("mean injection", format!("{:.3} MW (--noise is a share of this)", info.mean_injection_mw)),
         ];
         facts.extend(
+            (info.unsupplied_mw > 0.0).then(|| ("load with no supply", format!("{:.0} MW", info.unsupplied_mw))),
+        );
+        facts.extend(
             info.ac_converges
                 .map(|solved| ("AC base case", if solved { "converges" } else { "does not converge" }.into())),
         );

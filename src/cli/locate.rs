@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use gridloc::store::write_atomically;
-use gridloc::{Angles, Answer, Decide, Grid, Locate, Locator, Physics, Select};
+use gridloc::{Angles, Answer, Decide, Estimate, Grid, Locate, Locator, Physics, Select};
 use serde_json::json;
 
 use super::flags::{CASE_HELP, CandidateFlags, MachineFlags, NoiseFlags, SELECTORS, choice};
@@ -15,10 +15,10 @@ Examples:
   gridloc simulate case118 --outage 23-25 --truth ac --noise 0.01 > event.csv
   gridloc locate case118 event.csv
   gridloc locate case118 event.csv --select bayes --out found
-  gridloc locate my_grid.m day1.csv day2.csv --pmu-noise 0.01 --detect any --json
+  gridloc locate my_grid.m day1.csv day2.csv --detect any --json
 
 ANGLES has a bus column and either pre_deg and post_deg, or delta_deg (or the _rad forms).
-Buses without a row or a value have no PMU.";
+Buses without a row or a value have no PMU. One with an angle before and none after may have lost its supply.";
 
 /// Name the event behind each file of measured angles
 #[derive(clap::Args)]
@@ -26,6 +26,9 @@ Buses without a row or a value have no PMU.";
     after_help = EXAMPLES,
     mut_arg("max_lines", |flag| flag.help("The most lines that may be named [default: 3, or 1 for omp]")),
     mut_arg("detect", |flag| flag.help("What to look for; any adds reactance changes of unknown size [default: outage]")),
+    mut_arg("prior_none", |flag| flag.help("Prior probability of no event [default: a sixth]")),
+    mut_arg("noise", |flag| flag.help("Standard deviation of injections, as a share of the mean absolute injection [default: estimated; 0.01 for omp]")),
+    mut_arg("pmu_noise", |flag| flag.help("Standard deviation of each angle change, in degrees [default: estimated; 0 for omp]")),
     mut_arg("batch", |flag| flag.hide(true)),
 )]
 pub struct Args {
@@ -37,7 +40,7 @@ pub struct Args {
     /// Print one JSON object per file, a line each
     #[arg(long)]
     json: bool,
-    /// Also write report.html, which draws the neighbourhood of each event
+    /// Also write report.html, which shows the evidence for each answer
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
     /// Replay a sequential rule over the buses in the file
@@ -71,6 +74,9 @@ pub struct Args {
     candidates: CandidateFlags,
     #[command(flatten)]
     noise: NoiseFlags,
+    /// Deviation of the impedances from the case, as a share [default: estimated]
+    #[arg(long, value_name = "X", help_heading = "Noise", allow_hyphen_values = true)]
+    case_error: Option<f64>,
     #[command(flatten)]
     machine: MachineFlags,
 }
@@ -85,7 +91,10 @@ impl Args {
         (options.lines, options.max_lines, options.detect) =
             (self.lines, candidates.max_lines, candidates.detect.unwrap_or_default());
         (options.event_file, options.prior_none) = (candidates.event_file, candidates.prior_none);
-        (options.noise, options.resources) = (self.noise.noise(), self.machine.resources());
+        (options.noise, options.resources) = (self.noise.over(options.noise), self.machine.resources());
+        options.estimate =
+            Some(Estimate { injection: self.noise.noise.is_none(), pmu: self.noise.pmu_noise.is_none() });
+        options.case_error = self.case_error;
         options
     }
 
@@ -115,13 +124,15 @@ impl Args {
                     }
                     answers.push(answer);
                 }
-                Err(error) if self.angles.len() == 1 => return Err(error.into()),
                 Err(error) => {
-                    output::error(&error.to_string());
-                    errors.push(error.to_string());
                     if self.json {
                         output::json(&json!({"file": path.to_string_lossy(), "error": error.to_string()}), true)?;
                     }
+                    if self.angles.len() == 1 {
+                        return Err(error.into());
+                    }
+                    output::error(&error.to_string());
+                    errors.push(error.to_string());
                 }
             }
         }

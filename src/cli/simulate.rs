@@ -2,11 +2,11 @@
 
 use std::path::PathBuf;
 
-use gridloc::{BusAngles, BusNumber, Grid, Physics, Simulation};
+use gridloc::{BusAngles, BusNumber, Change, Grid, LineChange, Noise, Simulation};
 use gridloc::{LineName, SCHEMA};
 use serde_json::json;
 
-use super::flags::{CASE_HELP, NoiseFlags, choice};
+use super::flags::{CASE_HELP, WorldFlags};
 use super::output::{self, Failure, Outcome};
 
 const EXAMPLES: &str = "\
@@ -14,27 +14,31 @@ Examples:
   gridloc simulate case14 --outage 9-14
   gridloc simulate case118 --outage '#36' --outage '#38' --truth ac --noise 0.01
   gridloc simulate case118 --scale 23-25=1.5 --inject 10=-100
+  gridloc simulate case118 --outage 23-25 --conditions field --pmus 30%
 
 LINE is two bus numbers in either order (9-14), or a branch row from 1 (#17).";
 
 /// Print every bus's angle before and after an event, as CSV
 #[derive(clap::Args)]
-#[command(after_help = EXAMPLES, mut_arg("noise", |noise| noise.default_value("0")))]
+#[command(after_help = EXAMPLES, mut_arg("noise", |noise| noise.help("Standard deviation of injections, as a share of the mean absolute injection [default: 0]")))]
 pub struct Args {
     #[arg(help = CASE_HELP)]
     case: PathBuf,
     /// Take a line out; may be repeated
     #[arg(long, value_name = "LINE")]
     outage: Vec<LineName>,
+    /// Take a radial line out; the buses beyond it get no angle after
+    #[arg(long, value_name = "LINE")]
+    radial: Option<LineName>,
+    /// Close a line that the case has open; may be repeated
+    #[arg(long, value_name = "LINE")]
+    close: Vec<LineName>,
     /// Multiply a line's reactance; may be repeated
     #[arg(long, value_name = "LINE=FACTOR", value_parser = assignment::<LineName>)]
     scale: Vec<(LineName, f64)>,
     /// Step a bus's injection (negative: a lost generator); may be repeated
     #[arg(long, value_name = "BUS=MW", value_parser = assignment::<u64>)]
     inject: Vec<(u64, f64)>,
-    /// The equations that make the angles
-    #[arg(long, value_name = "PHYSICS", default_value = "dc", value_parser = choice::<Physics, 2>(["dc", "ac"]))]
-    truth: Physics,
     /// Fixes the noise
     #[arg(long, value_name = "N", default_value_t = 0)]
     seed: u64,
@@ -42,7 +46,7 @@ pub struct Args {
     #[arg(long)]
     json: bool,
     #[command(flatten)]
-    noise: NoiseFlags,
+    world: WorldFlags,
 }
 
 fn assignment<T: std::str::FromStr<Err: std::fmt::Display>>(text: &str) -> Result<(T, f64), String> {
@@ -52,13 +56,19 @@ fn assignment<T: std::str::FromStr<Err: std::fmt::Display>>(text: &str) -> Resul
 }
 
 impl Args {
-    pub fn run(self) -> Outcome {
-        let grid = Grid::load(&self.case)?;
-        output::warn(grid.warnings());
+    fn simulation(&self, grid: &Grid) -> Outcome<Simulation> {
         let mut simulation = Simulation::default();
-        (simulation.truth, simulation.noise, simulation.seed) = (self.truth, self.noise.noise(), self.seed);
+        let world = self.world.settings(Noise::new(0.0, 0.0));
+        (simulation.truth, simulation.noise, simulation.seed) = (world.truth, world.noise, self.seed);
+        (simulation.errors, simulation.pmus) = (world.errors, world.pmus);
+        if let Some(name) = &self.radial {
+            simulation.event = simulation.event.with(Change::Line(grid.find_line(name)?, LineChange::RadialOutage));
+        }
+        for name in &self.close {
+            simulation.event = simulation.event.with(Change::Line(grid.find_open_line(name)?, LineChange::Closing));
+        }
         for name in &self.outage {
-            simulation.event = simulation.event.with_outage(grid.line(&name.to_string())?);
+            simulation.event = simulation.event.with_outage(grid.find_line(name)?);
         }
         for (name, factor) in &self.scale {
             if *factor == 0.0 {
@@ -66,17 +76,25 @@ impl Args {
                     "--scale {name}=0: the factor must be above 0; --outage takes a line out"
                 )));
             }
-            simulation.event = simulation.event.with_scale(grid.line(&name.to_string())?, *factor);
+            simulation.event = simulation.event.with_scale(grid.find_line(name)?, *factor);
         }
         for &(number, megawatts) in &self.inject {
             simulation.injections.push((grid.bus(BusNumber(number))?, megawatts));
         }
-        let angles = simulation.run(&grid)?;
+        Ok(simulation)
+    }
+
+    pub fn run(self) -> Outcome {
+        let grid = Grid::load(&self.case)?;
+        output::warn(grid.warnings());
+        let angles = self.simulation(&grid)?.run(&grid)?;
+
         if self.json {
             return output::json(&json!({"schema": SCHEMA, "angles": angles}), false);
         }
-        let row =
-            |BusAngles { bus, pre_deg, post_deg, .. }: &BusAngles| format!("{bus},{pre_deg:.12},{post_deg:.12}\n");
+        let row = |BusAngles { bus, pre_deg, post_deg, .. }: &BusAngles| {
+            format!("{bus},{pre_deg:.12},{post_deg:.12}\n").replace("NaN", "")
+        };
         output::print(&angles.iter().map(row).fold("bus,pre_deg,post_deg\n".to_owned(), |text, row| text + &row))
     }
 }

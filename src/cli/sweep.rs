@@ -17,6 +17,7 @@ Examples:
   gridloc sweep case2383wp
   gridloc sweep case118 --select static,adaptive --budgets 30,50,70 --trials 40
   gridloc sweep case118 --select bayes --truth ac --beta 0.05 --budgets 30
+  gridloc sweep case118 --conditions field --select bayes --beta 0.05 --budgets 30
   gridloc sweep case118 --select full --lines 3 --decide bayes --json
   gridloc sweep case118 --trials 100 --out study
   gridloc sweep case118 --trials 100 --shard 0/4 --out parts/0";

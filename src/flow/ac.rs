@@ -16,7 +16,7 @@ use crate::grid::{Event, Grid};
 use crate::vector::dot_in_order as dot;
 
 /// The largest power mismatch of a solution, per unit: MATPOWER's default.
-const TOLERANCE: f64 = 1e-8;
+pub(super) const TOLERANCE: f64 = 1e-8;
 const NEWTON_STEPS: usize = 20;
 const REUSING_STEPS: usize = 25;
 
@@ -24,10 +24,11 @@ const REUSING_STEPS: usize = 25;
 #[derive(Debug)]
 pub struct Ac {
     grid: Arc<Grid>,
-    ports: Vec<TwoPort>,
+    pub(super) ports: Vec<TwoPort>,
     /// The unknowns in fill-reducing order, which all events share.
     order: Vec<u32>,
-    state: Vec<f64>,
+    /// The angles and then the magnitudes.
+    pub(super) state: Vec<f64>,
     pub(super) jacobian: System,
     pub(super) factors: Arc<Factors>,
 }
@@ -79,7 +80,16 @@ impl Ac {
         }
     }
 
-    /// The same by full Newton alone.
+    /// The changes of the angles and then of the magnitudes, if there is a solution.
+    pub(crate) fn state_changes(&self, disturbance: &Disturbance<'_>) -> Option<Vec<f64>> {
+        let network = Network::new(&self.grid, &self.ports, disturbance.event, &disturbance.injection);
+        let state = self
+            .reusing_factors(&network, disturbance.event)
+            .or_else(|| newton(&network, &self.order, self.state.clone()))?;
+        Some(state.iter().zip(&self.state).map(|(post, pre)| post - pre).collect())
+    }
+
+    /// [`changes`](Self::changes) by full Newton alone.
     pub fn newton_changes(&self, disturbance: &Disturbance<'_>) -> Result<Vec<f64>> {
         let network = Network::new(&self.grid, &self.ports, disturbance.event, &disturbance.injection);
         newton(&network, &self.order, self.state.clone()).map(|state| self.moved(&state)).ok_or_else(|| {
@@ -142,8 +152,8 @@ impl Woodbury {
         let place = |index: usize| touched.partition_point(|&other| other < index);
         let mut change = Small::from_fn(touched.len(), |_, _| 0.0);
         for (line, after) in event.line_changes() {
-            for (port, sign) in [(TwoPort::new(ac.grid.branch(line), Some(after)), 1.0), (ac.ports[line.index()], -1.0)]
-            {
+            let before = ac.ports.get(line.index()).map(|&port| (port, -1.0));
+            for (port, sign) in [(TwoPort::new(ac.grid.branch(line), Some(after)), 1.0)].into_iter().chain(before) {
                 port.derivatives(&base)
                     .for_each(|(row, column, value)| change[(place(row), place(column))] += sign * value);
             }

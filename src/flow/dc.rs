@@ -71,6 +71,12 @@ impl Dc {
         solved.map(|(&line, column)| self.across(line, &column)).collect()
     }
 
+    /// What `line` carries; or if it is open, what it would carry at the present angles.
+    pub(crate) fn flow(&self, line: Line) -> f64 {
+        let branch = self.grid.branch(line);
+        branch.susceptance() * (self.across(line, &self.angles) - branch.shift)
+    }
+
     /// `m_jᵀ angles`.
     pub fn across(&self, line: Line, angles: &[f64]) -> f64 {
         let branch = self.grid.branch(line);
@@ -92,8 +98,7 @@ impl Dc {
             let lost = |j: usize| share(j) * self.grid.branch(changes[j].0).susceptance();
             let coupling =
                 Small::identity_plus(changes.len(), |i, j| -lost(i) * self.across(changes[i].0, &columns[j]));
-            let carried =
-                |j: usize| share(j) * self.flows[changes[j].0.index()] + lost(j) * self.across(changes[j].0, &angles);
+            let carried = |j: usize| share(j) * self.flow(changes[j].0) + lost(j) * self.across(changes[j].0, &angles);
             let carried: Vec<f64> = (0..changes.len()).map(carried).collect();
             match coupling.solve(&carried) {
                 Some((amounts, determinant)) if determinant > SINGULAR.powi(changes.len().max(1) as i32) => {

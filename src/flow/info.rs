@@ -40,6 +40,8 @@ pub struct GridInfo {
     pub reference_buses: Vec<BusNumber>,
     /// `--noise` is a share of this.
     pub mean_injection_mw: f64,
+    /// The load of islands without a generator in service.
+    pub unsupplied_mw: f64,
     /// Whether the base case has an AC solution, if that was asked.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub ac_converges: Option<bool>,
@@ -67,6 +69,7 @@ impl GridInfo {
             phase_shifters: grid.branches.iter().filter(|branch| branch.shift != 0.0).count(),
             reference_buses: grid.references.iter().map(|&bus| grid.nodes[bus].number).collect(),
             mean_injection_mw: Noise::default().shape(grid).0 * grid.base_mva,
+            unsupplied_mw: grid.unsupplied().map_or(0.0, |(megawatts, _)| megawatts),
             ac_converges: try_ac.then(|| Ac::new(&dc).is_ok()),
             warnings: grid.warnings().to_vec(),
         })

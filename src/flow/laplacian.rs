@@ -16,7 +16,7 @@ const TEST_ERROR: f64 = 1e-6;
 /// The ordering and symbolic analysis that the intact grid and all its events share.
 #[derive(Debug)]
 pub struct Laplacian {
-    order: Vec<u32>,
+    pub(super) order: Vec<u32>,
     symbolic: CscSymbolicCholesky,
 }
 

@@ -1,7 +1,10 @@
 //! Laplacians and their factors, DC and AC power flow, and the response of angles to injections.
 
 mod ac;
+mod blocks;
+mod controlled;
 mod dc;
+mod estimator;
 mod factors;
 mod info;
 mod laplacian;
@@ -17,7 +20,10 @@ mod small;
 use serde::{Deserialize, Serialize};
 
 pub use ac::Ac;
+pub use blocks::Quad;
+pub use controlled::{Controls, controlled_flow};
 pub use dc::{Dc, Disturbance};
+pub use estimator::{EndPowers, Estimate, Estimator, Variances};
 pub use factors::LANES;
 pub use info::GridInfo;
 pub use laplacian::Laplacian;
@@ -35,6 +41,6 @@ pub enum Physics {
     /// MATPOWER's linear, lossless model.
     #[default]
     Dc,
-    /// The full power-flow equations, with reactive limits not enforced.
+    /// The full power-flow equations. Reactive limits hold only where they are asked for.
     Ac,
 }

@@ -25,9 +25,9 @@ impl TwoPort {
             (Complex64::new(branch.resistance, reactance).inv(), Complex64::new(0.0, branch.charging / 2.0))
         };
         let (series, shunt) = match change {
-            None => admittances(branch.reactance),
+            None | Some(LineChange::Closing) => admittances(branch.reactance),
             Some(LineChange::Reactance(factor)) => admittances(branch.reactance * factor),
-            Some(LineChange::Outage) => (Complex64::ZERO, Complex64::ZERO),
+            Some(LineChange::Outage | LineChange::RadialOutage) => (Complex64::ZERO, Complex64::ZERO),
         };
         let ratio = Complex64::from_polar(branch.tap, branch.shift);
         Self {
@@ -72,11 +72,12 @@ pub struct Network<'a> {
 }
 
 impl<'a> Network<'a> {
-    /// `extra` is added to the active injections, and may be empty.
+    /// `extra` is added to the active and then the reactive injections, as far as it goes.
     pub fn new(grid: &'a Grid, intact: &[TwoPort], event: &Event, extra: &'a [f64]) -> Self {
         let mut ports = intact.to_vec();
         for (line, change) in event.line_changes() {
-            ports[line.index()] = TwoPort::new(grid.branch(line), Some(change));
+            let port = TwoPort::new(grid.branch(line), Some(change));
+            if grid.is_open(line) { ports.push(port) } else { ports[line.index()] = port }
         }
         Self { grid, ports, extra }
     }
@@ -88,7 +89,8 @@ impl<'a> Network<'a> {
         for (bus, node) in self.grid.nodes.iter().enumerate() {
             let square = voltages[bus].norm_sqr();
             active[bus] = square * node.shunt_conductance - node.active - self.extra.get(bus).unwrap_or(&0.0);
-            reactive[bus] = -square * node.shunt_susceptance - node.reactive;
+            reactive[bus] =
+                -square * node.shunt_susceptance - node.reactive - self.extra.get(voltages.len() + bus).unwrap_or(&0.0);
         }
         for port in &self.ports {
             for (bus, power) in [port.from, port.to].into_iter().zip(port.powers(voltages)) {

@@ -24,6 +24,15 @@ impl Small {
         Self { size, entries }
     }
 
+    /// Asks `entry` only for the upper triangle.
+    pub fn symmetric(size: usize, mut entry: impl FnMut(usize, usize) -> f64) -> Self {
+        let mut matrix = Self::from_fn(size, |i, j| if i <= j { entry(i, j) } else { 0.0 });
+        for i in 0..size {
+            (0..i).for_each(|j| matrix[(i, j)] = matrix[(j, i)]);
+        }
+        matrix
+    }
+
     /// `I + entry`.
     pub fn identity_plus(size: usize, mut entry: impl FnMut(usize, usize) -> f64) -> Self {
         Self::from_fn(size, |i, j| entry(i, j) + if i == j { 1.0 } else { 0.0 })

@@ -1,8 +1,7 @@
 //! From a case's tables to a [`Grid`], with a warning for each repair.
 
-use sha2::{Digest, Sha256};
-
-use super::{Branch, Bus, BusNumber, Grid, Line, Lists, Node, graph};
+use super::hash::fingerprint;
+use super::{Branch, Bus, BusNumber, Generator, Grid, Line, Lists, Node, graph};
 use crate::error::{Error, Result};
 use crate::input::{BusKind, BusRow, Case};
 
@@ -24,10 +23,15 @@ impl Grid {
             (case.buses.iter()).map(|row| (row.kind != BusKind::Isolated).then(|| live.next()).flatten()).collect();
 
         let mut warnings = case.warnings.clone();
-        let branches = live_branches(case, &dense, &mut warnings)?;
+        let (branches, mut open_branches) = branches(case, &dense, &mut warnings)?;
         let ends = branches.iter().enumerate().flat_map(|(j, b)| [b.from, b.to].map(|bus| (bus, Line::new(j))));
         let incident = Lists::grouped(rows.len(), ends);
         let (islands, cycle_labels) = graph::islands_and_labels(&branches, &incident);
+        open_branches.retain(|branch| islands[branch.from] == islands[branch.to]);
+        let running = case.generators.iter().zip(1..).filter(|(generator, _)| generator.in_service);
+        let placed = running.filter_map(|(generator, row)| {
+            Some((dense[generator.bus]?.index(), Generator { row, output: generator.pg / case.base_mva }))
+        });
         let nodes = nodes(case, &rows, &dense, &islands);
         let references = references(case, &rows, &nodes, &mut warnings);
 
@@ -37,17 +41,20 @@ impl Grid {
             warnings,
             base_mva: case.base_mva,
             branch_rows: case.branches.len(),
-            numbers: case.buses.iter().map(|row| BusNumber(row.number)).zip(dense).collect(),
+            numbers: case.buses.iter().map(|row| BusNumber(row.number)).zip(dense.iter().copied()).collect(),
             neighbours: Lists::default(),
             corridor_susceptance: Lists::default(),
             corridors: (0..branches.len()).map(Line::new).collect(),
+            generators: Lists::grouped(rows.len(), placed),
             nodes,
             branches,
+            open_branches,
             references,
             incident,
             cycle_labels,
         };
         grid.find_corridors();
+        grid.check_supply();
         grid.check_balance(&rows);
         Ok(grid)
     }
@@ -67,12 +74,36 @@ impl Grid {
         }
     }
 
+    /// The load, in MW, of the islands that have no generator in service, and one of its buses.
+    pub(crate) fn unsupplied(&self) -> Option<(f64, BusNumber)> {
+        let mut supplied = vec![false; self.references.len()];
+        self.nodes
+            .iter()
+            .enumerate()
+            .for_each(|(bus, node)| supplied[node.island] |= !self.generators.get(bus).is_empty());
+        let stranded = || self.nodes.iter().filter(|node| !supplied[node.island] && node.load > 0.0);
+        Some((self.base_mva * stranded().map(|node| node.load).sum::<f64>(), stranded().next()?.number))
+    }
+
+    fn check_supply(&mut self) {
+        if let Some((megawatts, bus)) = self.unsupplied() {
+            self.warnings.push(format!(
+                "{}: {megawatts:.0} MW of load has no supply: no generator in service is connected to bus {bus}; \
+                 the reference of such an island serves it all the same, so check the status of its branches",
+                self.source
+            ));
+        }
+    }
+
     fn check_balance(&mut self, rows: &[&BusRow]) {
         let load: f64 = rows.iter().map(|row| row.pd.max(0.0)).sum();
         let shortfall = -self.base_mva * self.nodes.iter().map(|n| n.active - n.shunt_conductance).sum::<f64>();
         // A feeder has no other source, so there the reference rightly carries everything.
         let has_other_sources = self.buses().any(|bus| self.nodes[bus.index()].regulated && !self.is_reference(bus));
-        if has_other_sources && load > 0.0 && shortfall.abs() > UNBALANCED * load {
+        // pandapower and others leave the reference's own output at zero, for the power flow to fill in.
+        let references = || self.references.iter().map(|&bus| &self.nodes[bus]);
+        let left_blank = shortfall > 0.0 && references().all(|node| node.generation() == 0.0);
+        if has_other_sources && !left_blank && load > 0.0 && shortfall.abs() > UNBALANCED * load {
             self.warnings.push(format!(
                 "{}: the dispatch is unbalanced: the reference bus {} {:.0} MW, {:.0}% of the load, which distorts the \
                  flows near it; the case is used as it is, so solve an OPF and save the result for realistic flows",
@@ -85,14 +116,15 @@ impl Grid {
     }
 }
 
-fn live_branches(case: &Case, dense: &[Option<Bus>], warnings: &mut Vec<String>) -> Result<Vec<Branch>> {
-    let (mut branches, mut repaired) = (Vec::new(), Vec::new());
+/// The branches between live buses: those in service, and those that are open.
+fn branches(case: &Case, dense: &[Option<Bus>], warnings: &mut Vec<String>) -> Result<(Vec<Branch>, Vec<Branch>)> {
+    let (mut branches, mut open, mut repaired) = (Vec::new(), Vec::new(), Vec::new());
     for (index, row) in case.branches.iter().enumerate() {
-        let (true, Some(from), Some(to)) = (row.in_service, dense[row.from], dense[row.to]) else {
+        let (Some(from), Some(to)) = (dense[row.from], dense[row.to]) else {
             continue;
         };
         let name = || format!("branch {} ({}-{})", index + 1, case.buses[row.from].number, case.buses[row.to].number);
-        if row.x == 0.0 {
+        if row.x == 0.0 && row.in_service {
             let (source, line) = (&case.source, row.line);
             repaired
                 .push(format!("{source}:{line}: {} has zero reactance; using {SMALL_REACTANCE:e} per unit", name()));
@@ -107,14 +139,19 @@ fn live_branches(case: &Case, dense: &[Option<Bus>], warnings: &mut Vec<String>)
             tap: if row.tap == 0.0 { 1.0 } else { row.tap },
             shift: row.shift_deg.to_radians(),
         };
-        if !(1e-100..1e100).contains(&branch.susceptance().abs()) {
+        let usable = (1e-100..1e100).contains(&branch.susceptance().abs());
+        if !row.in_service {
+            open.extend((usable && row.x != 0.0).then_some(branch));
+            continue;
+        }
+        if !usable {
             let cause = format!("{} has a reactance or tap ratio too extreme to compute with", name());
             return Err(Error::input(&case.source, Some(row.line), cause));
         }
         branches.push(branch);
     }
     warn_briefly(warnings, repaired, &case.source, "branches with zero reactance");
-    Ok(branches)
+    Ok((branches, open))
 }
 
 fn nodes(case: &Case, rows: &[&BusRow], dense: &[Option<Bus>], islands: &[usize]) -> Vec<Node> {
@@ -129,6 +166,10 @@ fn nodes(case: &Case, rows: &[&BusRow], dense: &[Option<Bus>], islands: &[usize]
         voltage: row.vm,
         angle: row.va_deg.to_radians(),
         regulated: false,
+        load: row.pd / base,
+        reactive_load: row.qd / base,
+        capacity: 0.0,
+        reactive_range: [0.0; 2],
     };
     let mut nodes: Vec<Node> = rows.iter().zip(islands).map(node).collect();
     for generator in case.generators.iter().filter(|generator| generator.in_service) {
@@ -136,6 +177,8 @@ fn nodes(case: &Case, rows: &[&BusRow], dense: &[Option<Bus>], islands: &[usize]
         let node = &mut nodes[bus.index()];
         node.active += generator.pg / base;
         node.reactive += generator.qg / base;
+        node.capacity += generator.pmax / base;
+        node.reactive_range = [0, 1].map(|end| node.reactive_range[end] + generator.q_range[end] / base);
         if rows[bus.index()].kind != BusKind::Pq {
             // Of several generators at a bus the last sets the voltage, as in MATPOWER.
             (node.regulated, node.voltage) = (true, generator.vg);
@@ -188,25 +231,4 @@ fn warn_briefly(warnings: &mut Vec<String>, notes: Vec<String>, source: &str, ki
     if rest > 0 {
         warnings.push(format!("{source}: and {rest} more {kind}, treated likewise"));
     }
-}
-
-/// Stored runs are matched to their case by this hash, so what goes into it must not change.
-fn fingerprint(nodes: &[Node], branches: &[Branch], references: &[usize]) -> String {
-    let mut hash = Sha256::new();
-    let mut add = |whole: &[u64], real: &[f64]| {
-        whole.iter().for_each(|value| hash.update(value.to_le_bytes()));
-        real.iter().for_each(|value| hash.update((value + 0.0).to_le_bytes()));
-    };
-    for n in nodes {
-        let real = [n.active, n.reactive, n.shunt_conductance, n.shunt_susceptance, n.voltage, n.angle];
-        add(&[n.number.0, n.regulated.into(), references[n.island] as u64], &real);
-    }
-    for b in branches {
-        add(&[b.row, b.from, b.to].map(|i| i as u64), &[b.resistance, b.reactance, b.charging, b.tap, b.shift]);
-    }
-    hexadecimal(&hash.finalize())
-}
-
-pub(crate) fn hexadecimal(bytes: &[u8]) -> String {
-    bytes.iter().map(|byte| format!("{byte:02x}")).collect()
 }

@@ -3,7 +3,7 @@
 use rand::{Rng, RngExt};
 use smallvec::SmallVec;
 
-use super::{Grid, Line, LineSet};
+use super::{Bus, ChangeLabel, Grid, Line, LineSet, Radials};
 use crate::error::{Error, Result};
 
 /// How often a local set is redrawn before the grid is taken to have none.
@@ -17,21 +17,38 @@ pub enum LineChange {
     Outage,
     /// Its reactance is multiplied by this factor.
     Reactance(f64),
+    /// It trips, and since it is radial the buses beyond it lose their supply.
+    RadialOutage,
+    /// It was open, and closes.
+    Closing,
 }
 
 impl LineChange {
-    /// What is left of the line's susceptance.
+    /// The line's susceptance after the change.
     pub(crate) fn remaining(self, susceptance: f64) -> f64 {
         match self {
-            Self::Outage => 0.0,
+            Self::Outage | Self::RadialOutage => 0.0,
             Self::Reactance(factor) => susceptance / factor,
+            Self::Closing => susceptance,
         }
     }
 
-    /// The share of the line's susceptance that is lost.
+    /// The share of the line's susceptance that the grid loses.
     pub(crate) fn lost_share(self) -> f64 {
-        1.0 - self.remaining(1.0)
+        if self == Self::Closing { -1.0 } else { 1.0 - self.remaining(1.0) }
     }
+}
+
+/// What happens to the power injected at a bus.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum BusChange {
+    /// It steps by so many MW.
+    Step(f64),
+    /// Its generators' active power is lost.
+    GeneratorLoss,
+    /// Its load is lost.
+    LoadLoss,
 }
 
 /// One part of an [`Event`].
@@ -40,6 +57,31 @@ impl LineChange {
 pub enum Change {
     /// Something happens to a line.
     Line(Line, LineChange),
+    /// Something happens at a bus.
+    Bus(Bus, BusChange),
+}
+
+impl Change {
+    /// Where it is, as the case file names it.
+    pub fn label(self, grid: &Grid) -> ChangeLabel {
+        match self {
+            Self::Line(line, LineChange::Closing) => ChangeLabel::Closing(grid.label(line)),
+            Self::Line(line, _) => ChangeLabel::Line(grid.label(line)),
+            Self::Bus(bus, _) => ChangeLabel::Bus(grid.number(bus)),
+        }
+    }
+}
+
+impl BusChange {
+    /// The step in active and in reactive power at `bus`, per unit.
+    pub(crate) fn step(self, grid: &Grid, bus: Bus) -> [f64; 2] {
+        let node = &grid.nodes[bus.index()];
+        match self {
+            Self::Step(megawatts) => [megawatts / grid.base_mva, 0.0],
+            Self::GeneratorLoss => [-node.generation(), 0.0],
+            Self::LoadLoss => [node.load, node.reactive_load],
+        }
+    }
 }
 
 /// Changes that happen together. The default is that nothing does.
@@ -58,8 +100,11 @@ impl Event {
     /// Also makes `change`.
     #[must_use]
     pub fn with(mut self, change: Change) -> Self {
-        let Change::Line(line, _) = change;
-        self.0.insert(self.lines().take_while(|&other| other < line).count(), change);
+        let place = match change {
+            Change::Line(line, _) => self.lines().take_while(|&other| other < line).count(),
+            Change::Bus(..) => self.0.len(),
+        };
+        self.0.insert(place, change);
         self
     }
 
@@ -76,7 +121,7 @@ impl Event {
         self.with(Change::Line(line, change))
     }
 
-    /// The changes, with lines in the file's order.
+    /// The changes, lines first and in the file's order.
     pub fn changes(&self) -> &[Change] {
         &self.0
     }
@@ -87,7 +132,11 @@ impl Event {
     }
 
     pub(crate) fn line_changes(&self) -> impl Iterator<Item = (Line, LineChange)> + '_ {
-        self.0.iter().map(|&Change::Line(line, change)| (line, change))
+        self.0.iter().filter_map(|&one| if let Change::Line(line, change) = one { Some((line, change)) } else { None })
+    }
+
+    pub(crate) fn bus_changes(&self) -> impl Iterator<Item = (Bus, BusChange)> + '_ {
+        self.0.iter().filter_map(|&one| if let Change::Bus(bus, change) = one { Some((bus, change)) } else { None })
     }
 
     /// The same change to each of `lines`.
@@ -118,13 +167,29 @@ impl Event {
                 LineChange::Reactance(factor) if factor.is_nan() || factor <= 0.0 => {
                     return refuse(format!("line {label}: the reactance factor must be above 0, not {factor}"));
                 }
+                LineChange::Closing if !grid.is_open(line) => return refuse(format!("line {label} is closed already")),
+                LineChange::Closing => {}
+                _ if grid.is_open(line) => return refuse(format!("line {label} is out of service")),
+                LineChange::RadialOutage => self.check_radial(grid, line)?,
                 _ => {}
             }
         }
         if self.splits(grid) {
-            return refuse(format!("the outage of {} splits the grid into islands", self.describe(grid)));
+            let hint = if self.0.len() == 1 { "; --radial simulates the loss of the buses beyond it" } else { "" };
+            return refuse(format!("the outage of {} splits the grid into islands{hint}", self.describe(grid)));
         }
         Ok(())
+    }
+
+    fn check_radial(&self, grid: &Grid, line: Line) -> Result<()> {
+        let radials = Radials::of(grid);
+        let fault = match radials.get(line) {
+            None => "is not radial: its outage leaves the grid whole",
+            Some(radial) if !radials.spares_reference(grid, radial) => "would cut off the reference bus",
+            Some(_) if self.lines().count() > 1 => "is radial, and can be simulated only without other lines",
+            Some(_) => return Ok(()),
+        };
+        Err(Error::Invalid(format!("line {} {fault}", grid.label(line))))
     }
 }
 

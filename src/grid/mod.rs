@@ -6,15 +6,18 @@
 mod build;
 mod event;
 mod graph;
+mod hash;
 mod names;
+mod radial;
 
 use std::collections::HashMap;
 use std::path::Path;
 
-pub(crate) use build::hexadecimal;
-pub use event::{Change, Event, LineChange};
+pub use event::{BusChange, Change, Event, LineChange};
 pub(crate) use graph::Lists;
+pub(crate) use hash::hexadecimal;
 pub use names::{Bus, BusNumber, ChangeLabel, Line, LineLabel};
+pub(crate) use radial::{Radial, Radials};
 
 use crate::error::Result;
 use crate::input::{BUNDLED, Case};
@@ -33,9 +36,31 @@ pub(crate) struct Node {
     pub voltage: f64,
     pub angle: f64,
     pub regulated: bool,
+    /// The parts of `active` and `reactive` that are load.
+    pub load: f64,
+    pub reactive_load: f64,
+    /// The generators' summed Pmax.
+    pub capacity: f64,
+    /// Their summed limits on reactive power, which may be infinite.
+    pub reactive_range: [f64; 2],
 }
 
-/// A branch in service, per unit.
+impl Node {
+    pub fn generation(&self) -> f64 {
+        self.active + self.load
+    }
+}
+
+/// A generator in service.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Generator {
+    /// Row of the file's generator table, from 1.
+    pub row: usize,
+    /// Per unit.
+    pub output: f64,
+}
+
+/// A branch, per unit.
 #[derive(Clone, Debug)]
 pub(crate) struct Branch {
     /// Row of the file's branch table, from 1.
@@ -72,6 +97,10 @@ pub struct Grid {
     pub(crate) branch_rows: usize,
     pub(crate) nodes: Vec<Node>,
     pub(crate) branches: Vec<Branch>,
+    /// The branches with status 0 that could be closed within an island. As [`Line`]s they follow `branches`.
+    pub(crate) open_branches: Vec<Branch>,
+    /// The generators at each bus.
+    pub(crate) generators: Lists<Generator>,
     /// The reference bus of each island.
     pub(crate) references: Vec<usize>,
     /// Bus numbers of the file; `None` for an isolated (type 4) bus.
@@ -160,6 +189,11 @@ impl Grid {
         (0..self.branches.len()).map(Line::new)
     }
 
+    /// The branches that the case lists as out of service, and that could be closed within an island.
+    pub fn open_lines(&self) -> impl ExactSizeIterator<Item = Line> + use<> {
+        (self.branches.len()..self.branches.len() + self.open_branches.len()).map(Line::new)
+    }
+
     /// The buses that share a branch with `bus`, each once, in the file's order.
     pub fn neighbours(&self, bus: Bus) -> &[Bus] {
         self.neighbours.get(bus.index())
@@ -177,7 +211,27 @@ impl Grid {
     }
 
     pub(crate) fn branch(&self, line: Line) -> &Branch {
-        &self.branches[line.index()]
+        self.branches.get(line.index()).unwrap_or_else(|| &self.open_branches[line.index() - self.branches.len()])
+    }
+
+    pub(crate) fn is_open(&self, line: Line) -> bool {
+        line.index() >= self.branches.len()
+    }
+
+    /// Each bus's share in making up an imbalance of its island: by the capacity of its generators, if they
+    /// run and are `connected`. In an island without any, the reference takes it all.
+    pub(crate) fn slack_shares(&self, connected: impl Fn(usize) -> bool) -> Vec<f64> {
+        let size = |(bus, node): (usize, &Node)| {
+            if node.generation() > 0.0 && connected(bus) { node.capacity.max(0.0) } else { 0.0 }
+        };
+        let mut shares: Vec<f64> = self.nodes.iter().enumerate().map(size).collect();
+        let mut totals = vec![0.0; self.references.len()];
+        self.nodes.iter().zip(&shares).for_each(|(node, share)| totals[node.island] += share);
+        for (&reference, total) in self.references.iter().zip(&mut totals).filter(|(_, total)| **total == 0.0) {
+            (shares[reference], *total) = (1.0, 1.0);
+        }
+        self.nodes.iter().zip(&mut shares).for_each(|(node, share)| *share /= totals[node.island]);
+        shares
     }
 
     /// The corridors that `lines` lie in, each named by its first branch, sorted.

@@ -33,7 +33,7 @@ impl Bus {
     }
 }
 
-/// A branch in service of one [`Grid`]. Using it with another grid is a bug, and may panic.
+/// A branch of one [`Grid`]. Using it with another grid is a bug, and may panic.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Line(u32);
 
@@ -42,7 +42,7 @@ impl Line {
         Self(index as u32)
     }
 
-    /// Its place among the branches in service, from 0.
+    /// Its place among the branches in service, from 0. Those of [`Grid::open_lines`] follow them.
     pub fn index(self) -> usize {
         self.0 as usize
     }
@@ -72,20 +72,38 @@ impl fmt::Display for LineLabel {
 pub enum ChangeLabel {
     /// A line that went out or changed.
     Line(LineLabel),
+    /// A line that closed.
+    Closing(LineLabel),
+    /// A bus whose injection stepped.
+    Bus(BusNumber),
 }
 
 impl ChangeLabel {
+    /// Whether two lists name the same things, taking parallel circuits as one.
+    pub(crate) fn same_places(first: &[Self], second: &[Self]) -> bool {
+        let same = |a: &Self, b: &Self| match (a, b) {
+            (Self::Line(a), Self::Line(b)) | (Self::Closing(a), Self::Closing(b)) => {
+                [(a.from, a.to), (a.to, a.from)].contains(&(b.from, b.to))
+            }
+            _ => a == b,
+        };
+        let covers = |first: &[Self], second: &[Self]| first.iter().all(|a| second.iter().any(|b| same(a, b)));
+        covers(first, second) && covers(second, first)
+    }
+
     /// The line, if this is one that went out or changed.
     pub fn line(self) -> Option<LineLabel> {
-        let Self::Line(line) = self;
-        Some(line)
+        if let Self::Line(line) = self { Some(line) } else { None }
     }
 }
 
 impl fmt::Display for ChangeLabel {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self::Line(line) = self;
-        line.fmt(f)
+        match self {
+            Self::Line(line) => line.fmt(f),
+            Self::Closing(line) => write!(f, "{line} closed"),
+            Self::Bus(bus) => write!(f, "bus {bus}"),
+        }
     }
 }
 
@@ -121,6 +139,22 @@ impl Grid {
     /// [`Error::Invalid`] if no such line is in service, or the buses have parallel circuits.
     pub fn line(&self, name: &str) -> Result<Line> {
         self.find_line(&name.parse().map_err(Error::Invalid)?)
+    }
+
+    /// The one of [`open_lines`](Self::open_lines) that has this name.
+    ///
+    /// # Errors
+    /// [`Error::Invalid`] if there is none, or more than one.
+    pub fn find_open_line(&self, name: &LineName) -> Result<Line> {
+        let is_named = |&line: &Line| match (name, self.label(line)) {
+            (&LineName::Row(wanted), LineLabel { row, .. }) => row == wanted,
+            (&LineName::Buses(a, b), LineLabel { from, to, .. }) => [(a, b), (b, a)].contains(&(from.0, to.0)),
+        };
+        match self.open_lines().filter(is_named).collect::<Vec<Line>>()[..] {
+            [line] => Ok(line),
+            [] => Err(Error::Invalid(format!("line {name}: {} has no such open branch within an island", self.source))),
+            _ => Err(Error::Invalid(format!("line {name}: several open branches join these buses; give the row"))),
+        }
     }
 
     /// [`line`](Self::line), for a name that is already parsed.

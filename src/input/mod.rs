@@ -4,6 +4,7 @@
 //! cause. It never guesses. `docs/formats.md` describes the formats.
 
 mod angles;
+mod buses;
 mod case;
 mod events;
 mod file;
@@ -15,6 +16,7 @@ mod tests;
 mod text;
 
 pub use angles::{AngleRow, AngleTable, wrapped};
+pub use buses::parse_buses;
 pub use case::BUNDLED;
 pub use events::{EventList, LineName};
 pub use file::read_file;

@@ -32,6 +32,10 @@ pub struct GenRow {
     pub pg: f64,
     pub qg: f64,
     pub vg: f64,
+    /// The least and the most reactive power, which may be infinite.
+    pub q_range: [f64; 2],
+    /// `pg` where the file gives no finite, positive value.
+    pub pmax: f64,
     pub in_service: bool,
 }
 

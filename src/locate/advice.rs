@@ -1,46 +1,31 @@
 //! Warnings that tell the user why to doubt an answer, and what to try next.
 
 use super::attempt::Attempt;
-use crate::error::Result;
-use crate::flow::Noise;
-use crate::grid::{Event, LineChange};
-use crate::rules::{Verdict, estimate_noise};
+use crate::grid::ChangeLabel;
+use crate::rules::NoiseLevels;
 
-/// Rounding finer than this, in degrees, is not worth modelling.
-pub const FINE_ROUNDING: f64 = 1e-5;
-/// Suggested noise is raised by this factor, so that trying it does not fail narrowly again.
-const MARGIN: f64 = 1.1;
-
-pub fn on_noise(attempt: &mut Attempt, claimed: Noise) -> Result<Option<String>> {
-    let suggested = |value: f64| format!("{:.1e}", MARGIN * value).parse().unwrap_or(value);
-    Ok(estimate_noise(&attempt.problem, &mut attempt.walk.trial())?.map(|estimate| {
-        format!(
-            "the data are noisier than --noise {} and --pmu-noise {} claim; if this is the right case, \
-             try --noise {} --pmu-noise {}",
-            claimed.injection,
-            claimed.pmu_deg,
-            suggested(estimate.injection),
-            if estimate.pmu_deg > 3.0 * FINE_ROUNDING { suggested(estimate.pmu_deg) } else { 0.0 },
-        )
-    }))
+/// For data that fit only with other levels than the user gave.
+pub fn on_noise(NoiseLevels { injection, pmu_deg, case_error }: NoiseLevels) -> String {
+    let short = |value: f64| format!("{value:.1e}").parse().unwrap_or(value);
+    format!(
+        "the data are noisier than the flags claim; leave the flags out to have the levels estimated, or try \
+         --noise {} --pmu-noise {} --case-error {}",
+        short(injection),
+        short(pmu_deg),
+        short(case_error),
+    )
 }
 
-/// A rule that reads few buses cannot see that the rest of the file contradicts it.
+/// A rule that reads few buses, or knows only outages, cannot see that the rest of the file contradicts it.
 pub fn on_disagreement(chosen: &Attempt, thorough: &Attempt) -> Option<String> {
-    let grid = chosen.problem.grid();
-    let corridors = |attempt: &Attempt| grid.corridors(attempt.decision.lines.iter().copied());
-    let finding = match thorough.decision.verdict {
-        _ if !chosen.decision.verdict.is_settled() => return None,
-        Verdict::Unexplained => "finds that no candidate fits".into(),
-        Verdict::Undecided => return None,
-        _ if corridors(chosen) == corridors(thorough) => return None,
-        Verdict::None => "finds no event".into(),
-        _ => format!("names {}", Event::of(thorough.decision.lines.iter().copied(), LineChange::Outage).describe(grid)),
+    let (grid, found) = (chosen.problem.grid(), thorough.decision.changes(chosen.problem.grid()));
+    let finding = match thorough.decision.is_settled() {
+        _ if !chosen.decision.is_settled() => return None,
+        false if thorough.fails_to_fit() => "finds that no candidate fits".into(),
+        false => return None,
+        true if ChangeLabel::same_places(&found, &chosen.decision.changes(grid)) => return None,
+        true if found.is_empty() => "finds no event".into(),
+        true => format!("names {}", found.iter().map(ToString::to_string).collect::<Vec<_>>().join(" + ")),
     };
     Some(format!("doubt this answer: with every bus in the file, the bayes decider {finding}"))
-}
-
-pub fn on_step(attempt: &Attempt) -> Option<String> {
-    let bus = attempt.problem.grid().number(attempt.decision.rival_step?);
-    Some(format!("a lost load or generator at bus {bus} fits these angles as well as a reactance change"))
 }

@@ -17,7 +17,7 @@ pub struct BusAngles {
     pub bus: BusNumber,
     /// Degrees.
     pub pre_deg: f64,
-    /// Degrees.
+    /// Degrees; NaN if the bus lost its supply.
     pub post_deg: f64,
 }
 
@@ -28,6 +28,10 @@ pub struct Angles(pub(super) AngleTable);
 /// The changes at a grid's buses, relative to one PMU in each island.
 pub(super) struct Placed {
     pub changes: Vec<f64>,
+    /// NaN where there is none.
+    pub before: Vec<f64>,
+    /// The buses with an angle before and none after.
+    pub dark: Vec<Bus>,
     pub equipped: Vec<bool>,
     pub frame: Frame,
     pub warnings: Vec<String>,
@@ -67,6 +71,21 @@ impl Angles {
         })
     }
 
+    /// Each bus with its angle before and after the event, in degrees. NaN before marks a silent PMU, and NaN
+    /// after alone one that went dark.
+    pub fn from_pairs(source: &str, angles: impl IntoIterator<Item = (BusNumber, f64, f64)>) -> Self {
+        let (changes, before): (Vec<_>, Vec<f64>) =
+            angles.into_iter().map(|(bus, pre, post)| ((bus, post - pre), pre)).unzip();
+        let mut angles = Self::from_degrees(source, changes);
+        angles
+            .0
+            .rows
+            .iter_mut()
+            .zip(before)
+            .for_each(|(row, pre)| row.before = (!pre.is_nan()).then(|| pre.to_radians()));
+        angles
+    }
+
     pub(super) fn has_before(&self) -> bool {
         self.0.rows.iter().any(|row| row.before.is_some())
     }
@@ -92,18 +111,28 @@ impl Angles {
         let AngleTable { source, rows, warnings, .. } = &self.0;
         let (mut changes, mut equipped, mut warnings) =
             (vec![0.0; grid.bus_count()], vec![false; grid.bus_count()], warnings.clone());
+        let (mut before, mut dark) = (vec![f64::NAN; grid.bus_count()], Vec::new());
         for row in rows {
             let refuse = |cause: String| Err(Error::input(source, Some(row.line), format!("bus {} {cause}", row.bus)));
             match (grid.numbers.get(&BusNumber(row.bus)), row.change) {
+                (None, _) if row.bus == 0 => {
+                    return refuse(format!(
+                        "is not in {}; pandapower and PYPOWER count from 0, so give the case's own numbers",
+                        grid.source()
+                    ));
+                }
                 (None, _) => return refuse(format!("is not in {}; is this the right case?", grid.source())),
-                (Some(_), None) => {}
+                (Some(bus), None) => dark.extend(bus.filter(|bus| row.before.is_some() && !dark.contains(bus))),
                 (Some(None), _) => warnings.push(format!(
                     "{source}:{}: bus {} is isolated (type 4); its angle is not used",
                     row.line, row.bus
                 )),
                 (Some(Some(bus)), _) if equipped[bus.index()] => return refuse("is given twice".into()),
                 (_, Some(change)) if !change.is_finite() => return refuse("has an infinite angle".into()),
-                (Some(Some(bus)), Some(change)) => (changes[bus.index()], equipped[bus.index()]) = (change, true),
+                (Some(Some(bus)), Some(change)) => {
+                    (changes[bus.index()], equipped[bus.index()]) = (change, true);
+                    before[bus.index()] = row.before.filter(|angle| angle.is_finite()).unwrap_or(f64::NAN);
+                }
             }
         }
 
@@ -138,20 +167,12 @@ impl Angles {
             *change = wrapped(*change - offsets[node.island]);
         }
         let frame = Frame { measured: !exact || anchors != grid.references, anchors };
-        Ok(Placed { changes, equipped, frame, warnings })
+        Ok(Placed { changes, before, dark, equipped, frame, warnings })
     }
 }
 
 impl From<&[BusAngles]> for Angles {
     fn from(simulated: &[BusAngles]) -> Self {
-        let mut angles =
-            Self::from_degrees("simulation", simulated.iter().map(|row| (row.bus, row.post_deg - row.pre_deg)));
-        angles
-            .0
-            .rows
-            .iter_mut()
-            .zip(simulated)
-            .for_each(|(row, simulated)| row.before = Some(simulated.pre_deg.to_radians()));
-        angles
+        Self::from_pairs("simulation", simulated.iter().map(|row| (row.bus, row.pre_deg, row.post_deg)))
     }
 }

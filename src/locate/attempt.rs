@@ -2,10 +2,16 @@
 
 use std::sync::Arc;
 
-use crate::rules::{Decision, Problem, Walk};
+use crate::rules::{Decision, Problem, Verdict, Walk};
 
 pub struct Attempt {
     pub problem: Arc<Problem>,
     pub walk: Walk,
     pub decision: Decision,
+}
+
+impl Attempt {
+    pub fn fails_to_fit(&self) -> bool {
+        self.decision.verdict == Verdict::Unexplained && !self.decision.is_settled()
+    }
 }

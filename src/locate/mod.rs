@@ -4,26 +4,27 @@ mod advice;
 mod angles;
 mod answer;
 mod attempt;
+mod cause;
+mod check;
 mod options;
 
 use std::sync::Arc;
 
-use advice::FINE_ROUNDING;
 use angles::Placed;
 pub use angles::{Angles, BusAngles};
-pub use answer::{Answer, RunnerUp};
+pub use answer::{Answer, Evidence, RunnerUp};
 use attempt::Attempt;
-pub use options::Locate;
+pub use cause::{Cause, CauseKind, Device, DeviceKind};
+pub use options::{Estimate, Locate};
 
 use crate::compute::{Backend, Kernels};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::flow::{Ac, Noise, Physics};
 use crate::grid::Grid;
-use crate::rules::{self, Assumptions, Engine, Problem, Rule, Schedule, Select, StageSeconds, Subject, Verdict};
+use crate::rules::{self, Assumptions, Engine, FieldNoise, Problem, Rule, Schedule, Select, StageSeconds, Subject};
 
-/// A DC prediction misses AC angles by a good part of their size. When the DC model has to stand
-/// in, the noise is raised until the whitened readings are no larger than this many σ.
-const DC_SIGNAL: f64 = 16.0;
+/// Rounding finer than this, in degrees, is not worth modelling.
+const FINE_ROUNDING: f64 = 1e-5;
 
 /// Locates events on one grid. It keeps its tables while the same buses have PMUs.
 ///
@@ -55,8 +56,8 @@ impl Locator {
     /// Solves the base case.
     ///
     /// # Errors
-    /// [`Error::Invalid`](crate::Error::Invalid) for an option that is out of range or a grid with no
-    /// candidate event, and [`Error::Numerical`](crate::Error::Numerical) if the DC equations have no solution.
+    /// [`Error::Invalid`] for an option that is out of range or a grid with no
+    /// candidate event, and [`Error::Numerical`] if the DC equations have no solution.
     pub fn new(grid: &Grid, options: Locate) -> Result<Self> {
         Self::build(grid, options.rule()?, options)
     }
@@ -74,8 +75,7 @@ impl Locator {
         let mut assumptions = options.assumptions(grid, &mut warnings)?;
         assumptions.ac = match (options.model != Some(Physics::Dc)).then(|| Ac::new(&assumptions.dc)) {
             Some(Err(error)) => {
-                warnings
-                    .push(format!("{error}; using the DC model, with wider uncertainty, which can hide a second line"));
+                warnings.push(format!("{error}; using the DC model, with wider uncertainty"));
                 None
             }
             solved => solved.transpose()?.map(Arc::new),
@@ -87,33 +87,42 @@ impl Locator {
     /// Names the event behind `angles`.
     ///
     /// # Errors
-    /// [`Error::Input`](crate::Error::Input) if they name a bus that the grid lacks, or too few buses.
+    /// [`Error::Input`] if they name a bus that the grid lacks, or too few buses.
     pub fn locate(&mut self, angles: &Angles) -> Result<Answer> {
-        let (source, mut noise) = (&angles.0.source, self.options.noise);
+        self.locate_recorded(angles, None)
+    }
+
+    /// The same for angles from a recording, which has shown each PMU's error.
+    fn locate_recorded(&mut self, angles: &Angles, recorded_deg: Option<Vec<f64>>) -> Result<Answer> {
+        let (source, mut noise, Assumptions { dc, ac, field, .. }) =
+            (&angles.0.source, self.options.noise, &self.assumptions);
         // Two rounded angles make a change, and each errs uniformly by up to half a step.
-        let rounding = angles.0.resolution.to_degrees() / 6f64.sqrt();
-        if rounding > FINE_ROUNDING {
-            noise.pmu_deg = noise.pmu_deg.hypot(rounding);
+        let rounding_deg = angles.0.resolution.to_degrees() / 6f64.sqrt();
+        if rounding_deg > FINE_ROUNDING {
+            noise.pmu_deg = noise.pmu_deg.hypot(rounding_deg);
         }
-        let placed = angles.place(&self.assumptions.dc.grid, noise.pmu_deg == 0.0)?;
-        let mut notes = Vec::new();
-        let linear =
-            self.options.model.is_none() && angles.start_from_dc(&self.assumptions.dc, self.assumptions.ac.as_deref());
+        let field = FieldNoise { rounding_deg, recorded_deg, ..field.clone().unwrap_or_default() };
+        let placed = angles.place(&dc.grid, noise.pmu_deg == 0.0)?;
+        let base = ac.as_ref().map_or(&dc.angles[..], |ac| ac.angles());
+        let mut notes = Vec::from_iter(check::angles_before(&dc.grid, base, &angles.0.rows));
+        let linear = self.options.model.is_none() && angles.start_from_dc(dc, ac.as_deref());
         if linear {
             notes.push("the angles before the event are the DC base case's, so the answer uses the DC model".into());
         }
 
-        let (ac, thorough_rule) = (self.assumptions.ac.is_some() && !linear, self.options.bayes_rule(Select::Full));
-        let mut thorough = self.attempt(&thorough_rule, &placed, ac, noise)?;
-        let widening = thorough.decision.residuals.first().map_or(1.0, |signal| signal / DC_SIGNAL);
-        if !ac && !linear && self.options.model != Some(Physics::Dc) && widening > 1.0 {
-            noise.injection = widening * thorough.problem.sigma / thorough.problem.mean_injection;
-            thorough = self.attempt(&thorough_rule, &placed, ac, noise)?;
-        }
-        if thorough.decision.verdict == Verdict::Unexplained {
-            notes.extend(advice::on_noise(&mut thorough, self.options.noise)?);
+        let (ac, thorough_rule) = (ac.is_some() && !linear, self.options.bayes_rule(Select::Full));
+        let thorough = self.attempt(&thorough_rule, &placed, ac, noise, &field)?;
+        let no_diagnosis = || Error::Rule("the bayes decider gave no diagnosis".into());
+        let diagnosis = thorough.decision.diagnosis.clone().ok_or_else(no_diagnosis)?;
+        if thorough.fails_to_fit() {
+            let free = FieldNoise { injection: None, pmu_deg: None, case_error: None, ..field.clone() };
+            let retried =
+                (free != field).then(|| self.attempt(&thorough_rule, &placed, ac, noise, &free)).transpose()?;
+            let fitting =
+                retried.filter(|retried| !retried.fails_to_fit()).and_then(|retried| retried.decision.diagnosis);
+            notes.extend(fitting.map(|diagnosis| advice::on_noise(diagnosis.noise)));
             let may_be_linear = ac && self.options.model.is_none() && !angles.has_before();
-            if may_be_linear && self.attempt(&thorough_rule, &placed, false, noise)?.decision.verdict.is_settled() {
+            if may_be_linear && self.attempt(&thorough_rule, &placed, false, noise, &field)?.decision.is_settled() {
                 notes.push("these changes fit the DC equations; if a DC simulation made them, use --model dc".into());
             }
         }
@@ -121,32 +130,45 @@ impl Locator {
             None => thorough,
             Some(rule) => {
                 notes.extend(self.options.budget.and_then(|budget| thorough.problem.capped(budget)));
-                let chosen = self.attempt(&rule, &placed, ac, noise)?;
+                let chosen = self.attempt(&rule, &placed, ac, noise, &field)?;
                 notes.extend(advice::on_disagreement(&chosen, &thorough));
                 chosen
             }
         };
-        notes.extend(advice::on_step(&chosen));
         let notes = notes.iter().map(|note| format!("{source}: {note}"));
-        Ok(answer::answer(source, &chosen, self.warnings.iter().cloned().chain(placed.warnings).chain(notes).collect()))
+        Ok(answer::answer(
+            source,
+            &chosen,
+            &diagnosis,
+            self.warnings.iter().cloned().chain(placed.warnings).chain(notes).collect(),
+        ))
     }
 
-    fn attempt(&mut self, rule: &Rule, placed: &Placed, ac: bool, noise: Noise) -> Result<Attempt> {
+    fn attempt(&mut self, rule: &Rule, placed: &Placed, ac: bool, noise: Noise, field: &FieldNoise) -> Result<Attempt> {
         let suits = |problem: &Arc<Problem>| {
-            let Assumptions { noise: assumed, equipped, frame, .. } = &problem.assumptions;
-            (assumed, frame, equipped.as_ref()) == (&noise, &placed.frame, Some(&placed.equipped))
+            let Assumptions { noise: assumed, equipped, frame, field: told, .. } = &problem.assumptions;
+            (assumed, frame, equipped.as_ref(), told.as_ref())
+                == (&noise, &placed.frame, Some(&placed.equipped), Some(field))
         };
         let problem = self.problems[usize::from(ac)].take().filter(suits).unwrap_or_else(|| {
             let (frame, equipped) = (placed.frame.clone(), Some(placed.equipped.clone()));
             let ac = self.assumptions.ac.clone().filter(|_| ac);
-            Arc::new(Problem::new(Assumptions { ac, noise, frame, equipped, ..self.assumptions.clone() }))
+            Arc::new(Problem::new(Assumptions {
+                ac,
+                noise,
+                frame,
+                equipped,
+                field: Some(field.clone()),
+                ..self.assumptions.clone()
+            }))
         });
         self.problems[usize::from(ac)] = Some(Arc::clone(&problem));
         self.device.iter().for_each(|device| problem.use_kernels(Arc::clone(device)));
 
         let budget = problem.readable().len().min(self.options.budget.unwrap_or(usize::MAX));
         let schedule = Schedule::new(&problem, rule, self.options.ell, &[budget]);
-        let subject = Subject { changes: &placed.changes, seed: self.options.seed, told: self.options.lines };
+        let Placed { changes, before, dark, .. } = placed;
+        let subject = Subject { changes, before, dark, seed: self.options.seed, told: self.options.lines };
         let mut walks = self.engine.pool.install(|| {
             rule.prepare(&problem)?;
             rules::run(&problem, rule, &schedule, &[subject], &mut StageSeconds::default())

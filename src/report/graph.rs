@@ -26,13 +26,26 @@ const STEPS: [RGBColor; 8] = [
     RGBColor(0xfd, 0xe7, 0x25),
 ];
 
+/// From blue through grey to orange, which most colour-blind readers tell apart.
+const MOVES: [(RGBColor, &str); 5] = [
+    (RGBColor(0x21, 0x66, 0xac), "fell most"),
+    (RGBColor(0xa6, 0xce, 0xe3), "fell"),
+    (RGBColor(0xe8, 0xe8, 0xe8), "hardly moved"),
+    (RGBColor(0xfd, 0xc0, 0x86), "rose"),
+    (RGBColor(0xb3, 0x58, 0x06), "rose most"),
+];
+
 /// What became of a bus, shown by its fill.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Node {
     /// Read at this step, counted from 1. Steps from the eighth on share a fill.
     Step(usize),
-    /// Read, in no particular order.
-    Read,
+    /// Its angle moved: from −2, the most that any fell, to 2. See [`Node::moved`].
+    Moved(i8),
+    /// Its PMU is not believed.
+    Suspect,
+    /// Its PMU went dark.
+    Dark,
     /// Not read.
     Unread,
     /// The reference bus.
@@ -40,11 +53,18 @@ pub enum Node {
 }
 
 impl Node {
+    /// For a change of this share of the largest.
+    pub fn moved(share: f64) -> Self {
+        Self::Moved(share.signum() as i8 * (i8::from(share.abs() > 0.1) + i8::from(share.abs() > 0.5)))
+    }
+
     fn label(self) -> String {
         match self {
             Self::Step(step) if step == STEPS.len() => format!("step {step} or later"),
             Self::Step(step) => format!("step {step}"),
-            Self::Read => "read".to_owned(),
+            Self::Moved(level) => MOVES[(level + 2) as usize].1.to_owned(),
+            Self::Suspect => "suspect PMU".to_owned(),
+            Self::Dark => "PMU went dark".to_owned(),
             Self::Unread => "not read".to_owned(),
             Self::Reference => "reference".to_owned(),
         }
@@ -57,7 +77,9 @@ impl Node {
                 let shade = (step - 1) * (STEPS.len() - 1) / (last_step.max(2) - 1);
                 (STEPS[shade], if shade < 4 { WHITE } else { INK })
             }
-            Self::Read => (Look(0).colour(), WHITE),
+            Self::Moved(level) => (MOVES[(level + 2) as usize].0, if level.abs() == 2 { WHITE } else { INK }),
+            Self::Suspect => (Look(3).colour(), INK),
+            Self::Dark => (INK, WHITE),
             Self::Unread => (WHITE, INK),
             Self::Reference => (RGBColor(0xcc, 0xcc, 0xcc), INK),
         }
@@ -214,7 +236,7 @@ mod tests {
     #[test]
     fn parallel_circuits_merge_and_stray_lines_are_left_out() {
         let mut graph = Graph::default();
-        graph.node(9, Node::Read, "").node(14, Node::Unread, "");
+        graph.node(9, Node::moved(1.0), "").node(14, Node::Unread, "");
         graph.edge(14, 9, Edge::Event).edge(9, 14, Edge::Plain);
         graph.edge(9, 9, Edge::Plain).edge(9, 99, Edge::Equivalent);
         assert_eq!(graph.lines(), [((0, 1), Edge::Event)]);

@@ -17,9 +17,22 @@ pub struct Series {
     pub(super) slot: Option<usize>,
     pub(super) reference: bool,
     bars: bool,
+    stroke: Stroke,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+enum Stroke {
+    #[default]
+    LineAndMarkers,
+    Markers,
 }
 
 impl Series {
+    /// Markers alone.
+    pub fn scatter(label: impl Into<String>, points: impl IntoIterator<Item = Point>) -> Self {
+        Self { stroke: Stroke::Markers, ..Self::new(label, points) }
+    }
+
     /// A line with markers through `(x, y)` points. An empty label keeps it out of the legend.
     pub fn new(label: impl Into<String>, points: impl IntoIterator<Item = Point>) -> Self {
         Self { label: label.into(), points: points.into_iter().collect(), ..Self::default() }
@@ -74,7 +87,7 @@ impl Series {
     pub(super) fn draw_line(&self, canvas: &mut Canvas, look: Look, run: &[Placed]) {
         let path: Vec<_> = run.iter().map(|point| point.at).collect();
         // On a dense curve, a marker at every point would hide the line.
-        let marked = path.iter().step_by(path.len() / 30 + 1);
+        let marked = path.iter().step_by(if self.stroke == Stroke::Markers { 1 } else { path.len() / 30 + 1 });
         self.stroke(canvas, look, &path, marked.copied());
     }
 
@@ -87,7 +100,9 @@ impl Series {
         if self.reference {
             canvas.line(path, REFERENCE);
         } else {
-            canvas.line(path, look.pen());
+            if self.stroke != Stroke::Markers {
+                canvas.line(path, look.pen());
+            }
             marked.for_each(|at| look.mark(canvas, at));
         }
     }

@@ -3,6 +3,7 @@
 mod bayes;
 mod built_in;
 mod candidates;
+mod diagnosis;
 mod engine;
 mod omp;
 mod options;
@@ -11,15 +12,17 @@ mod readings;
 mod rule;
 mod select;
 mod sequence;
+mod tables;
 
-pub use bayes::{Bayes, estimate_noise, tabulates};
+pub use bayes::{Bayes, tabulates};
 pub use built_in::Decide;
 pub use candidates::{Candidates, Count, Detect, Listed};
+pub use diagnosis::{Diagnosis, NoiseLevels};
 pub use engine::Engine;
 pub use omp::{Covariance, Omp};
 pub use options::Options;
-pub use problem::{Assumptions, Problem};
+pub use problem::{Assumptions, FieldNoise, Problem};
 pub use readings::{Notes, Readings, Trial};
-pub use rule::{Alternative, Decider, Decision, Diagnosis, Needs, Rule, Selector, Verdict};
+pub use rule::{Alternative, Decider, Decision, Needs, Rule, Selector, Verdict};
 pub use select::{Select, information, shares, star};
 pub use sequence::{Outcome, Schedule, StageSeconds, Subject, Walk, run};

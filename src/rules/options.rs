@@ -25,6 +25,8 @@ pub struct Options<'a> {
     pub change: LineChange,
     pub prior_none: Option<f64>,
     pub memory: usize,
+    /// Whether radial lines and buses are candidates too, so that a grid without loops will do.
+    pub any_cause: bool,
 }
 
 impl Options<'_> {
@@ -35,7 +37,17 @@ impl Options<'_> {
         at_least_one(&[("--ell (buses per step)", self.ell)])?;
         let (candidates, frame) = (self.candidates(grid, warnings)?, Frame::of_references(grid));
         let dc = Arc::new(Dc::new(Arc::new(grid.clone()))?);
-        Ok(Assumptions { dc, ac: None, noise: self.noise, candidates, frame, equipped: None, memory: self.memory })
+        Ok(Assumptions {
+            dc,
+            ac: None,
+            noise: self.noise,
+            candidates,
+            frame,
+            equipped: None,
+            memory: self.memory,
+            field: None,
+            grid_tables: Arc::default(),
+        })
     }
 
     fn candidates(&self, grid: &Grid, warnings: &mut Vec<String>) -> Result<Candidates> {
@@ -56,7 +68,7 @@ impl Options<'_> {
             (None, Detect::Outage) => grid.eligible(LineChange::Outage),
             (None, Detect::Any) => grid.lines().collect(),
         };
-        if lines.is_empty() {
+        if lines.is_empty() && !(self.any_cause && !grid.branches.is_empty()) {
             let why = match grid.branches.len() {
                 0 => "no branch is in service",
                 _ => {

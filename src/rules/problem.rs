@@ -2,9 +2,10 @@
 
 use std::any::Any;
 use std::cmp::Reverse;
-use std::sync::{Arc, Mutex, PoisonError, RwLock};
+use std::sync::{Arc, PoisonError, RwLock};
 
 use super::Candidates;
+use super::tables::Tables;
 use crate::compute::Kernels;
 use crate::compute::cpu::Cpu;
 use crate::error::Result;
@@ -29,6 +30,23 @@ pub struct Assumptions {
     pub equipped: Option<Vec<bool>>,
     /// Bytes for tables and caches.
     pub memory: usize,
+    /// Present if `bayes` is to use its field model.
+    pub field: Option<FieldNoise>,
+    /// What depends on the grid alone, and so outlives a change of PMUs.
+    pub grid_tables: Arc<Tables>,
+}
+
+/// What the field model is told of the errors. It sums over each level that is `None`.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct FieldNoise {
+    pub injection: Option<f64>,
+    pub pmu_deg: Option<f64>,
+    pub case_error: Option<f64>,
+    /// The error that the digits of the readings alone cause.
+    pub rounding_deg: f64,
+    /// Each bus's PMU error as a recording showed it, in degrees. Its readings are from moments after the event,
+    /// when the generators still swing.
+    pub recorded_deg: Option<Vec<f64>>,
 }
 
 /// The grid, the candidate events and the noise: the same for every trial, and free of any truth.
@@ -41,7 +59,7 @@ pub struct Problem {
     pub(crate) sigma: f64,
     by_degree: Vec<Bus>,
     kernels: RwLock<Arc<dyn Kernels>>,
-    tables: Mutex<Vec<Arc<dyn Any + Send + Sync>>>,
+    tables: Tables,
 }
 
 impl Problem {
@@ -71,7 +89,7 @@ impl Problem {
             sigma,
             by_degree,
             kernels: RwLock::new(Arc::new(Cpu)),
-            tables: Mutex::default(),
+            tables: Tables::default(),
         }
     }
 
@@ -122,21 +140,7 @@ impl Problem {
         wanted: impl Fn(&T) -> bool,
         build: impl FnOnce() -> Result<T>,
     ) -> Result<Arc<T>> {
-        let tables = || self.tables.lock().unwrap_or_else(PoisonError::into_inner);
-        let find = |tables: &[Arc<dyn Any + Send + Sync>]| {
-            let found = tables.iter().find(|table| table.downcast_ref().is_some_and(&wanted))?;
-            Arc::clone(found).downcast().ok()
-        };
-        if let Some(table) = find(&tables()) {
-            return Ok(table);
-        }
-        // Built without the lock, since one table may need another.
-        let built = Arc::new(build()?);
-        let mut tables = tables();
-        Ok(find(&tables).unwrap_or_else(|| {
-            tables.push(built.clone());
-            built
-        }))
+        self.tables.get(wanted, build)
     }
 
     /// The warning for a budget that is too large.

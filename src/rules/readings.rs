@@ -11,6 +11,11 @@ use crate::grid::Bus;
 pub struct Readings {
     buses: Vec<Bus>,
     changes: Vec<f64>,
+    before: Vec<f64>,
+    pub(crate) anchors_before: Vec<f64>,
+    pub(crate) dark: Vec<Bus>,
+    /// How many buses were asked for, dark ones too.
+    pub(crate) asked: usize,
     seed: u64,
     told: Option<usize>,
     pub(crate) status: Vec<Status>,
@@ -22,13 +27,27 @@ impl Readings {
     pub(crate) fn new(problem: &Problem, seed: u64, told: Option<usize>, common: usize) -> Self {
         let mut status = vec![Status::Absent; problem.grid().bus_count()];
         problem.readable().iter().for_each(|bus| status[bus.index()] = Status::Open);
-        Self { buses: Vec::new(), changes: Vec::new(), seed, told, status, common }
+        let (buses, changes, before, anchors_before, dark) = Default::default();
+        Self { buses, changes, before, anchors_before, dark, asked: 0, seed, told, status, common }
     }
 
-    pub(crate) fn extend(&mut self, buses: &[Bus], changes: &[f64]) {
+    pub(crate) fn extend(&mut self, buses: &[Bus], changes: &[f64], before: &[f64]) {
+        self.asked += buses.len();
+        let first = self.buses.len();
         self.buses.extend_from_slice(buses);
         self.changes.extend(buses.iter().map(|bus| changes[bus.index()]));
         buses.iter().for_each(|bus| self.status[bus.index()] = Status::Measured);
+        if self.changes[first..].iter().fold(false, |any, change| any | change.is_nan()) {
+            for &bus in buses.iter().filter(|bus| changes[bus.index()].is_nan()) {
+                self.status[bus.index()] = Status::Absent;
+                self.dark.push(bus);
+            }
+            self.buses.retain(|bus| !changes[bus.index()].is_nan());
+            self.changes.retain(|change| !change.is_nan());
+        }
+        if !before.is_empty() {
+            self.before.extend(self.buses[first..].iter().map(|bus| before[bus.index()]));
+        }
     }
 
     /// The buses read, in order.
@@ -39,6 +58,17 @@ impl Readings {
     /// Their angle changes, in radians.
     pub fn changes(&self) -> &[f64] {
         &self.changes
+    }
+
+    /// Their angles before the event, in radians and with any offset; NaN where one is not known. It is empty if
+    /// there are none, as in a sweep under the paper's conditions.
+    pub fn before(&self) -> &[f64] {
+        &self.before
+    }
+
+    /// The buses whose PMUs gave an angle before the event and none after. They are not among [`buses`](Self::buses).
+    pub fn dark(&self) -> &[Bus] {
+        &self.dark
     }
 
     /// Whether `bus` can still be asked for: it has a PMU, is no reference, and has not been read.

@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Problem, Trial};
+use super::{Diagnosis, Problem, Trial};
 use crate::error::{Error, Result};
-use crate::grid::{Bus, Event, Line};
+use crate::grid::{Bus, ChangeLabel, Grid, Line, LineSet};
 
 /// Chooses which buses to read next. See `examples/custom_selector.rs`.
 pub trait Selector: Send + Sync {
@@ -106,7 +106,7 @@ pub trait Decider: Send + Sync {
         Needs::default()
     }
 
-    /// Whether to decide after every step, and stop at the first [`Verdict::Event`] or [`Verdict::None`].
+    /// Whether to decide after every step, and stop at the first decision that [is settled](Decision::is_settled).
     fn stops_early(&self) -> bool {
         false
     }
@@ -193,14 +193,6 @@ pub struct Alternative {
     pub probability: f64,
 }
 
-/// What happened, from a decider that tells kinds of change apart.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Diagnosis {
-    /// The best guess.
-    pub event: Event,
-}
-
 /// A decider's answer.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -217,10 +209,8 @@ pub struct Decision {
     pub alternatives: Vec<Alternative>,
     /// The estimated factor on the reactance of each of `lines`, infinite for one that is out; empty if all are.
     pub factors: Vec<f64>,
-    /// The best guess as typed changes, where the decider gives them.
+    /// The whole answer, from a decider that knows other causes than outages.
     pub diagnosis: Option<Box<Diagnosis>>,
-    /// A bus at which a step in the injection would fit as well.
-    pub(crate) rival_step: Option<Bus>,
     /// The whitened residual's norm in units of σ: with no line, and then as lines are named.
     pub(crate) residuals: smallvec::SmallVec<[f64; 4]>,
 }
@@ -236,9 +226,23 @@ impl Decision {
             alternatives: Vec::new(),
             factors: Vec::new(),
             diagnosis: None,
-            rival_step: None,
             residuals: Default::default(),
         }
+    }
+
+    /// Whether this is an answer, of a line or of any other cause.
+    pub fn is_settled(&self) -> bool {
+        self.verdict.is_settled() || self.diagnosis.as_ref().is_some_and(|diagnosis| diagnosis.settled)
+    }
+
+    /// Where the best guess is, by rising row.
+    pub(crate) fn changes(&self, grid: &Grid) -> Vec<ChangeLabel> {
+        if let Some(diagnosis) = &self.diagnosis {
+            return diagnosis.event.changes().iter().map(|change| change.label(grid)).collect();
+        }
+        let mut lines = LineSet::from_slice(&self.lines);
+        lines.sort_unstable();
+        lines.iter().map(|&line| ChangeLabel::Line(grid.label(line))).collect()
     }
 
     /// The norm of what the best guess leaves of the whitened readings, in units of σ. The built-in deciders give it.

@@ -14,11 +14,26 @@ use crate::grid::Bus;
 /// One trial's world, which only this loop sees.
 #[derive(Clone, Copy, Debug)]
 pub struct Subject<'a> {
-    /// What each bus would read.
+    /// What each bus would read; NaN where the PMU has gone dark.
     pub changes: &'a [f64],
+    /// Each bus's angle before the event, or NaN; empty if there are none.
+    pub before: &'a [f64],
+    /// The PMUs that are known from the start to have gone dark.
+    pub dark: &'a [Bus],
     pub seed: u64,
     /// The number of lines, if the rules are told.
     pub told: Option<usize>,
+}
+
+impl Subject<'_> {
+    /// What a rule knows before it has asked for a bus.
+    fn readings(&self, problem: &Problem, common: usize) -> Readings {
+        let mut readings = Readings::new(problem, self.seed, self.told, common);
+        readings.dark = self.dark.to_vec();
+        readings.anchors_before =
+            problem.sensitivity.frame.anchors.iter().filter_map(|&bus| self.before.get(bus)).copied().collect();
+        readings
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -87,7 +102,7 @@ impl Walk {
     }
 
     fn count(&self) -> usize {
-        self.readings.buses().len()
+        self.readings.asked
     }
 
     /// The next budget, unless the trial is over.
@@ -105,7 +120,7 @@ pub fn run(
 ) -> Result<Vec<Walk>> {
     let common = rule.selector.common_buses(schedule.step);
     let start = |subject: &Subject<'_>| Walk {
-        readings: Readings::new(problem, subject.seed, subject.told, common),
+        readings: subject.readings(problem, common),
         notes: Notes::default(),
         outcomes: Vec::with_capacity(schedule.budgets.len()),
         waiting: Vec::new(),
@@ -119,7 +134,7 @@ pub fn run(
         select(problem, rule, schedule, &mut walks, &mut claimed)?;
         for (walk, subject) in walks.iter_mut().zip(subjects) {
             let count = walk.goal(schedule).map_or(0, |goal| walk.waiting.len().min(goal - walk.count()));
-            walk.readings.extend(&walk.waiting[..count], subject.changes);
+            walk.readings.extend(&walk.waiting[..count], subject.changes, subject.before);
             walk.waiting.drain(..count);
         }
         let selected = Instant::now();
@@ -171,7 +186,7 @@ fn decide(problem: &Problem, rule: &Rule, schedule: &Schedule, walks: &mut [Walk
         return Err(Error::Rule(format!("the decider `{}` did not answer once for each trial", rule.decider.name())));
     }
     for (walk, decision) in due.into_iter().zip(decisions) {
-        let over = walk.exhausted || (may_stop(walk) && decision.verdict.is_settled());
+        let over = walk.exhausted || (may_stop(walk) && decision.is_settled());
         let outcome = Outcome { decision, measurements: walk.count(), steps: walk.steps };
         if over {
             walk.outcomes.resize(schedule.budgets.len(), outcome);

@@ -1,14 +1,17 @@
 //! Making the angles that PMUs would read after an event.
 
+mod errors;
+mod imperfect;
 mod world;
 
 use std::sync::Arc;
 
-pub use world::World;
+pub use errors::{FieldErrors, Pmus};
+pub use world::{Observed, World};
 
 use crate::error::{Error, Result};
 use crate::flow::{Ac, Dc, Noise, Physics};
-use crate::grid::{Bus, Event, Grid};
+use crate::grid::{Bus, BusChange, Change, Event, Grid};
 use crate::locate::BusAngles;
 use crate::random::{Stream, derive};
 
@@ -26,7 +29,7 @@ use crate::random::{Stream, derive};
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Simulation {
-    /// What happens to the lines.
+    /// What happens.
     pub event: Event,
     /// Steps in the power injected at buses, in MW. A lost generator is negative, a lost load positive.
     pub injections: Vec<(Bus, f64)>,
@@ -34,7 +37,11 @@ pub struct Simulation {
     pub truth: Physics,
     /// Added after the event.
     pub noise: Noise,
-    /// Fixes the noise.
+    /// How the grid and its PMUs differ from the case.
+    pub errors: FieldErrors,
+    /// The buses that have a PMU. By default all.
+    pub pmus: Option<Pmus>,
+    /// Fixes the noise and the errors.
     pub seed: u64,
 }
 
@@ -45,13 +52,15 @@ impl Default for Simulation {
             injections: Vec::new(),
             truth: Physics::Dc,
             noise: Noise::new(0.0, 0.0),
+            errors: FieldErrors::default(),
+            pmus: None,
             seed: 0,
         }
     }
 }
 
 impl Simulation {
-    /// The angles of every live bus, in the file's order.
+    /// The angles of every live bus that has a PMU, in the file's order. One that loses its supply has NaN after.
     ///
     /// # Errors
     /// [`Error::Invalid`] if the event splits the grid or a number is out of range, and
@@ -61,27 +70,31 @@ impl Simulation {
         self.event.check(grid)?;
         let dc = Arc::new(Dc::new(Arc::new(grid.clone()))?);
         let ac = (self.truth == Physics::Ac).then(|| Ac::new(&dc).map(Arc::new)).transpose()?;
-        let mut world = World::new(dc, ac, self.noise);
-        for &(bus, megawatts) in &self.injections {
+        let equipped = self.pmus.as_ref().map(|pmus| pmus.equipped(grid, self.seed)).transpose()?;
+        let world = World::new(dc, ac, self.noise, self.errors, equipped.as_deref())?;
+        let steps = self.injections.iter().map(|&(bus, megawatts)| Change::Bus(bus, BusChange::Step(megawatts)));
+        let event = steps.fold(self.event.clone(), Event::with);
+        for (bus, change) in event.bus_changes() {
             let number = grid.number(bus);
-            if grid.is_reference(bus) {
+            if grid.is_reference(bus) && !self.errors.shared_slack {
                 return Err(Error::Invalid(format!(
                     "--inject: bus {number} is the reference, which takes any step back and moves no angle"
                 )));
             }
-            if !(-1e12..=1e12).contains(&megawatts) {
+            if let BusChange::Step(megawatts) = change
+                && !(-1e12..=1e12).contains(&megawatts)
+            {
                 return Err(Error::Invalid(format!(
                     "--inject: the step at bus {number} must be within ±1e12 MW, not {megawatts:?}"
                 )));
             }
-            world.steps.push((bus, megawatts / grid.base_mva));
         }
-        let changes = world.changes(&[(&self.event, derive(self.seed, Stream::Noise, []))]).remove(0)?;
-        let before = world.ac.as_ref().map_or(&world.dc.angles[..], |ac| ac.angles());
+        let observed = world.observe(&[(&event, derive(self.seed, Stream::Noise, []))]).remove(0)?;
+        let (before, changes) = (world.before(&observed), &observed.changes);
         let angles = |bus: Bus| {
             let (pre, change) = (before[bus.index()], changes[bus.index()]);
             BusAngles { bus: grid.number(bus), pre_deg: pre.to_degrees(), post_deg: (pre + change).to_degrees() }
         };
-        Ok(grid.buses().map(angles).collect())
+        Ok(grid.buses().filter(|bus| equipped.as_ref().is_none_or(|has| has[bus.index()])).map(angles).collect())
     }
 }

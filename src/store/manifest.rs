@@ -84,6 +84,8 @@ pub(super) fn differences(ours: (&Value, &str), theirs: (&Value, &str)) -> Strin
     let line = |&(name, a, b): &(&str, &Value, &Value)| {
         let meaning = match name {
             "case_hash" => " (the grids differ)",
+            "field_hash" => " (the generators, loads or open branches differ)",
+            "pmu_hash" => " (the buses of --pmus differ)",
             "event_hash" => " (the event files differ)",
             "ac_table" => " (whether the table of AC solutions fits in --memory; give the same --memory)",
             _ => "",

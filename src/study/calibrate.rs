@@ -42,8 +42,8 @@ pub fn calibrated(study: &Trials, given: &Settings, batch: u64, entry: &Entry) -
         seed: derive(given.seed, Stream::Calibration, []),
         events: Some(wanted),
         trials: wanted,
-        // With no events to miss, any large γ would be perfect.
-        anomaly: if given.anomaly == Anomaly::None { Anomaly::Outage } else { given.anomaly },
+        // With no events to miss, or none that OMP can name, every γ would do alike.
+        anomaly: if matches!(given.anomaly, Anomaly::Scale(_)) { given.anomaly } else { Anomaly::Outage },
         ..given.clone()
     };
     let plan = Plan::new(grid, &settings, problem.assumptions.candidates.listed.as_deref(), &mut Vec::new())?;
@@ -57,7 +57,7 @@ pub fn calibrated(study: &Trials, given: &Settings, batch: u64, entry: &Entry) -
     let work = |number: u64| {
         let simulated = study.simulate(&plan, number * batch..total.min((number + 1) * batch))?;
         let walks = study.run(&never_stopping, &every_step, &simulated, &mut StageSeconds::default())?;
-        let truths = simulated.iter().filter(|trial| trial.changes.is_some()).map(|trial| &trial.planned.event);
+        let truths = simulated.iter().filter(|trial| trial.observed.is_some()).map(|trial| &trial.planned.event);
         Ok(truths
             .zip(walks)
             .map(|(truth, walk)| gammas.iter().map(|&gamma| is_right(grid, truth, &walk.outcomes, gamma)).collect())

@@ -4,7 +4,7 @@ use rand::RngExt;
 
 use super::{Anomaly, Settings};
 use crate::error::{Error, Result};
-use crate::grid::{Event, Grid, Line, LineChange};
+use crate::grid::{BusChange, Change, Event, Grid, Line, LineChange, Radials};
 use crate::random::{Stream, derive, generator};
 use crate::rules::Listed;
 
@@ -49,6 +49,9 @@ impl Plan {
         let eligible = grid.eligible(change);
         let source = match listed {
             _ if settings.anomaly == Anomaly::None => Source::Nothing,
+            _ if settings.anomaly.needs_field_model() => {
+                Source::Fixed(sample(others(grid, settings.anomaly)?, settings, warnings))
+            }
             Some(listed) => {
                 Source::Fixed(sample(listed.iter().map(|listed| listed.event.clone()).collect(), settings, warnings))
             }
@@ -89,9 +92,28 @@ impl Plan {
             ),
             Source::Nothing => (Event::default(), place),
         };
-        let keys = || event.lines().map(|line| grid.branch(line).row as u64).chain([number, draw]);
+        let buses = || event.bus_changes().map(|(bus, _)| grid.number(bus).0);
+        let keys = || event.lines().map(|line| grid.branch(line).row as u64).chain(buses()).chain([number, draw]);
         let [noise_seed, rule_seed] = [Stream::Noise, Stream::Rule].map(|stream| derive(self.seed, stream, keys()));
         Ok(Planned { index, event, noise_seed, rule_seed })
+    }
+}
+
+/// Every radial outage that spares the reference, or the loss of the generation or the load of every other bus.
+fn others(grid: &Grid, anomaly: Anomaly) -> Result<Vec<Event>> {
+    let changes: Vec<Change> = if anomaly == Anomaly::Radial {
+        let radials = Radials::of(grid);
+        let sparing = radials.list.iter().filter(|radial| radials.spares_reference(grid, radial));
+        sparing.map(|radial| Change::Line(radial.line, LineChange::RadialOutage)).collect()
+    } else {
+        let (change, sign) =
+            if anomaly == Anomaly::Load { (BusChange::LoadLoss, 1.0) } else { (BusChange::GeneratorLoss, -1.0) };
+        let buses = grid.buses().filter(|&bus| !grid.is_reference(bus) && sign * change.step(grid, bus)[0] > 1e-9);
+        buses.map(|bus| Change::Bus(bus, change)).collect()
+    };
+    match changes.is_empty() {
+        true => Err(Error::Invalid(format!("{} has no event for --anomaly {anomaly}", grid.source()))),
+        false => Ok(changes.into_iter().map(|change| Event::default().with(change)).collect()),
     }
 }
 

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::grid::{ChangeLabel, Event, Grid, LineSet};
+use crate::grid::{ChangeLabel, Grid};
 use crate::rules::{Outcome, Verdict};
 
 /// One rule at one budget: a row of the results.
@@ -29,6 +29,8 @@ pub struct Cell {
 pub struct Scored {
     /// The decider's.
     pub verdict: Verdict,
+    /// Whether it gave an answer: of lines, or of a cause that the verdict calls unexplained.
+    pub settled: bool,
     /// The best guess, by rising row.
     pub named: Vec<ChangeLabel>,
     /// Whether its corridors are the true ones.
@@ -44,17 +46,17 @@ pub struct Scored {
 }
 
 impl Scored {
-    pub(super) fn new(grid: &Grid, truth: &Event, outcome: &Outcome) -> Self {
-        let mut named = LineSet::from_slice(&outcome.decision.lines);
-        named.sort_unstable();
+    pub(super) fn new(grid: &Grid, truth: &[ChangeLabel], Outcome { decision, measurements, steps }: &Outcome) -> Self {
+        let named = decision.changes(grid);
         Self {
-            verdict: outcome.decision.verdict,
-            correct: grid.corridors(named.iter().copied()) == grid.corridors(truth.lines()),
-            exact: named.iter().copied().eq(truth.lines()),
-            named: named.iter().map(|&line| ChangeLabel::Line(grid.label(line))).collect(),
-            measurements: outcome.measurements,
-            steps: outcome.steps,
-            confidence: outcome.decision.confidence,
+            verdict: decision.verdict,
+            settled: decision.is_settled(),
+            correct: ChangeLabel::same_places(&named, truth),
+            exact: named == truth,
+            named,
+            measurements: *measurements,
+            steps: *steps,
+            confidence: decision.diagnosis.as_ref().map(|diagnosis| diagnosis.probability).or(decision.confidence),
         }
     }
 }
@@ -67,7 +69,7 @@ pub struct TrialRecord {
     pub index: u64,
     /// The true changes, by rising row.
     pub truth: Vec<ChangeLabel>,
-    /// The DC flow on each before the event, in MW.
+    /// The DC flow on each line in the case, or the step at a bus, in MW.
     pub flows_mw: Vec<f64>,
     /// One per cell; none if the event's power flow has no solution.
     pub outcomes: Vec<Scored>,

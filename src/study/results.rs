@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Cell, Settings, Shard};
 use crate::compute::{BackendInfo, Machine};
-use crate::grid::LineLabel;
+use crate::grid::{BusNumber, LineLabel};
 
 /// What is needed to repeat a run.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -23,6 +23,12 @@ pub struct Config {
     pub event_hash: Option<String>,
     /// Whether the `bayes` rules had the AC solution of every outage, which depends on the memory allowed.
     pub ac_table: bool,
+    /// For runs that use them, a hash of what `case_hash` leaves out: each generator and load, their limits, open branches.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub field_hash: Option<String>,
+    /// A hash of the buses of `pmus`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub pmu_hash: Option<String>,
 }
 
 /// A sweep's identity: two runs with equal headers make equal trial records.
@@ -105,6 +111,9 @@ pub struct ResultRow {
 pub struct FailedEvent {
     /// Its lines.
     pub lines: Vec<LineLabel>,
+    /// Or the bus whose generation or load was lost.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub bus: Option<BusNumber>,
     /// How many of its trials failed.
     pub trials: u64,
 }

@@ -1,74 +1,34 @@
 //! What a sweep simulates and which rules it tries: everything that its results depend on.
 
-use std::fmt;
 use std::path::PathBuf;
-use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
+use super::Anomaly;
 use crate::error::{Error, Result, at_least_one};
 use crate::flow::{Noise, Physics};
-use crate::grid::{Grid, LineChange};
-use crate::rules::{Assumptions, Count, Decide, Detect, Options, Select};
+use crate::grid::Grid;
+use crate::rules::{Assumptions, Count, Decide, Detect, FieldNoise, Options, Select};
+use crate::simulate::{FieldErrors, Pmus};
 
-/// What happens to the lines of a simulated event. It parses from `outage`, `scale:F` and `none`.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(into = "String", try_from = "String")]
+/// The PMU error of field conditions, in degrees.
+const FIELD_PMU_DEG: f64 = 0.01;
+
+/// What the rules of a sweep are told.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
 #[non_exhaustive]
-pub enum Anomaly {
-    /// They trip.
+pub enum Conditions {
+    /// The true levels of the noise, as in the paper.
     #[default]
-    Outage,
-    /// Their reactance is multiplied by this factor.
-    Scale(f64),
-    /// Nothing.
-    None,
+    Ideal,
+    /// Nothing: `bayes` estimates the levels, and OMP assumes 0.01 and 0.01°. [`Settings::field`] has the truth for it.
+    Field,
 }
 
-impl Anomaly {
-    /// What happens to the lines that a candidate event names.
-    pub(crate) fn change(self) -> LineChange {
-        match self {
-            Self::Scale(factor) => LineChange::Reactance(factor),
-            Self::Outage | Self::None => LineChange::Outage,
-        }
-    }
-}
-
-impl fmt::Display for Anomaly {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Outage => f.write_str("outage"),
-            Self::Scale(factor) => write!(f, "scale:{factor}"),
-            Self::None => f.write_str("none"),
-        }
-    }
-}
-
-impl FromStr for Anomaly {
-    type Err = String;
-
-    fn from_str(text: &str) -> Result<Self, String> {
-        match (text, text.strip_prefix("scale:").map(str::parse)) {
-            ("outage", _) => Ok(Self::Outage),
-            ("none", _) => Ok(Self::None),
-            (_, Some(Ok(factor))) => Ok(Self::Scale(factor)),
-            _ => Err("expected outage, none, or scale:F with a number F, such as scale:2".into()),
-        }
-    }
-}
-
-impl From<Anomaly> for String {
-    fn from(anomaly: Anomaly) -> Self {
-        anomaly.to_string()
-    }
-}
-
-impl TryFrom<String> for Anomaly {
-    type Error = String;
-
-    fn try_from(text: String) -> Result<Self, String> {
-        text.parse()
+impl Conditions {
+    fn is_ideal(&self) -> bool {
+        *self == Self::Ideal
     }
 }
 
@@ -90,7 +50,7 @@ pub struct Settings {
     pub beta: Option<f64>,
     /// Stop OMP early at this residual norm, in units of σ.
     pub gamma: Option<f64>,
-    /// The noise, which the localizer knows.
+    /// The noise.
     #[serde(flatten)]
     pub noise: Noise,
     /// What makes the angles.
@@ -115,6 +75,15 @@ pub struct Settings {
     pub trials: usize,
     /// With the event and the trial, this fixes every random number.
     pub seed: u64,
+    /// What the rules are told.
+    #[serde(skip_serializing_if = "Conditions::is_ideal")]
+    pub conditions: Conditions,
+    /// How the grid and its PMUs differ from the case.
+    #[serde(flatten)]
+    pub errors: FieldErrors,
+    /// The buses that have a PMU. By default all. The reference's angle is known in any case.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub pmus: Option<Pmus>,
 }
 
 impl Default for Settings {
@@ -138,11 +107,33 @@ impl Default for Settings {
             prior_none: None,
             trials: 1,
             seed: 0,
+            conditions: Conditions::Ideal,
+            errors: FieldErrors::default(),
+            pmus: None,
         }
     }
 }
 
 impl Settings {
+    /// Those of `--conditions field`: AC truth, [`FieldErrors::FIELD`] and a PMU error of 0.01°, none of which the rules are told.
+    pub fn field() -> Self {
+        let noise = Noise { pmu_deg: FIELD_PMU_DEG, ..Noise::default() };
+        Self { conditions: Conditions::Field, errors: FieldErrors::FIELD, truth: Physics::Ac, noise, ..Self::default() }
+    }
+
+    /// What the field model of `bayes` is told, unless the ideal model is right for these trials.
+    pub(super) fn field_noise(&self) -> Option<FieldNoise> {
+        let linearised = (self.truth, self.model()) == (Physics::Ac, Physics::Dc);
+        let is_exact = self.errors == FieldErrors::default() && !linearised;
+        // The case's error stands for all that the model gets wrong, which is more than the impedances.
+        let (injection, pmu_deg, case_error) = (Some(self.noise.injection), Some(self.noise.pmu_deg), None);
+        match self.conditions {
+            Conditions::Field => Some(FieldNoise::default()),
+            Conditions::Ideal if is_exact && !self.anomaly.needs_field_model() => None,
+            Conditions::Ideal => Some(FieldNoise { injection, pmu_deg, case_error, ..FieldNoise::default() }),
+        }
+    }
+
     pub(crate) fn model(&self) -> Physics {
         self.model.unwrap_or(self.truth)
     }
@@ -153,11 +144,15 @@ impl Settings {
 
     pub(super) fn assumptions(&self, grid: &Grid, memory: usize, warnings: &mut Vec<String>) -> Result<Assumptions> {
         self.check()?;
-        let Self { noise, beta, ell, prior_none, .. } = *self;
+        self.noise.check()?;
+        let (&Self { beta, ell, prior_none, .. }, any_cause) = (self, self.anomaly.needs_field_model());
+        let noise = if self.conditions.is_ideal() { self.noise } else { Self::field().noise };
         let (count, usual_count) = (self.max_lines.map(Count::UpTo), Count::Exactly(self.lines));
         let (detect, event_file, change) = (self.detect(), self.event_file.as_deref(), self.anomaly.change());
-        Options { noise, beta, ell, count, usual_count, detect, event_file, change, prior_none, memory }
-            .assumptions(grid, warnings)
+        let options =
+            Options { noise, beta, ell, count, usual_count, detect, event_file, change, prior_none, memory, any_cause };
+        let equipped = self.pmus.as_ref().map(|pmus| pmus.equipped(grid, self.seed)).transpose()?;
+        Ok(Assumptions { equipped, field: self.field_noise(), ..options.assumptions(grid, warnings)? })
     }
 
     /// Refuses what is out of range on any grid, of the settings that only a sweep has.
@@ -174,6 +169,9 @@ impl Settings {
             Anomaly::Scale(factor) if !(1e-6..=1e6).contains(&factor) || factor == 1.0 => refuse(format!(
                 "--anomaly scale:F needs a positive factor other than 1, between 1e-6 and 1e6, not {factor}"
             )),
+            anomaly if anomaly.needs_field_model() && (self.lines != 1 || self.event_file.is_some()) => {
+                refuse(format!("--anomaly {anomaly} goes with neither --lines nor --event-file"))
+            }
             _ if self.event_file.is_some() && self.lines != 1 => {
                 refuse("--lines does not go with --event-file, which names each event's lines".into())
             }

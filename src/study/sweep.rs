@@ -10,14 +10,15 @@ use super::entries::{self, Entry};
 use super::plan::Plan;
 use super::trials::{Simulated, Trials};
 use super::{
-    Anomaly, Config, Header, Results, Scored, Seconds, Settings, Shard, Sitting, Tally, TrialRecord, calibrate, workers,
+    Anomaly, Conditions, Config, Header, Results, Scored, Seconds, Settings, Shard, Sitting, Tally, TrialRecord,
+    calibrate, workers,
 };
 use crate::compute::{Backend, BackendInfo, Kernels, Machine, Resources};
 use crate::error::{Error, Result};
 use crate::flow::{Ac, Physics};
-use crate::grid::{ChangeLabel, Grid};
-use crate::rules::{Engine, Listed, Problem, Rule, StageSeconds, tabulates};
-use crate::simulate::World;
+use crate::grid::{Change, Grid, hexadecimal};
+use crate::rules::{Decide, Engine, Listed, Problem, Rule, StageSeconds, tabulates};
+use crate::simulate::{FieldErrors, World};
 
 /// The trials on which `auto` races the backends.
 const RACE: u64 = 256;
@@ -101,7 +102,10 @@ pub fn prepare_on(grid: &Grid, sweep: &Sweep, device: Option<Arc<dyn Kernels>>) 
     let Trials { problem, engine, .. } = &study.trials;
     let device = if device.is_some() { device } else { engine.device()? };
     engine.pool.install(|| study.entries.iter().try_for_each(|entry| entry.rule.prepare(problem)))?;
-    if study.entries.iter().any(|entry| !entry.rule.selector.reads_all()) {
+    let reads_rows = |entry: &Entry| {
+        !(entry.rule.selector.reads_all() || entry.needs.posterior && problem.assumptions.field.is_some())
+    };
+    if study.entries.iter().any(reads_rows) {
         engine.pool.install(|| problem.sensitivity.prefill());
     }
     if let Some(device) = device {
@@ -125,8 +129,9 @@ impl Study {
         let (listed, most) = (assumptions.candidates.listed.as_deref(), assumptions.candidates.count.most());
         let sizes = || listed.into_iter().flatten().map(|listed| listed.event.changes().len());
         let (event_hash, lines) = (listed.map(hash_events), sizes().max().unwrap_or(settings.lines));
-        let is_told =
-            sizes().all(|size| size == lines) && settings.max_lines.is_none() && settings.anomaly != Anomaly::None;
+        let is_told = sizes().all(|size| size == lines)
+            && settings.max_lines.is_none()
+            && !matches!(settings.anomaly, Anomaly::None | Anomaly::Generator | Anomaly::Load);
         if lines > most {
             return Err(Error::Invalid(format!(
                 "--max-lines {most} is below the {lines} lines of an event, so no answer could be right"
@@ -137,7 +142,11 @@ impl Study {
         let needs_ac = [settings.truth, settings.model()].contains(&Physics::Ac);
         let ac = needs_ac.then(|| Ac::new(&assumptions.dc).map(Arc::new)).transpose()?;
         let under = |physics: Physics| ac.clone().filter(|_| physics == Physics::Ac);
-        let world = World::new(Arc::clone(&assumptions.dc), under(settings.truth), settings.noise);
+        let equipped = assumptions.equipped.as_deref();
+        let world =
+            World::new(Arc::clone(&assumptions.dc), under(settings.truth), settings.noise, settings.errors, equipped)?;
+        let pmu_hash = equipped
+            .map(|equipped| hexadecimal(&Sha256::digest(Vec::from_iter(equipped.iter().map(|&has| u8::from(has))))));
         assumptions.ac = under(settings.model());
         let problem = Problem::new(assumptions);
         let budgets = entries::budgets(settings.budgets.as_deref(), &problem, &mut warnings);
@@ -146,6 +155,14 @@ impl Study {
             (entries.iter().any(|entry| entry.needs.posterior), &problem.assumptions.candidates);
         let idle = || settings.prior_none.map(|_| "--prior-none has no effect: only bayes uses a prior".into());
         warnings.extend(if posterior { candidates.caution() } else { idle() });
+        if settings.anomaly.needs_field_model()
+            && entries.iter().any(|entry| matches!(entry.built_in, Some((_, Decide::Omp))))
+        {
+            warnings.push(format!(
+                "omp names only lines whose outage leaves the grid whole, so it misses every --anomaly {}",
+                settings.anomaly
+            ));
+        }
         warnings.into_iter().for_each(|warning| engine.warn(warning));
 
         let (budgets, model, detect) = (Some(budgets), Some(settings.model()), Some(settings.detect()));
@@ -155,10 +172,20 @@ impl Study {
             case_hash: grid.fingerprint().into(),
             settings: Settings { budgets, model, detect, ..settings.clone() },
             event_hash,
+            pmu_hash,
+            field_hash: (settings.errors != FieldErrors::default()
+                || settings.anomaly.needs_field_model()
+                || settings.conditions == Conditions::Field)
+                .then(|| grid.field_fingerprint()),
             ac_table: posterior && tabulates(&problem.assumptions),
         };
         let cells = entries.iter().flat_map(Entry::cells).collect();
-        let header = Header { config, cells, events: plan.events, splitting: candidates.splitting as u64 };
+        let header = Header {
+            config,
+            cells,
+            events: plan.events,
+            splitting: if settings.anomaly.needs_field_model() { 0 } else { candidates.splitting as u64 },
+        };
         let trials = Trials { problem, engine, world, told: is_told.then_some(lines) };
         Ok(Self { header, setup_seconds: 0.0, plan, trials, entries })
     }
@@ -246,21 +273,25 @@ impl Study {
         let (problem, grid, started) = (&self.trials.problem, self.trials.problem.grid(), Instant::now());
         let simulated = self.trials.simulate(&self.plan, indices)?;
         let mut seconds = StageSeconds { simulate: started.elapsed().as_secs_f64(), ..StageSeconds::default() };
+        let megawatts = |change: &Change| match *change {
+            Change::Line(line, _) => problem.flow(line) * grid.base_mva,
+            Change::Bus(bus, change) => change.step(grid, bus)[0] * grid.base_mva,
+        };
         let record = |Simulated { planned, .. }: &Simulated| TrialRecord {
             index: planned.index,
-            truth: planned.event.lines().map(|line| ChangeLabel::Line(grid.label(line))).collect(),
-            flows_mw: planned.event.lines().map(|line| problem.flow(line) * grid.base_mva).collect(),
+            truth: planned.event.changes().iter().map(|change| change.label(grid)).collect(),
+            flows_mw: planned.event.changes().iter().map(megawatts).collect(),
             outcomes: Vec::with_capacity(self.header.cells.len()),
         };
         let mut records: Vec<TrialRecord> = simulated.iter().map(record).collect();
         for entry in &self.entries {
-            let mut solved = records.iter_mut().zip(&simulated).filter(|(_, trial)| trial.changes.is_some());
+            let mut solved = records.iter_mut().zip(&simulated).filter(|(_, trial)| trial.observed.is_some());
             for part in simulated.chunks(self.batch_of(entry)) {
                 let walks = self.trials.run(&entry.rule, &entry.schedule, part, &mut seconds)?;
-                for (walk, (record, Simulated { planned, .. })) in walks.iter().zip(&mut solved) {
+                for (walk, (record, _)) in walks.iter().zip(&mut solved) {
                     record
                         .outcomes
-                        .extend(walk.outcomes.iter().map(|outcome| Scored::new(grid, &planned.event, outcome)));
+                        .extend(walk.outcomes.iter().map(|outcome| Scored::new(grid, &record.truth, outcome)));
                 }
             }
         }
@@ -274,5 +305,5 @@ fn hash_events(events: &[Listed]) -> String {
         event.lines().for_each(|line| hash.update((line.index() as u64).to_le_bytes()));
         hash.update(weight.to_le_bytes());
     }
-    crate::grid::hexadecimal(&hash.finalize())
+    hexadecimal(&hash.finalize())
 }

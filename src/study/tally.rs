@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use super::{Cell, EventCounts, FailedEvent, Header, ResultRow, Results, Shard, Sitting, TrialRecord};
 use crate::SCHEMA;
+use crate::grid::ChangeLabel;
 
 /// The normal quantile of a 95% interval.
 const Z: f64 = 1.959_963_984_540_054;
@@ -27,7 +28,7 @@ pub struct Tally {
     /// Trials whose power flow had no solution.
     pub failed: u64,
     counts: Vec<Counts>,
-    failures: BTreeMap<Vec<usize>, FailedEvent>,
+    failures: BTreeMap<Vec<u64>, FailedEvent>,
 }
 
 impl Tally {
@@ -35,8 +36,13 @@ impl Tally {
         if record.outcomes.is_empty() {
             self.failed += 1;
             let lines: Vec<_> = record.truth.iter().filter_map(|change| change.line()).collect();
-            let entry = self.failures.entry(lines.iter().map(|line| line.row).collect());
-            entry.or_insert(FailedEvent { lines, trials: 0 }).trials += 1;
+            let bus = record
+                .truth
+                .iter()
+                .find_map(|&change| if let ChangeLabel::Bus(bus) = change { Some(bus) } else { None });
+            let entry =
+                self.failures.entry(lines.iter().map(|line| line.row as u64).chain(bus.map(|bus| bus.0)).collect());
+            entry.or_insert(FailedEvent { lines, bus, trials: 0 }).trials += 1;
             if self.failures.len() > LISTED_FAILURES {
                 self.failures.pop_last();
             }
@@ -47,8 +53,8 @@ impl Tally {
         for (counts, outcome) in self.counts.iter_mut().zip(&record.outcomes) {
             counts.correct += u64::from(outcome.correct);
             counts.exact += u64::from(outcome.exact);
-            counts.wrong += u64::from(outcome.verdict.is_settled() && !outcome.correct);
-            counts.undecided += u64::from(!outcome.verdict.is_settled());
+            counts.wrong += u64::from(outcome.settled && !outcome.correct);
+            counts.undecided += u64::from(!outcome.settled);
             counts.measurements += outcome.measurements as u64;
             counts.steps += outcome.steps as u64;
         }

@@ -171,6 +171,7 @@ impl Timing {
     pub fn identity(&self) -> TimingConfig {
         let mut identity = self.config.clone();
         (identity.sweep.case, identity.sweep.version, identity.sweep.settings.event_file) = Default::default();
+        identity.sweep.settings.pmus = None;
         identity
     }
 

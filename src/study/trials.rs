@@ -3,7 +3,7 @@
 use super::plan::{Plan, Planned};
 use crate::error::Result;
 use crate::rules::{self, Engine, Problem, Rule, Schedule, StageSeconds, Subject, Walk};
-use crate::simulate::World;
+use crate::simulate::{Observed, World};
 
 pub struct Trials {
     pub problem: Problem,
@@ -16,7 +16,7 @@ pub struct Trials {
 pub struct Simulated {
     pub planned: Planned,
     /// What each bus reads, unless the power flow has no solution.
-    pub changes: Option<Vec<f64>>,
+    pub observed: Option<Observed>,
 }
 
 impl Trials {
@@ -24,27 +24,28 @@ impl Trials {
         let planned: Vec<Planned> =
             indices.map(|index| plan.trial(self.problem.grid(), index)).collect::<Result<_>>()?;
         let changes =
-            self.world.changes(&planned.iter().map(|trial| (&trial.event, trial.noise_seed)).collect::<Vec<_>>());
+            self.world.observe(&planned.iter().map(|trial| (&trial.event, trial.noise_seed)).collect::<Vec<_>>());
         Ok(planned
             .into_iter()
             .zip(changes)
-            .map(|(planned, changes)| Simulated { planned, changes: changes.ok() })
+            .map(|(planned, changes)| Simulated { planned, observed: changes.ok() })
             .collect())
     }
 
     /// A walk for each trial that has readings.
-    pub fn run(
-        &self,
+    pub fn run<'a>(
+        &'a self,
         rule: &Rule,
         schedule: &Schedule,
-        simulated: &[Simulated],
+        simulated: &'a [Simulated],
         seconds: &mut StageSeconds,
     ) -> Result<Vec<Walk>> {
-        let subjects: Vec<Subject<'_>> = (simulated.iter())
-            .filter_map(|one| {
-                Some(Subject { changes: one.changes.as_deref()?, seed: one.planned.rule_seed, told: self.told })
-            })
-            .collect();
+        let subject = |Simulated { planned, observed }: &'a Simulated| {
+            let observed = observed.as_ref()?;
+            let before = if self.problem.assumptions.field.is_some() { self.world.before(observed) } else { &[] };
+            Some(Subject { changes: &observed.changes, before, dark: &[], seed: planned.rule_seed, told: self.told })
+        };
+        let subjects: Vec<Subject<'_>> = simulated.iter().filter_map(subject).collect();
         self.engine.attempt(&self.problem, || rules::run(&self.problem, rule, schedule, &subjects, seconds))
     }
 }

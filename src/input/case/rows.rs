@@ -100,9 +100,14 @@ impl Buses {
             let bus = self.position(&row, 1, "stands")?;
             let in_service = row.finite(8, "status", true)? > 0.0;
             let live = in_service && self.is_live(bus);
+            let pg = row.finite(2, "real power Pg", live)?;
+            let limit =
+                |column: usize, unlimited: f64| Some(row.cell(column)).filter(|q| q.is_finite()).unwrap_or(unlimited);
             Ok(GenRow {
                 bus,
-                pg: row.finite(2, "real power Pg", live)?,
+                pg,
+                q_range: [limit(5, f64::NEG_INFINITY), limit(4, f64::INFINITY)],
+                pmax: Some(row.cell(9)).filter(|pmax| pmax.is_finite() && *pmax > 0.0).unwrap_or(pg),
                 qg: row.finite(3, "reactive power Qg", live)?,
                 vg: row.finite(6, "voltage set point Vg", live)?,
                 in_service,

@@ -1,6 +1,6 @@
 //! What `locate` found, in words.
 
-use gridloc::{Answer, LineLabel, Verdict};
+use gridloc::{Answer, Cause, CauseKind, Device, DeviceKind, LineLabel, Verdict};
 
 use super::sweep::{line_list, physics_name};
 
@@ -9,7 +9,7 @@ const LISTED_BUSES: usize = 20;
 const LISTED_LINES: usize = 8;
 
 /// Never rounds up to certainty.
-fn percent(probability: f64) -> String {
+pub fn percent(probability: f64) -> String {
     if probability > 0.999 { "over 99.9%".into() } else { format!("{:.1}%", 100.0 * probability) }
 }
 
@@ -18,58 +18,113 @@ fn shortened<T: ToString>(items: &[T], most: usize) -> String {
     listed.join(", ") + &if items.len() > most { format!(" and {} more", items.len() - most) } else { String::new() }
 }
 
-fn event(lines: &[LineLabel]) -> String {
-    if lines.is_empty() { "no event".into() } else { line_list(lines, " + ") }
+fn device(Device { kind, row, mw, .. }: Device) -> String {
+    match (kind, row) {
+        (DeviceKind::Load, _) => format!("its load ({mw:.1} MW in the case) is lost"),
+        (_, Some(row)) => format!("generator {row} ({mw:.1} MW in the case) is lost"),
+        _ => format!("its generators ({mw:.1} MW in the case) are lost"),
+    }
 }
 
-/// The verdict as a sentence.
-pub fn headline(answer: &Answer) -> String {
-    let lines = line_list(&answer.lines, " and ");
+/// A cause in a few words.
+pub fn short(cause: &Cause) -> String {
+    let lines = line_list(&cause.lines, " + ");
+    match (cause.kind, cause.bus.zip(cause.mw)) {
+        (_, Some((bus, mw))) => format!("{mw:+.1} MW at bus {bus}"),
+        (CauseKind::None, _) => "no event".into(),
+        (CauseKind::Closing, _) => format!("{lines} closed"),
+        (CauseKind::Reactance, _) => format!("{lines} changed"),
+        _ => lines,
+    }
+}
+
+fn sentence(answer: &Answer) -> String {
+    let (cause, lines) = (&answer.cause, line_list(&answer.cause.lines, " and "));
     let change = |(line, factor): (&LineLabel, &f64)| match factor.is_finite() {
         true => format!("the reactance of line {line} changed, by a factor of about {factor:.2}"),
         false => format!("line {line} is out"),
     };
-    let changes: Vec<String> = answer.lines.iter().zip(&answer.factors).map(change).collect();
-    let (noun, verb) = if answer.lines.len() == 1 { ("line", "is") } else { ("lines", "are") };
-    match answer.verdict {
-        Verdict::Event if answer.confidence.is_none() => format!("{noun} {lines} {verb} out or changed"),
-        Verdict::Event if changes.is_empty() => format!("{noun} {lines} {verb} out"),
-        Verdict::Event => changes.join("; "),
-        Verdict::None => "no line event".into(),
-        Verdict::Unexplained => "unexplained: the angles moved, but no candidate event fits them".into(),
-        _ => format!("undecided; the best guess is {}", event(&answer.lines)),
+    let (noun, verb) = if cause.lines.len() == 1 { ("line", "is") } else { ("lines", "are") };
+    match (cause.kind, cause.bus.zip(cause.mw)) {
+        (_, Some((bus, mw))) => {
+            let fitting = cause.device.map(|fitting| format!(", as when {}", device(fitting))).unwrap_or_default();
+            format!(
+                "the injection at bus {bus} {} by {:.1} MW{fitting}",
+                if mw < 0.0 { "fell" } else { "rose" },
+                mw.abs()
+            )
+        }
+        (CauseKind::None, _) if cause.probability.is_none() => "no line event".into(),
+        (CauseKind::None, _) => "no line event, and no step at any bus".into(),
+        (CauseKind::Closing, _) => format!("line {lines} closed"),
+        (CauseKind::Reactance, _) => cause.lines.iter().zip(&answer.factors).map(change).collect::<Vec<_>>().join("; "),
+        _ if cause.probability.is_none() => format!("{noun} {lines} {verb} out or changed"),
+        _ if cause.cut_off.is_empty() => format!("{noun} {lines} {verb} out"),
+        _ => {
+            let buses = if cause.cut_off.len() == 1 { "bus" } else { "buses" };
+            format!("line {lines} is out, which cuts off {buses} {}", shortened(&cause.cut_off, LISTED_LINES))
+        }
+    }
+}
+
+fn fits(answer: &Answer) -> bool {
+    answer.cause.settled || answer.verdict != Verdict::Unexplained
+}
+
+/// The answer as a sentence.
+pub fn headline(answer: &Answer) -> String {
+    match answer.cause.settled {
+        true => sentence(answer),
+        false if fits(answer) => format!("undecided; the best guess is {}", short(&answer.cause)),
+        false => "unexplained: the angles moved, but no candidate event fits them".into(),
     }
 }
 
 /// What stands under the headline.
 pub fn details(answer: &Answer) -> Vec<(&'static str, String)> {
     let mut facts = Vec::new();
-    if answer.verdict == Verdict::Unexplained {
-        facts.push(("Closest", format!("{}, which does not fit", event(&answer.lines))));
-        facts.push((
-            "Could be",
-            "a lost generator or load, a reactance change (--detect any), more noise, a faulty PMU, swapped columns, or another case file".into(),
-        ));
-    } else if let Some(confidence) = answer.confidence {
-        facts.push(("Confidence", format!("{} under the {} model", percent(confidence), physics_name(answer.model))));
+    if !fits(answer) {
+        facts.push(("Closest", format!("{}, which does not fit", short(&answer.cause))));
+        facts.push(("Could be", "several events at once, a reactance change (--detect any), more noise than the flags allow, or another case file".into()));
+    } else if let Some(probability) = answer.cause.probability {
+        facts.push(("Confidence", format!("{} under the {} model", percent(probability), physics_name(answer.model))));
     }
     if !answer.equivalent.is_empty() {
-        let why = if answer.verdict == Verdict::None {
+        let why = if answer.cause.kind == CauseKind::None {
             "too lightly loaded for an outage to show"
         } else {
             "the same to these buses"
         };
         facts.push(("Equivalent", format!("{}: {why}", shortened(&answer.equivalent, LISTED_LINES))));
     }
-    if !answer.alternatives.is_empty() {
+    if !answer.other_causes.is_empty() {
         let others = answer
-            .alternatives
+            .other_causes
             .iter()
-            .map(|other| format!("{} at {}", event(&other.lines), percent(other.probability)));
+            .map(|other| format!("{} at {}", short(other), percent(other.probability.unwrap_or(0.0))));
         facts.push(("Also fits", others.collect::<Vec<_>>().join(", ")));
-    } else if answer.verdict == Verdict::Event && answer.confidence.is_some() {
-        facts.push(("Also fits", "no other corridor above 0.1%".into()));
+    } else if answer.cause.settled && answer.cause.probability.is_some() {
+        facts.push(("Also fits", "nothing else above 0.1%".into()));
     }
+    if !answer.suspect_pmus.is_empty() {
+        facts.push((
+            "Suspect",
+            format!("the PMU at bus {} jumped, and was not believed", shortened(&answer.suspect_pmus, LISTED_BUSES)),
+        ));
+    }
+    if !answer.dark_pmus.is_empty() {
+        facts.push(("Dark", format!("no angle after the event at bus {}", shortened(&answer.dark_pmus, LISTED_BUSES))));
+    }
+    let (noise, short) = (answer.noise, |value: f64| format!("{value:.1e}").parse().unwrap_or(value));
+    facts.push((
+        "Noise",
+        format!(
+            "injections {}, PMUs {}°, case error {}",
+            short(noise.injection),
+            short(noise.pmu_deg),
+            short(noise.case_error)
+        ),
+    ));
     facts.push(("Buses read", format!("{}: {}", answer.measured.len(), shortened(&answer.measured, LISTED_BUSES))));
     facts
 }

@@ -1,6 +1,6 @@
 //! A sweep's results for a terminal.
 
-use gridloc::{Anomaly, BackendInfo, LineLabel, NoiseModel, Physics, Results};
+use gridloc::{Anomaly, BackendInfo, Conditions, LineLabel, NoiseModel, Physics, Results, Settings};
 
 use crate::report::{Cell, Table, printable};
 
@@ -25,6 +25,20 @@ pub fn line_list(lines: &[LineLabel], separator: &str) -> String {
     lines.iter().map(ToString::to_string).collect::<Vec<_>>().join(separator)
 }
 
+/// Each error beyond the noise, after a comma.
+fn field_errors(Settings { errors, pmus, conditions, .. }: &Settings) -> String {
+    let parts = [
+        (errors.case_error > 0.0).then(|| format!("case error {}", errors.case_error)),
+        (errors.load_error > 0.0).then(|| format!("load error {}", errors.load_error)),
+        errors.shared_slack.then(|| "shared slack".into()),
+        errors.reactive_limits.then(|| "reactive limits".into()),
+        (errors.bad_pmus > 0).then(|| format!("{} bad PMU(s)", errors.bad_pmus)),
+        pmus.as_ref().map(|pmus| format!("PMUs: {}", printable(&pmus.to_string()))),
+        (*conditions == Conditions::Field).then(|| "rules told nothing".into()),
+    ];
+    parts.into_iter().flatten().fold(String::new(), |text, part| text + ", " + &part)
+}
+
 /// What was simulated, in a line.
 pub fn summary(results: &Results) -> String {
     let (settings, noise) = (&results.config.settings, &results.config.settings.noise);
@@ -36,18 +50,22 @@ pub fn summary(results: &Results) -> String {
     let events = match settings.anomaly {
         Anomaly::Scale(factor) => format!("{size} reactance changes (times {factor})"),
         Anomaly::None => "cases of no event".into(),
+        Anomaly::Radial => "radial outages".into(),
+        Anomaly::Generator => "lost generators".into(),
+        Anomaly::Load => "lost loads".into(),
         _ => format!("{size} outages"),
     };
     let proportional = if noise.model == NoiseModel::Proportional { " (proportional)" } else { "" };
     let pmu = if noise.pmu_deg > 0.0 { format!(", PMU noise {}°", noise.pmu_deg) } else { String::new() };
     format!(
-        "{} {events}, {} noise draw{} each; {} truth, {} model, noise {}{proportional}{pmu}, seed {}",
+        "{} {events}, {} noise draw{} each; {} truth, {} model, noise {}{proportional}{pmu}{}, seed {}",
         results.events.simulated,
         settings.trials,
         if settings.trials == 1 { "" } else { "s" },
         physics_name(settings.truth),
         physics_name(settings.model.unwrap_or(settings.truth)),
         noise.injection,
+        field_errors(settings),
         settings.seed,
     )
 }
@@ -92,8 +110,12 @@ pub fn left_out(results: &Results) -> Vec<String> {
         notes.push(format!("Left out because they split the grid: {} outage(s).", events.splitting));
     }
     if events.failed_trials > 0 {
-        let listed: Vec<String> =
-            events.not_converged.iter().take(LISTED_FAILURES).map(|event| line_list(&event.lines, " + ")).collect();
+        let listed: Vec<String> = events
+            .not_converged
+            .iter()
+            .take(LISTED_FAILURES)
+            .map(|event| event.bus.map_or_else(|| line_list(&event.lines, " + "), |bus| format!("bus {bus}")))
+            .collect();
         let more = if events.not_converged.len() > listed.len() { ", and more (--json lists them)" } else { "" };
         notes.push(format!(
             "Not scored because the power flow did not converge: {} trial(s), of {}{more}.",

@@ -55,7 +55,7 @@ impl Weights {
 }
 
 /// What `buses` read under [`DRAWS`] draws of noise alone, always the same ones.
-pub fn noise_readings(model: &Model, buses: &[usize], pmu_variance: f64) -> Vec<Vec<f64>> {
+fn noise_readings(model: &Model, buses: &[usize], pmu_variance: f64) -> Vec<Vec<f64>> {
     let (sensitivity, mut rng) = (&model.sensitivity, generator(1));
     let read = |field: Vec<f64>| {
         let mut errors = draw(field.iter().map(|_| pmu_variance.sqrt()), &mut rng);

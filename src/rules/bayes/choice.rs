@@ -6,25 +6,19 @@
 
 use super::belief::Belief;
 use super::lookahead::{Lookahead, Start};
+use super::members::Members;
 use super::model::Model;
-use super::panel::{Panel, Pick};
+use super::panel::{FINALISTS, Panel, Pick};
 use crate::compute::SeparationJob;
 use crate::error::Result;
 use crate::grid::Bus;
 use crate::rules::{Problem, Readings, Trial};
 
-/// The buses that are judged on all pairs.
-const FINALISTS: usize = 16;
-
-pub fn prepare_selection(problem: &Problem) -> Result<()> {
-    Model::of(problem)?;
-    Start::of(problem).map(drop)
-}
-
 /// One trial's choice, while it is being made.
 struct Choice<'a> {
     readings: &'a Readings,
     lookahead: &'a mut Lookahead,
+    members: Members,
     panel: Panel,
     /// The variance of a reading at each open bus.
     noise: Vec<f64>,
@@ -33,7 +27,7 @@ struct Choice<'a> {
 
 impl Choice<'_> {
     fn job(&self) -> SeparationJob<'_> {
-        let forecasts = self.panel.forecasts(self.lookahead);
+        let forecasts = self.members.forecasts(self.lookahead);
         SeparationJob { noise: &self.noise, forecasts, pairs: self.panel.pairs(), keep: FINALISTS }
     }
 }
@@ -41,18 +35,18 @@ impl Choice<'_> {
 pub fn select(problem: &Problem, trials: &mut [Trial<'_>], count: usize) -> Result<Vec<Vec<Bus>>> {
     let (model, start) = (Model::of(problem)?, Start::of(problem)?);
     let beliefs = Belief::update(problem, &model, trials)?;
-    let panels: Vec<Panel> = beliefs.into_iter().map(|belief| Panel::draw(&model, belief)).collect();
+    let panels: Vec<_> = beliefs.into_iter().map(|belief| Members::draw(&model, belief)).collect();
     let mut choices = Vec::with_capacity(trials.len());
-    for (trial, panel) in trials.iter_mut().zip(panels) {
+    for (trial, (members, panel)) in trials.iter_mut().zip(panels) {
         let (readings, lookahead) = (trial.readings, trial.notes.get::<Lookahead>());
         lookahead.begin(&model, &start);
         // Readings that another selector asked for.
         readings.buses().iter().skip(lookahead.buses.len()).for_each(|bus| lookahead.choose(&model, bus.index()));
-        choices.push(Choice { readings, lookahead, panel, noise: Vec::new(), picks: Vec::new() });
+        choices.push(Choice { readings, lookahead, members, panel, noise: Vec::new(), picks: Vec::new() });
     }
     for _ in 0..count {
-        for Choice { readings, lookahead, panel, noise, .. } in &mut choices {
-            panel.forecast(&model, lookahead);
+        for Choice { readings, lookahead, members, noise, .. } in &mut choices {
+            members.forecast(&model, lookahead);
             *noise = lookahead.noise(&model, |bus| readings.is_open(Bus::new(bus)));
         }
         let jobs: Vec<SeparationJob<'_>> = choices.iter().map(Choice::job).collect();

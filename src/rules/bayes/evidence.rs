@@ -76,11 +76,7 @@ impl Evidence {
             None if i == j => self.sequential.norms[branch(i)],
             None => self.sequential.product(branch(i), branch(j)),
         };
-        let mut gram = Small::from_fn(branches.len(), |i, j| if i <= j { product(i, j) } else { 0.0 });
-        for i in 0..branches.len() {
-            (0..i).for_each(|j| gram[(i, j)] = gram[(j, i)]);
-        }
-        gram
+        Small::symmetric(branches.len(), product)
     }
 
     /// The readings less a prediction for all buses.

@@ -1,7 +1,8 @@
 //! Following the posterior: a decider that weighs every candidate by what the physics predicts
 //! for it, and a selector that reads the bus that best separates the plausible ones.
 //!
-//! Everything here is in units of σ. A *signature* is a vector over the buses: the angles of a
+//! The files here hold the ideal model, in which the grid is its case file and the noise is known; `field` holds
+//! the model for real data. In the ideal one everything is in units of σ. A *signature* is a vector over the buses: the angles of a
 //! unit transfer across a line, or the AC solution of its outage.
 
 mod belief;
@@ -9,11 +10,12 @@ mod bulk;
 mod choice;
 mod coupling;
 mod evidence;
+mod field;
 mod goodness;
 mod hypothesis;
 mod lookahead;
+mod members;
 mod model;
-mod noise_estimate;
 mod panel;
 mod priors;
 mod refine;
@@ -24,14 +26,14 @@ mod solutions;
 mod tests;
 mod verdict;
 
-pub use choice::{prepare_selection, select};
 pub use model::tabulates;
-pub use noise_estimate::estimate_noise;
 
 use super::rule::only;
 use super::{Decider, Decision, Needs, Problem, Trial};
 use crate::error::{Error, Result};
+use crate::grid::Bus;
 use belief::Belief;
+use lookahead::Start;
 use model::Model;
 
 /// The decider that follows the posterior. By default it reads the whole budget, and gives a
@@ -77,15 +79,18 @@ impl Decider for Bayes {
     }
 
     fn decide_batch(&self, problem: &Problem, trials: &mut [Trial<'_>]) -> Result<Vec<Decision>> {
-        let model = Model::of(problem)?;
         let beta = self.beta.unwrap_or(Self::DEFAULT_BETA);
+        if problem.assumptions.field.is_some() {
+            return trials.iter_mut().map(|trial| field::decide(problem, trial, beta, self.detailed)).collect();
+        }
+        let model = Model::of(problem)?;
         let beliefs = Belief::update(problem, &model, trials)?;
-        Ok(beliefs.iter().map(|belief| verdict::decide(&model, belief, beta, self.detailed)).collect())
+        Ok(beliefs.iter().map(|belief| verdict::decide(&model, belief, beta)).collect())
     }
 
     fn prepare(&self, problem: &Problem) -> Result<()> {
         Self::check_beta(self.beta)?;
-        Model::of(problem).map(drop)
+        if problem.assumptions.field.is_some() { field::prepare(problem) } else { Model::of(problem).map(drop) }
     }
 
     fn needs(&self, problem: &Problem, budget: usize) -> Needs {
@@ -101,4 +106,18 @@ impl Decider for Bayes {
 pub fn needs(problem: &Problem, budget: usize) -> Needs {
     let row = size_of::<f64>() * (problem.grid().bus_count() + problem.candidate_lines().len());
     Needs { batch: Some(1), trial_bytes: (budget + 64) * row, posterior: true }
+}
+
+pub fn prepare_selection(problem: &Problem) -> Result<()> {
+    match problem.assumptions.field {
+        Some(_) => field::prepare(problem),
+        None => Model::of(problem).and_then(|_| Start::of(problem)).map(drop),
+    }
+}
+
+pub fn select(problem: &Problem, trials: &mut [Trial<'_>], count: usize) -> Result<Vec<Vec<Bus>>> {
+    match problem.assumptions.field {
+        Some(_) => trials.iter_mut().map(|trial| field::select(problem, trial, count)).collect(),
+        None => choice::select(problem, trials, count),
+    }
 }

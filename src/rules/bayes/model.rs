@@ -42,7 +42,10 @@ pub struct Model {
 pub fn tabulates(assumptions: &Assumptions) -> bool {
     let candidates = &assumptions.candidates;
     let bytes = candidates.lines.len() * assumptions.dc.grid.bus_count() * size_of::<f64>();
-    assumptions.ac.is_some() && candidates.count.allows(1) && bytes <= assumptions.memory / 2
+    assumptions.ac.is_some()
+        && assumptions.field.is_none()
+        && candidates.count.allows(1)
+        && bytes <= assumptions.memory / 2
 }
 
 impl Model {

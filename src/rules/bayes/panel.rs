@@ -1,36 +1,21 @@
 //! The sample of hypotheses that the selector tries to tell apart.
 
-use super::belief::Belief;
-use super::coupling::IndexSet;
-use super::lookahead::Lookahead;
-use super::model::Model;
 use crate::compute::{Forecast, Pair, SeparationJob, Shortlist, keep_best};
-use crate::flow::Few;
-use crate::grid::LineSet;
 use crate::random::uniform;
 use crate::simd::vectorized;
-use crate::vector::{add_scaled, dot};
+use crate::vector::dot;
 
 /// The sizes of the two samples. Larger ones cost time and saved under 2% of the buses.
 const MEMBERS: usize = 48;
 const PAIRS: usize = 64;
+/// The buses that are judged on all pairs.
+pub const FINALISTS: usize = 16;
 /// A hypothesis this much lighter than the best is never sampled, unless it is the runner-up.
 const NEGLIGIBLE: f64 = 1e-6;
 /// The weight of "no event" when it has dropped out, so that a lone hypothesis still has a rival.
-const LAST_RIVAL: f64 = 1e-12;
-
-struct Member {
-    corridors: LineSet,
-    weight: f64,
-    signatures: IndexSet,
-    gains: Few,
-    gain_variance: f64,
-    /// The sum of its signatures' shapes, unless it has exactly one.
-    blend: Vec<f64>,
-}
+pub const LAST_RIVAL: f64 = 1e-12;
 
 pub struct Panel {
-    members: Vec<Member>,
     weights: Vec<f64>,
     /// For each member, the first one that names the same corridors.
     groups: Vec<usize>,
@@ -65,64 +50,29 @@ fn sample(mut items: Vec<Item>, count: usize) -> impl Iterator<Item = Item> {
 }
 
 impl Panel {
-    pub fn draw(model: &Model, belief: &Belief) -> Self {
-        let cut = belief.probabilities[0] * NEGLIGIBLE;
-        let items = (belief.weighed().enumerate()).filter(|&(index, (_, weight))| index < 2 || weight > cut).map(
-            |(index, (one, weight))| Item { index, weight, priority: weight / uniform(one.branches.iter().copied()) },
-        );
-        let member = |Item { index, weight, .. }| {
-            let hypothesis = &belief.hypotheses[index];
-            Member {
-                corridors: model.grid().corridors(hypothesis.lines(model)),
-                weight,
-                signatures: hypothesis.signatures.clone(),
-                gains: if hypothesis.base.is_some() { &hypothesis.unrefined_gains } else { &hypothesis.gains }.clone(),
-                gain_variance: hypothesis.gain_variance,
-                blend: Vec::new(),
-            }
-        };
-        let mut members: Vec<Member> = sample(items.collect(), MEMBERS).map(member).collect();
-        if members.iter().all(|member| !member.corridors.is_empty()) {
-            let (corridors, signatures, gains, blend) = Default::default();
-            members.push(Member { corridors, weight: LAST_RIVAL, signatures, gains, gain_variance: 0.0, blend });
-        }
-        let group = |member: &Member| members.iter().position(|other| other.corridors == member.corridors).unwrap_or(0);
+    /// Samples hypotheses, given as their probabilities, the highest first, and a [`uniform`] number of their own.
+    /// Returns the place and the weight of each member.
+    pub fn sample(hypotheses: impl Iterator<Item = (f64, f64)>) -> impl Iterator<Item = (usize, f64)> {
+        let mut hypotheses = hypotheses.peekable();
+        let cut = NEGLIGIBLE * hypotheses.peek().map_or(0.0, |&(probability, _)| probability);
+        let items = hypotheses.enumerate().map(|(index, (weight, own))| Item { index, weight, priority: weight / own });
+        sample(items.filter(|item| item.index < 2 || item.weight > cut).collect(), MEMBERS)
+            .map(|item| (item.index, item.weight))
+    }
+
+    /// Members with equal `answers` need not be told apart.
+    pub fn new(weights: Vec<f64>, answers: &[impl PartialEq]) -> Self {
+        let group = |answer| answers.iter().position(|other| other == answer).unwrap_or(0);
         Self {
-            weights: members.iter().map(|member| member.weight).collect(),
-            groups: members.iter().map(group).collect(),
-            overlaps: vec![1.0; members.len() * (members.len() - 1) / 2],
-            members,
+            groups: answers.iter().map(group).collect(),
+            overlaps: vec![1.0; weights.len() * (weights.len() - 1) / 2],
+            weights,
         }
-    }
-
-    /// Works out the members' shapes, given the buses chosen so far.
-    pub fn forecast(&mut self, model: &Model, lookahead: &mut Lookahead) {
-        lookahead.want(model, self.members.iter().flat_map(|member| member.signatures.iter().copied()));
-        for member in self.members.iter_mut().filter(|member| member.signatures.len() != 1) {
-            member.blend = vec![0.0; model.grid().bus_count()];
-            let terms = member
-                .gains
-                .iter()
-                .zip(&member.signatures)
-                .map(|(&gain, &signature)| (gain, lookahead.shape(signature)));
-            add_scaled(&mut member.blend, terms);
-        }
-    }
-
-    pub fn forecasts<'a>(&'a self, lookahead: &'a Lookahead) -> Vec<Forecast<'a>> {
-        let forecast = |member: &'a Member| {
-            let (shape, gain) = match member.signatures[..] {
-                [signature] => (lookahead.shape(signature), member.gains[0]),
-                _ => (&member.blend[..], 1.0),
-            };
-            Forecast { shape, gain, gain_variance: member.gain_variance * gain * gain }
-        };
-        self.members.iter().map(forecast).collect()
     }
 
     /// A sample of the pairs that name different corridors, with weights that sum to about 1.
     pub fn pairs(&self) -> Vec<Pair> {
-        let (size, mut items) = (self.members.len(), Vec::with_capacity(self.overlaps.len()));
+        let (size, mut items) = (self.weights.len(), Vec::with_capacity(self.overlaps.len()));
         for first in 0..size {
             for second in (0..first).filter(|&second| self.groups[second] != self.groups[first]) {
                 let overlap = self.overlaps[first * (first - 1) / 2 + second].max(1e-30);

@@ -11,8 +11,8 @@ pub const EXACT_GAIN: f64 = 0.05;
 const LINEAR_GAIN: f64 = 0.15;
 /// The reactance factors that together stand for a change of unknown size, and how loosely each
 /// holds. They leave out changes under 10%, which would duplicate "no event".
-const FACTORS: [f64; 9] = [0.1, 0.25, 0.45, 0.68, 0.85, 1.18, 1.4, 2.0, 4.0];
-const FACTOR_GAIN: f64 = 0.25;
+pub const FACTORS: [f64; 9] = [0.1, 0.25, 0.45, 0.68, 0.85, 1.18, 1.4, 2.0, 4.0];
+pub const FACTOR_GAIN: f64 = 0.25;
 /// The prior cost of each further line when their number is not known. It keeps "the true line and an idle
 /// neighbour" from splitting the posterior.
 const FURTHER_LINE: f64 = 1e-3;

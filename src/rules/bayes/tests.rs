@@ -28,6 +28,7 @@ fn problems() -> impl Iterator<Item = Problem> {
             change: LineChange::Outage,
             prior_none: None,
             memory: 1 << 30,
+            any_cause: false,
         }
         .assumptions(&grid, &mut Vec::new())
         .unwrap();
@@ -76,7 +77,7 @@ fn both_kinds_of_evidence_give_the_dense_likelihood() {
             - log_density(&y * 0.0, noise.clone());
 
         let mut readings = Readings::new(&problem, 0, None, 0);
-        readings.extend(&buses.iter().map(|&bus| Bus::new(bus)).collect::<Vec<_>>(), &changes);
+        readings.extend(&buses.iter().map(|&bus| Bus::new(bus)).collect::<Vec<_>>(), &changes, &[]);
         let weighed = [false, true].map(|in_bulk| {
             let mut evidence = Evidence::default();
             evidence.absorb_with(&problem, &model, &readings, in_bulk).unwrap();

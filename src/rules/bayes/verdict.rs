@@ -1,21 +1,19 @@
 //! From a posterior to an answer.
 
-use super::belief::Belief;
-use super::goodness::{best_step, fits};
-use super::hypothesis::{Hypothesis, Kind};
-use super::model::Model;
-use crate::grid::{Bus, Line, LineSet};
-use crate::rules::{Alternative, Decision, Diagnosis, Verdict};
+use std::collections::BTreeSet;
 
-/// How many of the heaviest hypotheses can be named or listed.
+use super::belief::Belief;
+use super::goodness::fits;
+use super::model::Model;
+use crate::grid::LineSet;
+use crate::rules::{Decision, Verdict};
+
+/// How many of the heaviest hypotheses can be named.
 const LISTED: usize = 24;
 /// A transfer under this many standard deviations may be lost in the noise even when every bus is read.
 const FAINT: f64 = 4.0;
 /// The share of events, relative to β, that may be too faint to tell from "no event".
 const MISSED: f64 = 0.2;
-/// A line that has lost more than this share of its susceptance is called out.
-const OUT: f64 = 0.98;
-
 /// The hypotheses that name the same corridors.
 struct Group {
     corridors: LineSet,
@@ -39,7 +37,7 @@ fn groups(model: &Model, belief: &Belief) -> Vec<Group> {
     groups
 }
 
-pub fn decide(model: &Model, belief: &Belief, beta: f64, detailed: bool) -> Decision {
+pub fn decide(model: &Model, belief: &Belief, beta: f64) -> Decision {
     let groups = groups(model, belief);
     let (best, mass) = (&belief.hypotheses[groups[0].best], groups[0].probability.min(1.0));
     let verdict = match mass >= 1.0 - beta && !best.approximate {
@@ -54,24 +52,6 @@ pub fn decide(model: &Model, belief: &Belief, beta: f64, detailed: bool) -> Deci
     if let Some(quiet) = (verdict == Verdict::Undecided).then(|| quiet(model, belief, beta)).flatten() {
         return Decision { residuals: decision.residuals, ..quiet };
     }
-    if !detailed || verdict == Verdict::Unexplained {
-        return decision;
-    }
-    let shares = if let Kind::Reactance { shares, .. } = &best.kind { &shares[..] } else { &[] };
-    decision.diagnosis = Some(Box::new(Diagnosis { event: best.event(model, shares) }));
-    // A change of free size can match a step at a bus exactly, as on a line to the reference.
-    if !best.is_outage() {
-        decision.factors =
-            shares.iter().map(|&share| if share > OUT { f64::INFINITY } else { 1.0 / (1.0 - share) }).collect();
-        let (bus, explained) = best_step(model, &belief.evidence, &vec![0.0; model.grid().bus_count()]);
-        let rivals = explained > belief.evidence.energy() - best.misfit + 2.0 * beta.ln();
-        decision.rival_step = rivals.then_some(Bus::new(bus));
-    }
-    decision.equivalent = equivalent(model, belief, groups[0].best);
-    let lines = |group: &Group| belief.hypotheses[group.best].lines(model).to_vec();
-    let rivals = groups[1..].iter().filter(|group| group.probability >= 1e-3).take(5);
-    decision.alternatives =
-        rivals.map(|group| Alternative { lines: lines(group), probability: group.probability }).collect();
     decision
 }
 
@@ -86,29 +66,8 @@ fn quiet(model: &Model, belief: &Belief, beta: f64) -> Option<Decision> {
         let rivals = faint().filter(|&(_, p)| p >= beta * none).flat_map(|(rival, _)| rival.lines(model));
         Decision {
             confidence: Some(mass.min(1.0)),
-            equivalent: sorted(rivals.collect()),
+            equivalent: BTreeSet::from_iter(rivals).into_iter().collect(),
             ..Decision::new(Verdict::None, Vec::new())
         }
     })
-}
-
-/// The lines of other hypotheses that weigh about as much, and whose fit is within one σ of the best's.
-fn equivalent(model: &Model, belief: &Belief, place: usize) -> Vec<Line> {
-    let (best, evidence) = (&belief.hypotheses[place], &belief.evidence);
-    let (expected, named) = (best.prediction(model), best.lines(model));
-    let alike = |other: &Hypothesis| {
-        let prediction = other.prediction(model);
-        let gap: Vec<f64> = evidence.buses.iter().map(|&bus| prediction[bus] - expected[bus]).collect();
-        evidence.weigh(&gap).energy < 1.0
-    };
-    let rivals = belief.weighed().take(4 * LISTED);
-    let rivals =
-        rivals.filter(|&(other, probability)| probability >= 0.05 * belief.probabilities[place] && alike(other));
-    sorted(rivals.flat_map(|(rival, _)| rival.lines(model)).filter(|line| !named.contains(line)).collect())
-}
-
-fn sorted(mut lines: Vec<Line>) -> Vec<Line> {
-    lines.sort_unstable();
-    lines.dedup();
-    lines
 }

@@ -174,6 +174,12 @@ impl Decider for Omp {
                 "--gamma is a residual norm: it must be finite and not negative, not {gamma}"
             )));
         }
+        if problem.candidate_lines().is_empty() {
+            return Err(Error::Invalid(format!(
+                "{}: every line is radial, and omp names none such; use bayes",
+                problem.grid().source()
+            )));
+        }
         groups::table(problem, self.event_noise.as_ref()).map(drop)
     }
 

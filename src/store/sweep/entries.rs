@@ -14,12 +14,23 @@ use crate::study::{Header, Scored, Sitting, TrialRecord};
 /// A verdict is stored as its place here.
 const VERDICTS: [Verdict; 4] = [Verdict::Event, Verdict::None, Verdict::Undecided, Verdict::Unexplained];
 
+/// The code of `unexplained` with a settled cause of another kind.
+const OTHER_CAUSE: u8 = 4;
+
 /// Where a change is. Each kind has a JSON shape of its own, so older journals stay readable as kinds are added.
 #[derive(Clone, Copy, Serialize, Deserialize)]
 #[serde(untagged)]
 pub enum Place {
     /// A branch row, explained by an earlier [`Entry::Line`].
     Line(usize),
+    /// The same for a line that closed.
+    Closing { closing: usize },
+    /// With the step in MW, if it is the true one.
+    Bus {
+        bus: BusNumber,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        mw: Option<f64>,
+    },
 }
 
 type Rows = Vec<Place>;
@@ -52,16 +63,22 @@ pub struct Packer {
 
 impl Packer {
     pub fn pack(&mut self, record: &TrialRecord, entries: &mut Vec<Entry>) {
-        let mut row = |&ChangeLabel::Line(line): &ChangeLabel, flow: Option<f64>| {
+        let mut row = |change: &ChangeLabel, flow: Option<f64>| {
+            let (line, place) = match *change {
+                ChangeLabel::Line(line) => (line, Place::Line(line.row)),
+                ChangeLabel::Closing(line) => (line, Place::Closing { closing: line.row }),
+                ChangeLabel::Bus(bus) => return Place::Bus { bus, mw: flow },
+            };
             if self.written.get(&line.row).is_none_or(|&with_flow| flow.is_some() && !with_flow) {
                 self.written.insert(line.row, flow.is_some());
                 entries.push(Entry::Line(line.row, line.from, line.to, flow));
             }
-            Place::Line(line.row)
+            place
         };
         let truth = record.truth.iter().zip(&record.flows_mw).map(|(line, &flow)| row(line, Some(flow))).collect();
         let outcome = |scored: &Scored| {
             let verdict = VERDICTS.iter().take_while(|&&verdict| verdict != scored.verdict).count() as u8;
+            let verdict = if scored.settled && !scored.verdict.is_settled() { OTHER_CAUSE } else { verdict };
             let score = if scored.exact { 2 } else { scored.correct.into() };
             let named = scored.named.iter().map(|line| row(line, None)).collect();
             Outcome(verdict, score, scored.measurements, scored.steps, named, scored.confidence)
@@ -116,19 +133,34 @@ impl Replay {
     }
 
     fn unpack(&self, index: u64, truth: &Rows, outcomes: &[Outcome]) -> Option<TrialRecord> {
-        let labels = |rows: &Rows| {
-            rows.iter()
-                .map(|Place::Line(row)| Some(ChangeLabel::Line(self.lines.get(row)?.0)))
-                .collect::<Option<Vec<_>>>()
+        let label = |place: &Place| match *place {
+            Place::Line(row) => Some(ChangeLabel::Line(self.lines.get(&row)?.0)),
+            Place::Closing { closing } => Some(ChangeLabel::Closing(self.lines.get(&closing)?.0)),
+            Place::Bus { bus, .. } => Some(ChangeLabel::Bus(bus)),
         };
-        let scored = |&Outcome(verdict, score, measurements, steps, ref named, confidence): &Outcome| {
-            let (verdict, named) = (*VERDICTS.get(usize::from(verdict))?, labels(named)?);
-            Some(Scored { verdict, named, correct: score > 0, exact: score > 1, measurements, steps, confidence })
+        let megawatts = |place: &Place| match *place {
+            Place::Line(row) | Place::Closing { closing: row } => self.lines.get(&row)?.1,
+            Place::Bus { mw, .. } => mw,
+        };
+        let labels = |rows: &Rows| rows.iter().map(label).collect::<Option<Vec<_>>>();
+        let scored = |&Outcome(code, score, measurements, steps, ref named, confidence): &Outcome| {
+            let verdict = if code == OTHER_CAUSE { Verdict::Unexplained } else { *VERDICTS.get(usize::from(code))? };
+            let (settled, named) = (code == OTHER_CAUSE || verdict.is_settled(), labels(named)?);
+            Some(Scored {
+                verdict,
+                settled,
+                named,
+                correct: score > 0,
+                exact: score > 1,
+                measurements,
+                steps,
+                confidence,
+            })
         };
         Some(TrialRecord {
             index,
             truth: labels(truth)?,
-            flows_mw: truth.iter().map(|Place::Line(row)| self.lines.get(row)?.1).collect::<Option<_>>()?,
+            flows_mw: truth.iter().map(megawatts).collect::<Option<_>>()?,
             outcomes: outcomes.iter().map(scored).collect::<Option<_>>()?,
         })
     }

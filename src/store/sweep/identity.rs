@@ -20,16 +20,22 @@ pub struct Identity {
     event_hash: Option<String>,
     ac_table: bool,
     pub shard: Shard,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    field_hash: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pmu_hash: Option<String>,
 }
 
 impl Identity {
     pub fn new(Header { config, .. }: &Header, shard: Shard) -> Self {
         Self {
             case_hash: config.case_hash.clone(),
-            settings: Settings { event_file: None, ..config.settings.clone() },
+            settings: Settings { event_file: None, pmus: None, ..config.settings.clone() },
             event_hash: config.event_hash.clone(),
             ac_table: config.ac_table,
             shard,
+            field_hash: config.field_hash.clone(),
+            pmu_hash: config.pmu_hash.clone(),
         }
     }
 

@@ -4,7 +4,7 @@ use std::fmt::Write as _;
 use std::io::{self, Write};
 
 use crate::grid::ChangeLabel;
-use crate::study::{Header, TrialRecord};
+use crate::study::{Header, Scored, TrialRecord};
 
 const COLUMNS: [&str; 15] = [
     "trial",
@@ -50,7 +50,7 @@ impl<'a, W: Write> TrialsCsv<'a, W> {
                 (&cell.select, &cell.decide, cell.budget),
                 truth,
                 outcome.map(|outcome| spell(&outcome.named, &mut self.named)),
-                outcome.map_or("not_converged", |outcome| outcome.verdict.name()),
+                outcome.map_or("not_converged", verdict),
                 outcome.map(|outcome| u8::from(outcome.correct)),
                 outcome.map(|outcome| u8::from(outcome.exact)),
                 outcome.map(|outcome| outcome.measurements),
@@ -64,6 +64,15 @@ impl<'a, W: Write> TrialsCsv<'a, W> {
 
     pub fn finish(mut self) -> io::Result<()> {
         self.out.flush()
+    }
+}
+
+/// A settled cause that is no outage goes by its kind.
+fn verdict(outcome: &Scored) -> &'static str {
+    match outcome.named.first().filter(|_| outcome.settled) {
+        Some(ChangeLabel::Bus(_)) => "injection",
+        Some(ChangeLabel::Closing(_)) => "closing",
+        _ => outcome.verdict.name(),
     }
 }
 

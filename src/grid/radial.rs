@@ -1,0 +1,107 @@
+//! Radial lines, and the buses that each one's outage cuts off: the smaller side.
+
+use std::ops::Range;
+
+use super::{Bus, Grid, Line};
+
+#[derive(Clone, Debug)]
+pub struct Radial {
+    pub line: Line,
+    /// The end that stays with the grid.
+    pub near: Bus,
+    /// Where the buses beyond it stand in [`Radials::order`].
+    pub beyond: Range<usize>,
+}
+
+#[derive(Debug)]
+pub struct Radials {
+    /// The buses in depth-first order, so that those beyond any radial line stand together.
+    pub order: Vec<Bus>,
+    /// Each bus's place in it.
+    places: Vec<usize>,
+    /// By rising line.
+    pub list: Vec<Radial>,
+}
+
+/// A depth-first spanning forest.
+struct Forest {
+    order: Vec<Bus>,
+    /// The line to each bus's parent.
+    uplinks: Vec<Option<Line>>,
+    /// The number of buses at or below each.
+    sizes: Vec<usize>,
+}
+
+impl Forest {
+    fn new(grid: &Grid, roots: &[usize]) -> Self {
+        let count = grid.bus_count();
+        let (mut order, mut uplinks, mut seen) = (Vec::with_capacity(count), vec![None; count], vec![false; count]);
+        let mut stack: Vec<(Bus, Option<Line>)> = roots.iter().map(|&root| (Bus::new(root), None)).collect();
+        while let Some((bus, uplink)) = stack.pop() {
+            if !std::mem::replace(&mut seen[bus.index()], true) {
+                order.push(bus);
+                uplinks[bus.index()] = uplink;
+                stack.extend(grid.incident.get(bus.index()).iter().map(|&line| (far_end(grid, line, bus), Some(line))));
+            }
+        }
+        let mut sizes = vec![1; count];
+        for &bus in order.iter().rev() {
+            if let Some(line) = uplinks[bus.index()] {
+                sizes[far_end(grid, line, bus).index()] += sizes[bus.index()];
+            }
+        }
+        Self { order, uplinks, sizes }
+    }
+}
+
+fn far_end(grid: &Grid, line: Line, bus: Bus) -> Bus {
+    let [from, to] = grid.ends(line);
+    if from == bus { to } else { from }
+}
+
+impl Radials {
+    pub fn of(grid: &Grid) -> Self {
+        // From the deepest bus with over half of its island below it, no line has the larger side beyond it.
+        let (first, mut centres) = (Forest::new(grid, &grid.references), grid.references.clone());
+        for bus in first.order.iter().map(|bus| bus.index()) {
+            let island = grid.nodes[bus].island;
+            if 2 * first.sizes[bus] > first.sizes[grid.references[island]] {
+                centres[island] = bus;
+            }
+        }
+        let Forest { order, uplinks, sizes } = Forest::new(grid, &centres);
+        let (mut places, mut list) = (vec![0; order.len()], Vec::new());
+        for (place, &bus) in order.iter().enumerate() {
+            places[bus.index()] = place;
+            if let Some(line) = uplinks[bus.index()].filter(|&line| grid.is_bridge(line)) {
+                list.push(Radial { line, near: far_end(grid, line, bus), beyond: place..place + sizes[bus.index()] });
+            }
+        }
+        list.sort_by_key(|radial| radial.line);
+        Self { order, places, list }
+    }
+
+    pub fn get(&self, line: Line) -> Option<&Radial> {
+        self.list.binary_search_by_key(&line, |radial| radial.line).ok().map(|place| &self.list[place])
+    }
+
+    pub fn cut_off(&self, radial: &Radial) -> &[Bus] {
+        &self.order[radial.beyond.clone()]
+    }
+
+    pub fn cuts_off(&self, radial: &Radial, bus: usize) -> bool {
+        radial.beyond.contains(&self.places[bus])
+    }
+
+    /// Whether a power flow can follow the outage: the reference stays with the grid.
+    pub fn spares_reference(&self, grid: &Grid, radial: &Radial) -> bool {
+        !self.cuts_off(radial, grid.references[grid.nodes[radial.near.index()].island])
+    }
+}
+
+impl Radial {
+    /// 1 if the line's first bus is the near one, so that a positive flow runs outwards; else −1.
+    pub fn outwards(&self, grid: &Grid) -> f64 {
+        if grid.ends(self.line)[0] == self.near { 1.0 } else { -1.0 }
+    }
+}

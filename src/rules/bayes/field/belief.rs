@@ -1,0 +1,241 @@
+//! One trial's posterior: screening and weighing in turn, until the leader stays the same.
+
+use super::super::goodness::is_noise;
+use super::super::hypothesis::log_sum;
+use super::cause::{Cause, Explanation, Source, Suspect, Suspects};
+use super::errors::Errors;
+use super::k;
+use super::levels::Levels;
+use super::priors::{Priors, of_jump};
+use super::scene::{Scene, singular};
+use super::screen::{Products, Screen};
+use super::search::{Search, likeliest_jump};
+use super::weigh::{Weighed, pickup_variance, weigh};
+use crate::compute::REACH;
+use crate::error::Result;
+use crate::flow::{Estimate, Variances};
+
+const MOST_ROUNDS: usize = 6;
+/// How many of the best of a screening are weighed: in the first, and at the least and the most in later ones.
+const FIRST_WEIGHED: usize = 2;
+const WEIGHED: [usize; 2] = [3, 12];
+/// Beyond the least, only those within this log-weight of the best.
+const WEIGHED_REACH: f64 = 12.0;
+/// While those hold less than this share of the screening's weight, no answer is near, and nothing is weighed.
+const NEAR: f64 = 0.3;
+const MOST_SUSPECTS: usize = 8;
+/// Linear predictions miss by about this much, so a screening assumes no smaller error of the case.
+const LINEAR_ERROR: f64 = 0.08;
+/// From this many readings on, levels are known to better than a factor of four.
+const MANY_READINGS: f64 = 40.0;
+/// The leader does not fit if one more source would take this much off its misfit.
+const LEFTOVER: f64 = 60.0;
+
+/// The covariance of the last screening.
+pub struct Covariance {
+    pub levels: Levels,
+    pub estimate: Estimate,
+    pub variances: Variances,
+}
+
+pub struct Belief {
+    pub scene: Scene,
+    /// The heaviest first.
+    pub explanations: Vec<Explanation>,
+    pub probabilities: Vec<f64>,
+    /// Those of them that were weighed, the heaviest first.
+    pub weighed: Vec<Weighed>,
+    pub covariance: Covariance,
+    /// Whether the heaviest leaves no more than noise.
+    pub fits: bool,
+}
+
+impl Belief {
+    pub fn new(scene: Scene) -> Result<Self> {
+        let (priors, mut weighed) = (Priors::new(&scene), Vec::<Weighed>::new());
+        let mut round = 0;
+        let (screened, covariance, leftover) = loop {
+            let covariance = Covariance::new(&scene, weighed.first())?;
+            let screen = Screen::new(&scene, &covariance.estimate, &covariance.variances);
+            let (screened, leftover) = screen_all(&priors, &screen, covariance.levels, weighed.first());
+            let leader = weighed.first().map(|leader| leader.explanation.clone());
+            weigh_leaders(&scene, &priors, &screened, &mut weighed);
+            round += 1;
+            let stays = weighed.first().is_none_or(|now| leader.is_some_and(|leader| leader.is(&now.explanation)));
+            if stays || round == MOST_ROUNDS {
+                drop(screen);
+                break (screened, covariance, leftover);
+            }
+        };
+
+        // The others count as much, beside those that were weighed, as they did in the screening.
+        let of = |one: &Explanation| weighed.iter().find(|weighed| weighed.explanation.is(one));
+        let both = || {
+            screened
+                .iter()
+                .take(4 * WEIGHED[1])
+                .filter_map(|one| Some((one.log_weight, of(one)?.explanation.log_weight)))
+        };
+        let (rough, exact) = both()
+            .fold((f64::NEG_INFINITY, f64::NEG_INFINITY), |sum, one| (log_sum(sum.0, one.0), log_sum(sum.1, one.1)));
+        let offset = if weighed.is_empty() { 0.0 } else { exact - rough };
+        let rest = screened
+            .iter()
+            .filter(|one| of(one).is_none())
+            .map(|one| Explanation { log_weight: one.log_weight + offset, ..one.clone() });
+        let mut explanations: Vec<Explanation> =
+            weighed.iter().map(|one| one.explanation.clone()).chain(rest).collect();
+        explanations.sort_by(Explanation::order);
+        let top = explanations[0].log_weight;
+        let total: f64 = explanations.iter().map(|one| (one.log_weight - top).exp()).sum();
+        let probabilities = explanations.iter().map(|one| (one.log_weight - top).exp() / total).collect();
+        let fits = weighed
+            .first()
+            .is_none_or(|leader| is_noise(leader.misfit, scene.degrees) && leftover < k("LEFT", LEFTOVER));
+        if k("TRACE", 0.0) > 0.0 {
+            eprintln!("rounds {round} leftover {leftover:.1} offset {offset:.1}");
+            for w in weighed.iter().take(8) {
+                eprintln!(
+                    "  W {:?} {:?} {:.3?} {:.1} misfit {:.1} {:.4?}",
+                    w.explanation.cause,
+                    w.explanation.suspects.iter().map(|s| s.bus).collect::<Vec<_>>(),
+                    w.explanation.amounts,
+                    w.explanation.log_weight,
+                    w.misfit,
+                    [w.levels.injection, w.levels.pmu.to_degrees(), w.levels.case_error, w.levels.swing]
+                );
+            }
+            for w in screened.iter().take(8) {
+                eprintln!(
+                    "  S {:?} {:?} {:.3?} {:.1}",
+                    w.cause,
+                    w.suspects.iter().map(|s| s.bus).collect::<Vec<_>>(),
+                    w.amounts,
+                    w.log_weight + offset
+                );
+            }
+        }
+        Ok(Self { scene, explanations, probabilities, weighed, covariance, fits })
+    }
+
+    /// The explanations with their probabilities.
+    pub fn posterior(&self) -> impl Iterator<Item = (&Explanation, f64)> {
+        self.explanations.iter().zip(self.probabilities.iter().copied())
+    }
+
+    pub fn weighed_as(&self, explanation: &Explanation) -> Option<&Weighed> {
+        self.weighed.iter().find(|weighed| weighed.explanation.is(explanation))
+    }
+}
+
+impl Covariance {
+    /// The leader's, or without one that of typical noise alone.
+    fn new(scene: &Scene, leader: Option<&Weighed>) -> Result<Self> {
+        let levels = leader.map_or(scene.levels.at([0; 4], 1.0), |leader| leader.levels);
+        let levels = Levels { case_error: levels.case_error.max(k("LINERR", LINEAR_ERROR)), ..levels };
+        let estimate = leader
+            .map_or(&Errors::default(), |leader| &leader.errors)
+            .factor(scene, levels, &[])
+            .ok_or_else(singular)?;
+        Ok(Self { levels, variances: scene.model.estimator.variances(&estimate), estimate })
+    }
+}
+
+/// What the leader leaves: the likeliest further jump, and the most that a further line or step would explain.
+fn leftovers(screen: &Screen<'_>, leader: &Weighed) -> (Option<Suspect>, f64) {
+    let (scene, explanation) = (screen.scene, &leader.explanation);
+    let mut residual: Vec<f64> =
+        scene.changes.iter().zip(&leader.prediction).map(|(change, predicted)| change - predicted).collect();
+    explanation.suspects.iter().for_each(|one| residual[one.bus.index()] -= one.jump);
+    let own = scene
+        .model
+        .sources(&explanation.cause)
+        .into_iter()
+        .map(|source| (source, (0.3 * explanation.amounts[0]).powi(2)));
+    let jumps = explanation.suspects.iter().map(|one| (Source::Jump(one.bus), of_jump(one).variance));
+    let products = own
+        .chain(jumps)
+        .fold(screen.products(&residual), |products, (source, variance)| products.widened_by(source, variance));
+    let further = scene.grid().buses().map(Source::Injection).chain(scene.grid().lines().map(Source::Transfer));
+    let broad = (10.0 * scene.model.mean_injection).powi(2);
+    let explained = further.map(|source| products.of(source)).map(|(c, n)| c * c / (n + 1.0 / broad));
+    (likeliest_jump(&products, &explanation.suspects), explained.fold(0.0, f64::max))
+}
+
+/// The explanations within reach, the heaviest first, and what a further source would take off the leader's misfit.
+fn screen_all<'a>(
+    priors: &'a Priors<'a>,
+    screen: &'a Screen<'a>,
+    levels: Levels,
+    leader: Option<&Weighed>,
+) -> (Vec<Explanation>, f64) {
+    let (scene, size) = (screen.scene, leader.map_or(0.0, |leader| leader.explanation.amounts[0]));
+    let products: Products<'a> =
+        screen.products(&scene.changes).widened_by(Source::Pickup, pickup_variance(scene, levels, size));
+    let (mut found, mut best, mut tried) = (Vec::new(), f64::NEG_INFINITY, Vec::new());
+    // Returns whether these suspects lead, and who would be the next.
+    let mut search = |mut suspects: Suspects| {
+        suspects.sort_by_key(|one| one.bus);
+        let buses: Vec<_> = suspects.iter().map(|one| one.bus).collect();
+        if tried.contains(&buses) || suspects.len() > MOST_SUSPECTS.min(scene.degrees as usize) {
+            return None;
+        }
+        tried.push(buses);
+        let mut search = Search::new(priors, &products, &suspects);
+        search.singles(best);
+        if search.best > best - REACH || suspects.is_empty() {
+            search.sets();
+        }
+        let leads = search.best > best;
+        best = best.max(search.best);
+        found.append(&mut search.found);
+        likeliest_jump(search.products(), &suspects)
+            .filter(|_| leads)
+            .map(|next| suspects.into_iter().chain([next]).collect())
+    };
+    let mut next = Some(Suspects::new());
+    while let Some(suspects) = next {
+        next = search(suspects);
+    }
+    let (further, leftover) = leader.map_or((None, 0.0), |leader| leftovers(screen, leader));
+    if let Some(suspects) = leader.map(|leader| &leader.explanation.suspects) {
+        search(suspects.clone());
+        search(suspects.iter().copied().chain(further).collect());
+        for innocent in suspects {
+            search(suspects.iter().copied().filter(|one| one.bus != innocent.bus).collect());
+        }
+    }
+    found.retain(|one| one.log_weight.is_finite());
+    found.sort_by(Explanation::order);
+    // `lines` has a best guess even when no line is within reach.
+    let first_line = found.iter().position(|one| !one.cause.lines().is_empty());
+    let mut places = 0..;
+    found.retain(|one| places.next() == first_line || one.log_weight > best - REACH || one.cause == Cause::Nothing);
+    (found, leftover)
+}
+
+fn weigh_leaders(scene: &Scene, priors: &Priors<'_>, screened: &[Explanation], weighed: &mut Vec<Weighed>) {
+    let top = screened[0].log_weight;
+    let mass = |some: &[Explanation]| some.iter().map(|one| (one.log_weight - top).exp()).sum::<f64>();
+    let within =
+        screened.partition_point(|one| one.log_weight > top - k("WREACH", WEIGHED_REACH)).clamp(WEIGHED[0], WEIGHED[1]);
+    if weighed.is_empty() && mass(&screened[..within.min(screened.len())]) < NEAR * mass(screened) {
+        return;
+    }
+    for one in screened.iter().take(if weighed.is_empty() { FIRST_WEIGHED } else { within }) {
+        if weighed.iter().all(|other| !other.explanation.is(one)) {
+            let (start, rival) = weighed
+                .first()
+                .map_or(([0; 4], f64::NEG_INFINITY), |leader| (leader.node, leader.explanation.log_weight));
+            weighed.extend(weigh(
+                scene,
+                priors,
+                one.clone(),
+                start,
+                rival,
+                weighed.is_empty() && scene.degrees >= MANY_READINGS,
+            ));
+            weighed.sort_by(|a, b| a.explanation.order(&b.explanation));
+        }
+    }
+}

@@ -1,0 +1,101 @@
+//! Causes, and the sources through which they move the readings.
+
+use smallvec::SmallVec;
+
+use crate::flow::Few;
+use crate::grid::{Bus, Grid, Line, LineSet};
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Cause {
+    Nothing,
+    Outage(LineSet),
+    /// Each of the lines loses an unknown share of its susceptance, which may be all.
+    Reactance(LineSet),
+    /// A radial line trips.
+    Radial(Line),
+    /// A line closes that the case has open, or wrongly has in service.
+    Closing(Line),
+    Step(Bus),
+}
+
+/// What makes two causes the same answer: parallel circuits do, and so do an outage and a change of one line.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Answer {
+    Nothing,
+    Corridors(LineSet),
+    Closing([Bus; 2]),
+    Step(Bus),
+}
+
+impl Cause {
+    /// The lines that go out or change.
+    pub fn lines(&self) -> &[Line] {
+        match self {
+            Self::Outage(lines) | Self::Reactance(lines) => lines,
+            Self::Radial(line) => std::slice::from_ref(line),
+            Self::Nothing | Self::Closing(_) | Self::Step(_) => &[],
+        }
+    }
+
+    pub fn answer(&self, grid: &Grid) -> Answer {
+        match *self {
+            Self::Nothing => Answer::Nothing,
+            Self::Closing(line) => {
+                let [from, to] = grid.ends(line);
+                Answer::Closing([from.min(to), from.max(to)])
+            }
+            Self::Step(bus) => Answer::Step(bus),
+            _ => Answer::Corridors(grid.corridors(self.lines().iter().copied())),
+        }
+    }
+}
+
+/// A way to move the readings, by one unit.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Source {
+    Injection(Bus),
+    /// An injection at the line's first bus, taken out at its second.
+    Transfer(Line),
+    /// An injection that all generators share.
+    Pickup,
+    /// An error of one PMU.
+    Jump(Bus),
+}
+
+pub type Sources = SmallVec<[Source; 4]>;
+
+/// A PMU that is taken to have jumped, and by how much.
+#[derive(Clone, Copy, Debug)]
+pub struct Suspect {
+    pub bus: Bus,
+    pub jump: f64,
+}
+
+pub type Suspects = SmallVec<[Suspect; 1]>;
+
+#[derive(Clone, Debug)]
+pub struct Explanation {
+    pub cause: Cause,
+    /// By rising bus.
+    pub suspects: Suspects,
+    /// One for each source of the cause, of which the pickup is the last.
+    pub amounts: Few,
+    /// The variance that is left in the first amount, relative to its square.
+    pub amount_variance: f64,
+    /// The log-posterior, up to a constant.
+    pub log_weight: f64,
+}
+
+impl Explanation {
+    pub fn is(&self, other: &Self) -> bool {
+        self.cause == other.cause
+            && self.suspects.iter().map(|one| one.bus).eq(other.suspects.iter().map(|one| one.bus))
+    }
+
+    /// Sorts before lighter ones; of equals, the simplest and lowest rows first.
+    pub fn order(&self, other: &Self) -> std::cmp::Ordering {
+        // Weights are compared to 1e-4, so that identical circuits tie despite rounding.
+        let rank = |one: &Self| (-one.log_weight * 1e4).round() as i64;
+        rank(self).cmp(&rank(other)).then_with(|| self.cause.cmp(&other.cause))
+    }
+}

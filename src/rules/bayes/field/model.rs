@@ -1,0 +1,186 @@
+//! What the field model knows of a grid, whichever buses have PMUs.
+
+use std::collections::HashMap;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use super::super::coupling::{CandidateBranch, EndRows};
+use super::cause::{Cause, Source, Sources};
+use crate::error::Result;
+use crate::flow::{Allowance, Disturbance, Estimator, Frame, LANES, Quad, Row, Sensitivity, Spread};
+use crate::grid::{Bus, Event, Grid, Line, LineChange, Radial, Radials};
+use crate::rules::{Assumptions, Problem};
+
+/// Sizes and factors are rounded to this step of their logarithm, so that AC solutions can be kept.
+const SIZE_STEP: f64 = 0.05;
+
+pub struct Model {
+    pub estimator: Estimator,
+    pub radials: Radials,
+    /// Every line, open ones too, with the case's flow.
+    pub branches: Vec<CandidateBranch>,
+    /// The generators' shares in [`Source::Pickup`]. It is modelled in the largest island alone.
+    pub pickup: Vec<(Bus, f64)>,
+    pub main_island: usize,
+    /// For each radial line, the part of those shares that lies beyond it.
+    pub shares_beyond: Vec<f64>,
+    pub mean_injection: f64,
+    /// Each bus's injection noise at a level of 1.
+    pub spread: Vec<f64>,
+    /// The DC model's, which says how the lines of a set load each other.
+    dc: Sensitivity,
+    solutions: Mutex<HashMap<Solved, Option<Row>>>,
+}
+
+/// What an AC solution is for. A reactance factor or a step goes by its rounded logarithm.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Solved {
+    Lines(Vec<(Line, Option<i32>)>),
+    Closing(Line),
+    Step { bus: Bus, size: i32, negative: bool, shared: bool },
+}
+
+pub fn rounded(size: f64) -> i32 {
+    (size.ln() / SIZE_STEP).round() as i32
+}
+
+pub fn unrounded(size: i32) -> f64 {
+    (f64::from(size) * SIZE_STEP).exp()
+}
+
+/// The mean of the active power that enters a line and that leaves it.
+pub fn through([from, to]: &crate::flow::EndPowers) -> f64 {
+    (from[0] - to[0]) / 2.0
+}
+
+impl Model {
+    pub fn of(problem: &Problem) -> Result<Arc<Self>> {
+        let assumptions = &problem.assumptions;
+        let suits = |model: &Self| model.estimator.ac.is_some() == assumptions.ac.is_some();
+        assumptions.grid_tables.get(suits, || Self::new(assumptions))
+    }
+
+    fn new(Assumptions { dc, ac, noise, memory, .. }: &Assumptions) -> Result<Self> {
+        let (grid, estimator) = (&*dc.grid, Estimator::new(dc, ac.as_ref())?);
+        let (mut driving, open) = (dc.driving_reactances(), Vec::from_iter(grid.open_lines()));
+        for block in open.chunks(LANES) {
+            driving.extend(
+                block.iter().zip(dc.transfers(block.iter().copied())).map(|(&line, angles)| dc.across(line, &angles)),
+            );
+        }
+        let branch = |line: Line| CandidateBranch {
+            line,
+            ends: grid.ends(line).map(Bus::index),
+            susceptance: grid.branch(line).susceptance(),
+            flow: through(&estimator.powers[line.index()]),
+            flow_variance: 0.0,
+            driving: driving[line.index()],
+        };
+        let mut sizes = vec![0; grid.references.len()];
+        grid.nodes.iter().for_each(|node| sizes[node.island] += 1);
+        let main_island = (0..sizes.len()).rev().max_by_key(|&island| sizes[island]).unwrap_or(0);
+        let mut shares = grid.slack_shares(|_| true);
+        grid.nodes
+            .iter()
+            .zip(&mut shares)
+            .filter(|(node, _)| node.island != main_island)
+            .for_each(|(_, share)| *share = 0.0);
+        let radials = Radials::of(grid);
+        let beyond = |radial: &Radial| radials.cut_off(radial).iter().map(|bus| shares[bus.index()]).sum();
+        let (mean_injection, shape) = noise.shape(grid);
+        Ok(Self {
+            branches: grid.lines().chain(open.iter().copied()).map(branch).collect(),
+            shares_beyond: radials.list.iter().map(beyond).collect(),
+            pickup: grid.buses().zip(shares).filter(|&(_, share)| share > 0.0).collect(),
+            spread: shape.iter().map(|weight| weight * mean_injection).collect(),
+            dc: Sensitivity::new(
+                dc,
+                None,
+                Frame::of_references(grid),
+                Spread::Independent(shape),
+                0.0,
+                Allowance::new(*memory),
+            ),
+            solutions: Mutex::default(),
+            estimator,
+            radials,
+            main_island,
+            mean_injection,
+        })
+    }
+
+    pub fn grid(&self) -> &Grid {
+        self.estimator.grid()
+    }
+
+    pub fn end_rows(&self, lines: &[Line]) -> Vec<EndRows> {
+        let rows = |line: &Line| self.dc.rows(&self.branches[line.index()].ends);
+        lines.iter().map(|line| EndRows { branch: line.index() as u32, rows: rows(line) }).collect()
+    }
+
+    /// The sources of a cause. Any PMUs that still read beyond a radial line move as by a transfer across it.
+    pub fn sources(&self, cause: &Cause) -> Sources {
+        let mut sources = Sources::new();
+        match *cause {
+            Cause::Nothing => {}
+            Cause::Outage(ref lines) | Cause::Reactance(ref lines) => {
+                sources.extend(lines.iter().copied().map(Source::Transfer))
+            }
+            Cause::Closing(line) => sources.push(Source::Transfer(line)),
+            Cause::Radial(line) => {
+                sources.extend(self.radials.get(line).map(|radial| Source::Injection(radial.near)));
+                sources.push(Source::Transfer(line));
+            }
+            Cause::Step(bus) => sources.push(Source::Injection(bus)),
+        }
+        sources.push(Source::Pickup);
+        sources
+    }
+
+    /// The right-hand side of some amounts of sources, for PMUs of these weights.
+    pub fn side(&self, weights: &[f64], terms: impl IntoIterator<Item = (Source, f64)>) -> Vec<Quad> {
+        let mut side = vec![[0.0; 4]; self.spread.len()];
+        for (source, amount) in terms {
+            let mut inject = |bus: Bus, power: f64| self.estimator.inject(&mut side, bus.index(), power);
+            match source {
+                Source::Injection(bus) => inject(bus, amount),
+                Source::Transfer(line) => self
+                    .grid()
+                    .ends(line)
+                    .into_iter()
+                    .zip([amount, -amount])
+                    .for_each(|(bus, power)| inject(bus, power)),
+                Source::Pickup => self.pickup.iter().for_each(|&(bus, share)| inject(bus, amount * share)),
+                Source::Jump(bus) => side[bus.index()][2] += amount * weights[bus.index()],
+            }
+        }
+        side
+    }
+
+    /// The change of the angles and then the magnitudes, unless the model is DC or has no solution.
+    pub fn solution(&self, solved: Solved) -> Option<Row> {
+        let (ac, kept) =
+            (self.estimator.ac.as_ref()?, || self.solutions.lock().unwrap_or_else(PoisonError::into_inner));
+        if let Some(solution) = kept().get(&solved) {
+            return solution.clone();
+        }
+        let (mut event, mut injection) = (Event::default(), Vec::new());
+        match solved {
+            Solved::Lines(ref lines) => {
+                event = lines.iter().fold(event, |event, &(line, factor)| {
+                    event.with_scale(line, factor.map_or(f64::INFINITY, unrounded))
+                });
+            }
+            Solved::Closing(line) => event = Event::of([line], LineChange::Closing),
+            Solved::Step { bus, size, negative, shared } => {
+                let step = if negative { -unrounded(size) } else { unrounded(size) };
+                let terms = [(Source::Injection(bus), step), (Source::Pickup, if shared { -step } else { 0.0 })];
+                injection = self.side(&[], terms).iter().map(|quad| quad[0]).collect();
+            }
+        }
+        let solution = ac.state_changes(&Disturbance { event: &event, injection }).map(Arc::new);
+        if self.dc.allowance.take(2 * size_of_val(&self.spread[..])) {
+            kept().insert(solved, solution.clone());
+        }
+        solution
+    }
+}

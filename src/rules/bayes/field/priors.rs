@@ -1,0 +1,279 @@
+//! How likely each cause is beforehand, and how large its amounts should be. A single outage weighs 1.
+
+use smallvec::SmallVec;
+
+use super::super::coupling::{CandidateBranch, Coupling, EndRows, Gaussian, IndexSet};
+use super::super::priors::{FACTOR_GAIN, FACTORS};
+use super::cause::{Cause, Suspect};
+use super::k;
+use super::scene::Scene;
+use crate::flow::{Few, Noise, Small};
+use crate::grid::{Bus, Line, LineChange, Radial};
+use crate::rules::{Count, Detect};
+
+/// The relative uncertainty of a transfer, given the flow that PMUs suggest.
+const GAIN: f64 = 0.07;
+/// With this probability a flow is not what the case and the PMUs suggest at all.
+const SURPRISE: f64 = 0.02;
+const LOST_GENERATOR: f64 = 1.0;
+const LOST_LOAD: f64 = 0.3;
+/// The relative uncertainty of a generator's output or of a load.
+const DISPATCH: f64 = 0.15;
+/// Any other step at a bus: its weight at each of these deviations, in mean injections.
+const OTHER_STEP: f64 = 0.03;
+const STEP_SIZES: [f64; 3] = [0.3, 1.5, 8.0];
+/// The closing of a line that the case has in service. That of an open one weighs as an outage.
+const WRONG_STATUS: f64 = 0.05;
+/// The weight of no event, as a share of that of all events.
+const NOTHING: f64 = 0.2;
+/// The cost of a further line that adjoins the others. One that is too faint to show costs its square.
+const FURTHER_LINE: f64 = 0.02;
+/// A flow or a step is faint below this many times the usual noise of a bus.
+const FAINT: f64 = 5.0;
+/// The probability that a given PMU jumps; by how many degrees; and the same for a gross error.
+const JUMP: [(f64, f64); 2] = [(1e-3, 3.0), (1e-4, 60.0)];
+/// The probability that a given PMU goes dark in the moment of an event, and the weight of its doing so alone.
+const DROPOUT: f64 = 3e-3;
+const DROPOUT_ALONE: f64 = 0.3;
+/// The probability that PMUs go on reading beyond a radial line that has tripped.
+const ISLAND_LIVES: f64 = 0.01;
+
+/// One part of the prior of a cause's first amount.
+#[derive(Clone, Copy, Debug)]
+pub struct Size {
+    pub log_weight: f64,
+    pub mean: f64,
+    pub variance: f64,
+}
+
+pub type Sizes = SmallVec<[Size; 6]>;
+
+/// One part of the prior of all a cause's amounts.
+pub struct Amounts {
+    pub log_weight: f64,
+    pub gaussian: Gaussian,
+}
+
+pub struct Priors<'a> {
+    scene: &'a Scene,
+    /// Of each line as a single event.
+    weights: Vec<f64>,
+    /// Of all events of lines.
+    pub total: f64,
+    /// What the dark PMUs cost any cause that does not explain them.
+    log_dark: f64,
+}
+
+impl<'a> Priors<'a> {
+    pub fn new(scene: &'a Scene) -> Self {
+        let candidates = &scene.candidates;
+        let single = f64::from(candidates.listed.is_none() && candidates.count.allows(1));
+        let (mut weights, mut total) = (vec![single; scene.branches.len()], scene.grid().branches.len() as f64);
+        if let Some(listed) = &candidates.listed {
+            total = listed.iter().map(|listed| listed.weight).sum();
+            for one in listed.iter().filter(|listed| listed.event.changes().len() == 1) {
+                one.event.lines().for_each(|line| weights[line.index()] += one.weight);
+            }
+        }
+        Self { scene, weights, total, log_dark: log_dropouts(scene.dark.len(), scene.read.len()) }
+    }
+
+    pub fn is_faint(&self, power: f64) -> bool {
+        power.abs() < k("FAINT", FAINT) * Noise::default().injection * self.scene.model.mean_injection
+    }
+
+    /// Every cause of one line or one bus that may be a candidate.
+    pub fn singles(&self) -> impl Iterator<Item = Cause> + '_ {
+        let (grid, Scene { candidates, .. }) = (self.scene.grid(), self.scene);
+        let of_line = move |line: Line| {
+            let (set, closed) = (|| [line].into_iter().collect(), !grid.is_open(line));
+            let radial = closed && grid.is_bridge(line);
+            [
+                closed.then(|| if radial { Cause::Radial(line) } else { Cause::Outage(set()) }),
+                (closed && candidates.detect == Detect::Any).then(|| Cause::Reactance(set())),
+                (!radial && candidates.listed.is_none()).then_some(Cause::Closing(line)),
+            ]
+        };
+        let lines = grid.lines().chain(grid.open_lines()).filter(|line| self.weights[line.index()] > 0.0);
+        lines.flat_map(of_line).flatten().chain(grid.buses().map(Cause::Step))
+    }
+
+    pub fn log_nothing(&self) -> f64 {
+        let events = self.total + self.scene.model.spread.len() as f64 * LOST_LOAD;
+        let odds = self.scene.candidates.prior_none.map_or(k("NOTHING", NOTHING), |none| none / (1.0 - none));
+        let dropout =
+            if self.scene.dark.is_empty() { 1.0 } else { (DROPOUT_ALONE / (DROPOUT * NOTHING * events)).max(1.0) };
+        (odds * events * dropout).max(f64::MIN_POSITIVE).ln() + self.log_dark
+    }
+
+    /// The prior of a cause of one line or one bus.
+    pub fn sizes(&self, cause: &Cause) -> Sizes {
+        let (scene, mut sizes) = (self.scene, Sizes::new());
+        let mut add = |weight: f64, mean: f64, variance: f64| {
+            sizes.push(Size { log_weight: weight.ln() + self.log_dark, mean, variance })
+        };
+        let mut transfer = |weight: f64, mean: f64, variance: f64, gain: f64| {
+            add(weight * (1.0 - SURPRISE), mean, variance + (gain * mean).powi(2));
+            add(weight * SURPRISE, mean, 9.0 * variance + (0.5 * mean).powi(2));
+        };
+        let (branch, gain) = (|line: Line| &scene.branches[line.index()], k("GAIN", GAIN));
+        let kinds = if scene.candidates.detect == Detect::Any { 2.0 } else { 1.0 };
+        match *cause {
+            Cause::Nothing => {}
+            Cause::Outage(ref lines) => {
+                let lost = branch(lines[0]).transfer(1.0);
+                transfer(self.weights[lines[0].index()] / kinds, lost.mean, lost.variance, gain);
+            }
+            Cause::Reactance(ref lines) => {
+                for changed in
+                    FACTORS.map(|factor| branch(lines[0]).transfer(LineChange::Reactance(factor).lost_share()))
+                {
+                    let weight = self.weights[lines[0].index()] / kinds / FACTORS.len() as f64;
+                    add(weight, changed.mean, changed.variance + (FACTOR_GAIN * changed.mean).powi(2));
+                }
+            }
+            Cause::Closing(line) if scene.grid().is_open(line) => {
+                let closed = branch(line).transfer(LineChange::Closing.lost_share());
+                transfer(1.0, closed.mean, closed.variance, gain);
+            }
+            // It undoes the outage of the line in the grid as it is afterwards.
+            Cause::Closing(line) => {
+                let lost = CandidateBranch { flow: scene.flows_after[line.index()], ..*branch(line) }.transfer(1.0);
+                transfer(WRONG_STATUS, -lost.mean, lost.variance, gain);
+            }
+            Cause::Radial(line) => {
+                let (radials, place) =
+                    (&scene.model.radials, scene.model.radials.list.partition_point(|radial| radial.line < line));
+                let radial = &radials.list[place];
+                let explained = scene.dark.iter().filter(|bus| radials.cuts_off(radial, bus.index())).count();
+                let dark =
+                    (log_dropouts(scene.dark.len() - explained, scene.read.len()) - self.log_dark).min(500.0).exp();
+                let weight =
+                    self.weights[line.index()] * dark * if self.reads_beyond(radial) { ISLAND_LIVES } else { 1.0 };
+                // The pickup has the generators beyond the line take part, and the injection makes up for them.
+                let gross = radial.outwards(scene.grid()) / (1.0 - scene.model.shares_beyond[place]).max(0.1);
+                transfer(weight, gross * branch(line).flow, gross * gross * branch(line).flow_variance, DISPATCH);
+            }
+            Cause::Step(bus) => {
+                let (node, units) = (&scene.grid().nodes[bus.index()], scene.grid().generators.get(bus.index()));
+                let outputs = units.iter().map(|unit| unit.output).chain((units.len() > 1).then(|| node.generation()));
+                let each = LOST_GENERATOR / outputs.clone().count() as f64;
+                for (weight, step) in outputs.map(|output| (each, -output)).chain([(LOST_LOAD, node.load)]) {
+                    if !self.is_faint(step) {
+                        add(weight, step, (DISPATCH * step).powi(2));
+                    }
+                }
+                // Where nothing is connected, nothing can step; but a case leaves things out.
+                let weight = if units.is_empty() && node.load == 0.0 { OTHER_STEP / 10.0 } else { OTHER_STEP };
+                STEP_SIZES.iter().for_each(|size| add(weight, 0.0, (size * scene.model.mean_injection).powi(2)));
+            }
+        }
+        sizes
+    }
+
+    pub fn reads_beyond(&self, radial: &Radial) -> bool {
+        self.scene.model.radials.cut_off(radial).iter().any(|bus| !self.scene.changes[bus.index()].is_nan())
+    }
+
+    /// The share of a step at `bus` that all generators make up, the reference taking the rest: weight, mean, deviation.
+    pub fn pickups(&self, bus: Bus) -> &'static [(f64, f64, f64)] {
+        match self.scene.grid().nodes[bus.index()].island == self.scene.model.main_island {
+            true => &[(0.7, 1.0, 0.1), (0.15, 0.0, 0.05), (0.15, 0.5, 0.5)],
+            false => &[(1.0, 0.0, 0.0)],
+        }
+    }
+
+    /// The prior of the amounts of [`Model::sources`](super::model::Model::sources), for a cause of about this `size`.
+    /// The pickup's own noise is not in it.
+    pub fn amounts(&self, cause: &Cause, size: f64, rows: &[EndRows]) -> Vec<Amounts> {
+        let diagonal = |log_weight: f64, mean: &[f64], variances: &[f64]| {
+            let covariance = Small::from_fn(mean.len(), |i, j| if i == j { variances[i] } else { 0.0 });
+            Amounts { log_weight, gaussian: Gaussian { mean: Few::from_slice(mean), covariance } }
+        };
+        let stepping = |bus: Bus, island_variance: Option<f64>| {
+            let parts = self
+                .sizes(cause)
+                .into_iter()
+                .flat_map(|one| self.pickups(bus).iter().map(move |&pickup| (one, pickup)));
+            let part = |(Size { log_weight, mean, variance }, (weight, share, deviation)): (Size, (f64, f64, f64))| {
+                let pickup = share * share * variance + (deviation * size).powi(2);
+                let mut part = match island_variance {
+                    Some(island) => {
+                        diagonal(log_weight + weight.ln(), &[mean, 0.0, -share * mean], &[variance, island, pickup])
+                    }
+                    None => diagonal(log_weight + weight.ln(), &[mean, -share * mean], &[variance, pickup]),
+                };
+                let last = part.gaussian.mean.len() - 1;
+                (part.gaussian.covariance[(0, last)], part.gaussian.covariance[(last, 0)]) =
+                    (-share * variance, -share * variance);
+                part
+            };
+            parts.map(part).collect()
+        };
+        match *cause {
+            Cause::Nothing => vec![diagonal(self.log_nothing(), &[0.0], &[0.0])],
+            Cause::Step(bus) => stepping(bus, None),
+            Cause::Radial(line) => self.scene.model.radials.get(line).map_or_else(Vec::new, |radial| {
+                // What lives on beyond the line may turn by any angle.
+                let turning =
+                    if self.reads_beyond(radial) { self.scene.branches[line.index()].susceptance } else { 0.0 };
+                stepping(radial.near, Some((0.3 * turning).powi(2)))
+            }),
+            _ if cause.lines().len() > 1 => self.of_set(cause, rows).into_iter().collect(),
+            _ => self
+                .sizes(cause)
+                .iter()
+                .map(|one| diagonal(one.log_weight, &[one.mean, 0.0], &[one.variance, 0.0]))
+                .collect(),
+        }
+    }
+
+    /// `rows` must cover all of `lines` but one.
+    pub fn coupling(&self, lines: &[Line], rows: &[EndRows]) -> Coupling<'a> {
+        Coupling::new(&self.scene.branches, &lines.iter().map(|line| line.index() as u32).collect::<IndexSet>(), rows)
+    }
+
+    fn of_set(&self, cause: &Cause, rows: &[EndRows]) -> Option<Amounts> {
+        let (lines, candidates, grid) = (cause.lines(), &self.scene.candidates, self.scene.grid());
+        let (coupling, is_outage) = (self.coupling(lines, rows), matches!(cause, Cause::Outage(_)));
+        let transfers = match is_outage {
+            true if grid.splits(lines.iter().copied()) => return None,
+            true => coupling.transfers(&Few::from_elem(1.0, lines.len()), 2.0 * GAIN)?,
+            false => coupling.unknown_changes(),
+        };
+        let further = k("FURTHER", FURTHER_LINE);
+        let touches = |line: &Line, other: &Line| {
+            line != other && grid.ends(*line).iter().any(|bus| grid.ends(*other).contains(bus))
+        };
+        let apart =
+            lines.iter().filter(|line| !lines.iter().any(|other| touches(line, other))).count().min(lines.len() - 1);
+        let faint =
+            lines.iter().filter(|line| !is_outage || self.is_faint(self.scene.branches[line.index()].flow)).count();
+        let weight = match (&candidates.listed, candidates.count) {
+            (Some(listed), _) => listed.iter().find(|listed| listed.event.lines().eq(lines.iter().copied()))?.weight,
+            (None, count) if !count.allows(lines.len()) => return None,
+            (None, Count::Exactly(_)) => 1.0,
+            (None, Count::UpTo(_)) => further.powi((lines.len() - 1 + faint.min(lines.len() - 1)) as i32),
+        };
+        // A line has about five neighbours, and all the others share as much weight as they have.
+        let far = if candidates.listed.is_some() { 1.0 } else { (5.0 / self.total).min(1.0).powi(apart as i32) };
+        let size = lines.len();
+        let covariance =
+            Small::from_fn(size + 1, |i, j| if i.max(j) < size { transfers.covariance[(i, j)] } else { 0.0 });
+        let gaussian = Gaussian { mean: transfers.mean.iter().copied().chain([0.0]).collect(), covariance };
+        Some(Amounts { log_weight: (weight * far).ln() + self.log_dark, gaussian })
+    }
+}
+
+/// The log-prior of a PMU's jumping by about so much, and the variance of the jump.
+pub fn of_jump(suspect: &Suspect) -> Size {
+    let (probability, degrees) = JUMP[usize::from(suspect.jump.abs().to_degrees() > 3.0 * JUMP[0].1)];
+    Size { log_weight: probability.ln(), mean: 0.0, variance: degrees.to_radians().powi(2) }
+}
+
+/// Once `j` PMUs are dark, a further one is with probability `j / read`: the file may be one with many gaps.
+fn log_dropouts(dark: usize, read: usize) -> f64 {
+    (0..dark)
+        .map(|j| (j as f64 / (read + dark) as f64).clamp(DROPOUT, 1.0).min(if j == 0 { DROPOUT } else { 0.3 }).ln())
+        .sum()
+}
