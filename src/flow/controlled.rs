@@ -8,7 +8,7 @@ use super::ac::TOLERANCE;
 use super::dc::{Dc, Disturbance};
 use super::lu::System;
 use super::network::{Network, TwoPort, voltages};
-use crate::grid::{Bus, Grid};
+use crate::grid::{Bus, Event, Grid};
 
 const MOST_STEPS: usize = 100;
 /// A limit may be passed by this much, per unit.
@@ -93,4 +93,20 @@ pub fn controlled_flow(
         previous = worst;
     }
     None
+}
+
+/// The case with every generator that reaches a reactive limit held at it, if any does and there is a solution.
+pub fn at_reactive_limits(case: &Dc) -> Option<Grid> {
+    let (mut grid, intact, n) = ((*case.grid).clone(), Event::default(), case.grid.bus_count());
+    let controls = Controls { shares: &grid.slack_shares(|_| false), reactive_limits: true, connected: &vec![true; n] };
+    let state = controlled_flow(case, &grid, &Disturbance { event: &intact, injection: Vec::new() }, controls, None)?;
+    let ports: Vec<TwoPort> = grid.branches.iter().map(|branch| TwoPort::new(branch, None)).collect();
+    let (beyond_schedule, mut any) = (Network::new(&grid, &ports, &intact, &[]).mismatch(&voltages(&state)), false);
+    for (bus, node) in grid.nodes.iter_mut().enumerate() {
+        if node.regulated && node.voltage != state[n + bus] {
+            (node.regulated, node.reactive, any) = (false, node.reactive + beyond_schedule[n + bus], true);
+        }
+        (node.angle, node.voltage) = (state[bus], state[n + bus]);
+    }
+    any.then_some(grid)
 }

@@ -47,13 +47,15 @@ pub struct Estimator {
     entries: Vec<Entry>,
     /// `K` without `Σ` and `W`.
     jacobian: BlockMatrix,
+    /// `ln det J²`, by which `ln |det K|` exceeds `ln det (W C)`.
+    log_jacobian: f64,
 }
 
 /// `K`, factored.
 pub struct Estimate {
     factors: BlockFactors,
     pub weights: Vec<f64>,
-    /// `ln det C`, up to a constant of the grid.
+    /// `ln det C`.
     pub log_determinant: f64,
 }
 
@@ -92,9 +94,13 @@ impl Estimator {
             entries: ends().filter_map(|[from, to]| pattern.entry(from, to)).collect(),
             jacobian: BlockMatrix::zeros(&pattern),
             pattern,
+            log_jacobian: 0.0,
         };
         estimator.powers = estimator.powers_after(&vec![0.0; 2 * n]);
         estimator.fill_jacobian();
+ let unread = estimator.factor(|_| [1.0; 2], 0.0, &[], vec![0.0; n]);
+ let singular = || Error::Numerical(format!("{}: the Jacobian of the base case is singular", grid.source()));
+ estimator.log_jacobian = unread.ok_or_else(singular)?.log_determinant;
         Ok(estimator)
     }
 
@@ -198,7 +204,7 @@ impl Estimator {
         }
         let factors = matrix.factor(&self.pattern)?;
         let products = weights.chunks(8).map(|some| some.iter().filter(|&&weight| weight > 0.0).product::<f64>());
-        let log_determinant = factors.log_determinant - products.map(f64::ln).sum::<f64>();
+        let log_determinant = factors.log_determinant - self.log_jacobian - products.map(f64::ln).sum::<f64>();
         Some(Estimate { factors, weights, log_determinant })
     }
 

@@ -21,7 +21,7 @@ use serde::{Deserialize, Serialize};
 
 pub use ac::Ac;
 pub use blocks::Quad;
-pub use controlled::{Controls, controlled_flow};
+pub use controlled::{Controls, at_reactive_limits, controlled_flow};
 pub use dc::{Dc, Disturbance};
 pub use estimator::{EndPowers, Estimate, Estimator, Variances};
 pub use factors::LANES;

@@ -1,5 +1,7 @@
 //! One trial's posterior: screening and weighing in turn, until the leader stays the same.
 
+use std::collections::HashMap;
+
 use super::super::goodness::is_noise;
 use super::super::hypothesis::log_sum;
 use super::cause::{Cause, Explanation, Source, Suspect, Suspects};
@@ -42,7 +44,8 @@ pub struct Belief {
     pub scene: Scene,
     /// The heaviest first.
     pub explanations: Vec<Explanation>,
-    pub probabilities: Vec<f64>,
+    /// The log of the sum of their weights.
+ log_evidence: f64,
     /// Those of them that were weighed, the heaviest first.
     pub weighed: Vec<Weighed>,
     pub covariance: Covariance,
@@ -86,9 +89,7 @@ impl Belief {
         let mut explanations: Vec<Explanation> =
             weighed.iter().map(|one| one.explanation.clone()).chain(rest).collect();
         explanations.sort_by(Explanation::order);
-        let top = explanations[0].log_weight;
-        let total: f64 = explanations.iter().map(|one| (one.log_weight - top).exp()).sum();
-        let probabilities = explanations.iter().map(|one| (one.log_weight - top).exp() / total).collect();
+        let log_evidence = explanations.iter().fold(f64::NEG_INFINITY, |sum, one| log_sum(sum, one.log_weight));
         let fits = weighed
             .first()
             .is_none_or(|leader| is_noise(leader.misfit, scene.degrees) && leftover < k("LEFT", LEFTOVER));
@@ -115,12 +116,31 @@ impl Belief {
                 );
             }
         }
-        Ok(Self { scene, explanations, probabilities, weighed, covariance, fits })
+        Ok(Self { scene, explanations, log_evidence, weighed, covariance, fits })
+    }
+
+    /// The posterior over two models of one grid that are equally likely beforehand. The likelier makes the forecasts.
+    #[must_use]
+    pub fn with(self, other: Self) -> Self {
+        if other.weighed.is_empty() {
+            return self;
+        }
+        let (mut likelier, other) = if other.log_evidence > self.log_evidence { (other, self) } else { (self, other) };
+        let key = |one: &Explanation| (one.cause.clone(), Vec::from_iter(one.suspects.iter().map(|one| one.bus)));
+        let places: HashMap<_, usize> = likelier.explanations.iter().map(key).zip(0..).collect();
+        for one in other.explanations.into_iter().take_while(|one| one.log_weight > likelier.log_evidence - REACH) {
+            match places.get(&key(&one)).map(|&place| &mut likelier.explanations[place].log_weight) {
+                Some(log_weight) => *log_weight = log_sum(*log_weight, one.log_weight),
+                None => likelier.explanations.push(one),
+            }
+        }
+        likelier.explanations.sort_by(Explanation::order);
+        Self { log_evidence: log_sum(likelier.log_evidence, other.log_evidence), ..likelier }
     }
 
     /// The explanations with their probabilities.
     pub fn posterior(&self) -> impl Iterator<Item = (&Explanation, f64)> {
-        self.explanations.iter().zip(self.probabilities.iter().copied())
+        self.explanations.iter().map(|one| (one, (one.log_weight - self.log_evidence).exp()))
     }
 
     pub fn weighed_as(&self, explanation: &Explanation) -> Option<&Weighed> {
@@ -162,6 +182,30 @@ fn leftovers(screen: &Screen<'_>, leader: &Weighed) -> (Option<Suspect>, f64) {
     (likeliest_jump(&products, &explanation.suspects), explained.fold(0.0, f64::max))
 }
 
+/// A jump and an event that are near each other hide each other. These are the jumps that stand out once one of the
+/// likeliest transfers or steps is free.
+fn hidden_jumps(scene: &Scene, products: &Products<'_>, leader: Option<&Weighed>) -> Vec<Suspect> {
+    let Some(leader) = leader else { return Vec::new() };
+    let broad = (10.0 * scene.model.mean_injection).powi(2);
+    let likeliest = |products: &Products<'_>| {
+        let promises = scene.grid().lines().map(Source::Transfer).map(|one| (one, products.promise(one, broad)));
+        promises.max_by(|a, b| a.1.total_cmp(&b.1)).map(|(source, _)| source)
+    };
+    let mut sources = scene.model.sources(&leader.explanation.cause);
+    sources.pop();
+    sources.extend(likeliest(products));
+    let mut jumps = Vec::new();
+    let mut first = Suspects::new();
+    for _ in 0..k("RAW", 3.0) as usize {
+        first.extend(likeliest_jump(products, &first));
+    }
+    jumps.extend(first);
+    for source in sources {
+        jumps.extend(likeliest_jump(&products.clone().widened_by(source, broad), &Suspects::new()));
+    }
+    jumps
+}
+
 /// The explanations within reach, the heaviest first, and what a further source would take off the leader's misfit.
 fn screen_all<'a>(
     priors: &'a Priors<'a>,
@@ -193,6 +237,7 @@ fn screen_all<'a>(
             .filter(|_| leads)
             .map(|next| suspects.into_iter().chain([next]).collect())
     };
+    let hidden = hidden_jumps(scene, &products, leader);
     let mut next = Some(Suspects::new());
     while let Some(suspects) = next {
         next = search(suspects);
@@ -204,6 +249,9 @@ fn screen_all<'a>(
         for innocent in suspects {
             search(suspects.iter().copied().filter(|one| one.bus != innocent.bus).collect());
         }
+    }
+    for one in hidden {
+        search(Suspects::from_slice(&[one]));
     }
     found.retain(|one| one.log_weight.is_finite());
     found.sort_by(Explanation::order);

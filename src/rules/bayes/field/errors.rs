@@ -72,7 +72,7 @@ impl Errors {
         for (bus, node) in grid.nodes.iter().enumerate() {
             if estimator.holds_voltage(bus) && !grid.generators.get(bus).is_empty() {
                 by_case[bus][1] += (k("HOLD", 10.0) * reactive[bus]).powi(2);
-                by_swing[bus][1] += (k("SWQ", 10.0) * reactive[bus]).powi(2) + (k("SWV", 0.3) * size).powi(2);
+                by_swing[bus][1] += (k("SWQ", 10.0) * reactive[bus]).powi(2) + (k("SWV", 0.3) * size).powi(2) + (k("IDLE", 1.0) * model.mean_injection).powi(2);
             }
             let sag = k("SWL", 10.0) * state[n + bus];
             by_swing[bus] =
@@ -92,7 +92,11 @@ impl Errors {
             let both =
                 |part: usize| grown(&self.by_case, levels.case_error, part) + grown(&self.by_swing, levels.swing, part);
             // A load's reactive power varies by about a third as much as its active power.
-            [noise + both(0), 0.1 * noise + both(1)]
+            let reactive = match model.estimator.holds_voltage(bus) {
+ true => (k("HELD", 3.0) * levels.injection * model.mean_injection).powi(2),
+ false => 0.0,
+ };
+ [noise + both(0), 0.1 * noise + reactive + both(1)]
         };
         let mut weights = scene.weights(levels.pmu);
         further.iter().for_each(|bus| weights[bus.index()] = scene.pmu_weights[bus.index()] / levels.pmu.powi(2));

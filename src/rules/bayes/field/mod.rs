@@ -49,7 +49,14 @@ fn belief<'a>(problem: &Problem, trial: &'a mut Trial<'_>) -> Result<&'a Belief>
     let (asked, kept) = (trial.readings.asked, trial.notes.get::<Option<(usize, Belief)>>());
     let belief = match kept.take() {
         Some((known, belief)) if known == asked => belief,
-        _ => Belief::new(Scene::new(problem, Model::of(problem)?, trial.readings)?)?,
+        _ => {
+ let (model, under) = (Model::of(problem)?, |model| Belief::new(Scene::new(problem, model, trial.readings)?));
+ match model.at_limits.clone().filter(|_| k("LIM",1.0)>0.0).map(under).transpose()? {
+   Some(at_limits) if at_limits.weighed.is_empty() => at_limits,
+   Some(at_limits) => at_limits.with(under(model)?),
+   None => under(model)?,
+ }
+ }
     };
     Ok(&kept.insert((asked, belief)).1)
 }

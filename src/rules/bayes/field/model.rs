@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use super::super::coupling::{CandidateBranch, EndRows};
 use super::cause::{Cause, Source, Sources};
 use crate::error::Result;
-use crate::flow::{Allowance, Disturbance, Estimator, Frame, LANES, Quad, Row, Sensitivity, Spread};
+use crate::flow::{Ac, Dc, at_reactive_limits, Allowance, Disturbance, Estimator, Frame, LANES, Quad, Row, Sensitivity, Spread};
 use crate::grid::{Bus, Event, Grid, Line, LineChange, Radial, Radials};
 use crate::rules::{Assumptions, Problem};
 
@@ -29,6 +29,8 @@ pub struct Model {
     /// The DC model's, which says how the lines of a set load each other.
     dc: Sensitivity,
     solutions: Mutex<HashMap<Solved, Option<Row>>>,
+    /// The same grid with its generators kept to their reactive limits, if that makes it another.
+    pub at_limits: Option<Arc<Self>>,
 }
 
 /// What an AC solution is for. A reactance factor or a step goes by its rounded logarithm.
@@ -56,11 +58,18 @@ impl Model {
     pub fn of(problem: &Problem) -> Result<Arc<Self>> {
         let assumptions = &problem.assumptions;
         let suits = |model: &Self| model.estimator.ac.is_some() == assumptions.ac.is_some();
-        assumptions.grid_tables.get(suits, || Self::new(assumptions))
+        assumptions.grid_tables.get(suits, || {
+            let Assumptions { dc, ac, .. } = assumptions;
+            let at_limits = ac.as_ref().and_then(|_| at_reactive_limits(dc)).map(|grid| {
+                let dc = Arc::new(Dc::new(Arc::new(grid))?);
+                Self::new(&dc, Some(&Arc::new(Ac::new(&dc)?)), assumptions).map(Arc::new)
+            });
+            Ok(Self { at_limits: at_limits.transpose()?, ..Self::new(dc, ac.as_ref(), assumptions)? })
+        })
     }
 
-    fn new(Assumptions { dc, ac, noise, memory, .. }: &Assumptions) -> Result<Self> {
-        let (grid, estimator) = (&*dc.grid, Estimator::new(dc, ac.as_ref())?);
+    fn new(dc: &Arc<Dc>, ac: Option<&Arc<Ac>>, Assumptions { noise, memory, .. }: &Assumptions) -> Result<Self> {
+        let (grid, estimator) = (&*dc.grid, Estimator::new(dc, ac)?);
         let (mut driving, open) = (dc.driving_reactances(), Vec::from_iter(grid.open_lines()));
         for block in open.chunks(LANES) {
             driving.extend(
@@ -100,7 +109,7 @@ impl Model {
                 0.0,
                 Allowance::new(*memory),
             ),
-            solutions: Mutex::default(),
+            solutions: Mutex::default(), at_limits: None,
             estimator,
             radials,
             main_island,

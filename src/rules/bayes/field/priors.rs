@@ -25,7 +25,7 @@ const STEP_SIZES: [f64; 3] = [0.3, 1.5, 8.0];
 /// The closing of a line that the case has in service. That of an open one weighs as an outage.
 const WRONG_STATUS: f64 = 0.05;
 /// The weight of no event, as a share of that of all events.
-const NOTHING: f64 = 0.2;
+const NOTHING: f64 = 0.4;
 /// The cost of a further line that adjoins the others. One that is too faint to show costs its square.
 const FURTHER_LINE: f64 = 0.02;
 /// A flow or a step is faint below this many times the usual noise of a bus.

@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use super::belief::Belief;
 use super::cause::{Answer, Cause, Explanation};
+use super::k;
 use super::priors::Priors;
 use super::weigh::{OUT, lost_shares};
 use crate::flow::Few;
@@ -13,6 +14,8 @@ use crate::rules::{Alternative, Decision, Diagnosis, NoiseLevels, Verdict};
 /// Runners-up are listed down to this probability, and up to this many.
 const LISTED_PROBABILITY: f64 = 1e-3;
 const LISTED: usize = 5;
+/// A step below this many times the noise of a bus is that noise, whose tails are never quite Gaussian.
+const LEAST_STEP: f64 = 7.0;
 
 /// The explanations that give one answer.
 struct Group<'a> {
@@ -35,9 +38,11 @@ fn groups<'a>(belief: &'a Belief, priors: &Priors<'_>, beta: f64) -> (Vec<Group<
     let faint: f64 = posterior().filter(|(one, _)| unseen(&one.cause)).map(|(_, p)| p).sum();
     let merges = faint * priors.log_nothing().exp() <= beta * nothing * priors.total && scene.dark.is_empty();
 
-    let (mut groups, mut places, mut merged) = (Vec::<Group<'_>>::new(), HashMap::new(), BTreeSet::new());
+    let least_step = k("LEAST", LEAST_STEP) * belief.covariance.levels.injection * scene.model.mean_injection;
+ let (mut groups, mut places, mut merged) = (Vec::<Group<'_>>::new(), HashMap::new(), BTreeSet::new());
     for (one, probability) in posterior() {
-        let is_merged = merges && unseen(&one.cause);
+        let is_noise = matches!(one.cause, Cause::Step(_)) && one.amounts[0].abs() < least_step;
+        let is_merged = is_noise || merges && unseen(&one.cause);
         if is_merged && probability * priors.log_nothing().exp() >= beta * nothing {
             merged.extend(one.cause.lines());
         }
