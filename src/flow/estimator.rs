@@ -40,6 +40,8 @@ pub struct Estimator {
     pub ac: Option<Arc<Ac>>,
     /// For each line, open ones too. An open one has what it would carry at the present voltages.
     pub powers: Vec<EndPowers>,
+    /// `∂Q/∂V` of each bus, and at least 1.
+    pub stiffness: Vec<f64>,
     /// For each bus, 1 if an active or reactive injection there moves the grid, and 0 if it is absorbed.
     felt: Vec<[f64; 2]>,
     ports: Vec<TwoPort>,
@@ -64,6 +66,8 @@ pub struct Variances {
     /// `tᵀ C⁻¹ t` for a unit injection at each bus, and for a unit transfer across each line.
     pub injection_norms: Vec<f64>,
     pub transfer_norms: Vec<f64>,
+ /// The same for a unit of reactive power.
+ pub reactive_norms: Vec<f64>,
     /// Of each bus's angle, and of the angle across each line.
     pub angles: Vec<f64>,
     pub across: Vec<f64>,
@@ -88,7 +92,7 @@ impl Estimator {
         let mut estimator = Self {
             dc: Arc::clone(dc),
             ac: ac.cloned(),
-            powers: Vec::new(),
+            powers: Vec::new(), stiffness: vec![0.0; n],
             felt: grid.buses().map(felt).collect(),
             ports: lines().map(|line| TwoPort::new(grid.branch(line), None)).collect(),
             entries: ends().filter_map(|[from, to]| pattern.entry(from, to)).collect(),
@@ -105,7 +109,7 @@ impl Estimator {
     }
 
     fn fill_jacobian(&mut self) {
-        let Self { dc, ac, felt, pattern, jacobian, .. } = self;
+        let Self { dc, ac, felt, pattern, jacobian, stiffness, .. } = self;
         let (grid, n) = (&*dc.grid, dc.grid.bus_count());
         let mut add = |equation: usize, unknown: usize, value: f64| {
             let (row, column, i, j) = (equation % n, unknown % n, equation / n, ANGLE + unknown / n);
@@ -120,14 +124,15 @@ impl Estimator {
                 .flat_map(|(f, t, b)| [(f, f, b), (t, t, b), (f, t, -b), (t, f, -b)])
                 .collect(),
         };
-        let mut stiffness = vec![0.0; n];
+        
         for (equation, unknown, value) in derivatives {
             add(equation, unknown, value * felt[equation % n][equation / n]);
             if equation >= n && equation == unknown {
                 stiffness[equation - n] += value;
             }
         }
-        (0..n).filter(|&bus| felt[bus][1] == 0.0).for_each(|bus| add(n + bus, n + bus, stiffness[bus].abs().max(1.0)));
+        stiffness.iter_mut().for_each(|stiffness| *stiffness = stiffness.abs().max(1.0));
+ (0..n).filter(|&bus| felt[bus][1] == 0.0).for_each(|bus| add(n + bus, n + bus, stiffness[bus]));
         grid.references.iter().for_each(|&reference| add(reference, reference, 1.0));
     }
 
@@ -246,7 +251,7 @@ impl Estimator {
         };
         let lines = || 0..self.entries.len();
         Variances {
-            injection_norms: inverse
+ reactive_norms: inverse.diagonal.iter().map(|block| block[1][1].max(0.0)).collect(),           injection_norms: inverse
                 .diagonal
                 .iter()
                 .zip(&self.felt)

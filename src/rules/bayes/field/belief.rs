@@ -16,6 +16,7 @@ use super::weigh::{Weighed, pickup_variance, weigh};
 use crate::compute::REACH;
 use crate::error::Result;
 use crate::flow::{Estimate, Variances};
+use crate::grid::Bus;
 
 const MOST_ROUNDS: usize = 6;
 /// How many of the best of a screening are weighed: in the first, and at the least and the most in later ones.
@@ -31,7 +32,10 @@ const LINEAR_ERROR: f64 = 0.08;
 /// From this many readings on, levels are known to better than a factor of four.
 const MANY_READINGS: f64 = 40.0;
 /// The leader does not fit if one more source would take this much off its misfit.
-const LEFTOVER: f64 = 60.0;
+const LEFTOVER: f64 = 120.0;
+/// A generator is set loose if a step of its voltage would take this much off; so many at the most.
+const VOLTAGE_STEP: f64 = 20.0;
+const MOST_LOOSE: usize = 3;
 
 /// The covariance of the last screening.
 pub struct Covariance {
@@ -54,7 +58,29 @@ pub struct Belief {
 }
 
 impl Belief {
-    pub fn new(scene: Scene) -> Result<Self> {
+    /// A generator that reaches or leaves a limit moves its voltage by a step, which can look like a second line. If the
+ /// leader leaves such a step, that generator is set loose for all explanations.
+ pub fn new(scene: Scene) -> Result<Self> {
+ let mut belief = Self::of(scene)?;
+ while let Some(bus) = belief.loosest_generator() {
+   belief.scene.loose.push(bus);
+   belief = Self::of(belief.scene)?;
+ }
+ Ok(belief)
+ }
+
+ fn loosest_generator(&self) -> Option<Bus> {
+   let (Self { scene, covariance, .. }, estimator) = (self, &self.scene.model.estimator);
+   let simplest = self.weighed.iter().find(|one| one.explanation.cause.lines().len() < 2).or(self.weighed.first());
+   let residual = simplest.filter(|_| scene.loose.len() < MOST_LOOSE)?.residual(scene);
+   let solution = estimator.solve(&covariance.estimate, covariance.estimate.readings(|bus| residual[bus]));
+   let explained = |bus: Bus| solution[bus.index()][1].powi(2) / covariance.variances.reactive_norms[bus.index()];
+   let generators = scene.grid().buses().filter(|bus| !scene.grid().generators.get(bus.index()).is_empty() && !scene.loose.contains(bus));
+   let steps = generators.map(|bus| (bus, explained(bus))).filter(|&(_, explained)| explained.is_finite() && explained > k("VSTEP", VOLTAGE_STEP));
+   steps.max_by(|a, b| a.1.total_cmp(&b.1)).map(|(bus, _)| bus)
+ }
+
+ fn of(scene: Scene) -> Result<Self> {
         let (priors, mut weighed) = (Priors::new(&scene), Vec::<Weighed>::new());
         let mut round = 0;
         let (screened, covariance, leftover) = loop {
@@ -94,7 +120,7 @@ impl Belief {
             .first()
             .is_none_or(|leader| is_noise(leader.misfit, scene.degrees) && leftover < k("LEFT", LEFTOVER));
         if k("TRACE", 0.0) > 0.0 {
-            eprintln!("rounds {round} leftover {leftover:.1} offset {offset:.1}");
+            eprintln!("rounds {round} loose {:?} leftover {leftover:.1} offset {offset:.1}", scene.loose);
             for w in weighed.iter().take(8) {
                 eprintln!(
                     "  W {:?} {:?} {:.3?} {:.1} misfit {:.1} {:.4?}",
@@ -164,9 +190,7 @@ impl Covariance {
 /// What the leader leaves: the likeliest further jump, and the most that a further line or step would explain.
 fn leftovers(screen: &Screen<'_>, leader: &Weighed) -> (Option<Suspect>, f64) {
     let (scene, explanation) = (screen.scene, &leader.explanation);
-    let mut residual: Vec<f64> =
-        scene.changes.iter().zip(&leader.prediction).map(|(change, predicted)| change - predicted).collect();
-    explanation.suspects.iter().for_each(|one| residual[one.bus.index()] -= one.jump);
+    let residual = leader.residual(scene);
     let own = scene
         .model
         .sources(&explanation.cause)

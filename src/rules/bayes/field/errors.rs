@@ -11,6 +11,9 @@ use super::scene::Scene;
 use crate::flow::{EndPowers, Estimate};
 use crate::grid::Bus;
 
+/// The change of a loose generator's voltage, per unit, over the level of the injections' noise.
+const LOOSE: f64 = 3.0;
+
 /// The shapes of one explanation's errors, at levels of 1.
 #[derive(Default)]
 pub struct Errors {
@@ -93,6 +96,7 @@ impl Errors {
                 |part: usize| grown(&self.by_case, levels.case_error, part) + grown(&self.by_swing, levels.swing, part);
             // A load's reactive power varies by about a third as much as its active power.
             let reactive = match model.estimator.holds_voltage(bus) {
+ _ if scene.loose.contains(&Bus::new(bus)) => (k("LOOSE", LOOSE) * levels.injection * model.estimator.stiffness[bus]).powi(2),
  true => (k("HELD", 3.0) * levels.injection * model.mean_injection).powi(2),
  false => 0.0,
  };

@@ -30,6 +30,8 @@ pub struct Scene {
     pub branches: Vec<CandidateBranch>,
     pub flows_after: Vec<f64>,
     pub levels: LevelPrior,
+ /// The generators whose voltage is taken to have moved, whatever the event.
+ pub loose: Vec<Bus>,
 }
 
 pub fn singular() -> Error {
@@ -72,7 +74,7 @@ impl Scene {
             candidates: assumptions.candidates.clone(),
             degrees: readings.buses().len() as f64,
             dark: readings.dark().to_vec(),
-            levels: LevelPrior::new(&given, typical),
+            levels: LevelPrior::new(&given, typical), loose: Vec::new(),
             model,
             read,
             changes,

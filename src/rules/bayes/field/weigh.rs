@@ -33,6 +33,17 @@ pub struct Weighed {
     pub misfit: f64,
 }
 
+impl Weighed {
+ pub fn residual(&self, scene: &Scene) -> Vec<f64> { residual(scene, &self.explanation, &self.prediction) }
+}
+
+/// The readings less a prediction and the suspects' jumps, by bus.
+fn residual(scene: &Scene, explanation: &Explanation, prediction: &[f64]) -> Vec<f64> {
+ let mut residual: Vec<f64> = scene.changes.iter().zip(prediction).map(|(change, predicted)| change - predicted).collect();
+ explanation.suspects.iter().for_each(|one| residual[one.bus.index()] -= one.jump);
+ residual
+}
+
 /// What one node makes of an explanation.
 #[derive(Clone)]
 struct Outcome {
@@ -79,9 +90,7 @@ impl<'a> Weighing<'a> {
         let (model, Explanation { cause, suspects, amounts, .. }) = (&scene.model, explanation);
         let rows = model.end_rows(cause.lines().get(1..).unwrap_or_default());
         let state = predict(scene, priors, explanation, &rows);
-        let mut residual: Vec<f64> =
-            scene.changes.iter().zip(&state).map(|(change, predicted)| change - predicted).collect();
-        suspects.iter().for_each(|one| residual[one.bus.index()] -= one.jump);
+        let residual = residual(scene, explanation, &state);
         let own = amounts.len();
         let centred = |Amounts { log_weight, gaussian }| {
             let mean = gaussian
