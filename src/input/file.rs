@@ -12,8 +12,26 @@ use crate::error::{Error, Result};
 /// # Errors
 /// If the file cannot be read, or is larger than the limit.
 pub fn read_file(path: &Path) -> Result<(String, Vec<u8>)> {
+    let Opened { name, input, stated_bytes } = open(path)?;
+    check_size(stated_bytes).map_err(|fault| fault.in_file(&name))?;
+    let mut bytes = Vec::with_capacity(stated_bytes);
+    // Pipes and devices state no size, so the reading itself is bounded too.
+    input.take(limits::FILE_BYTES as u64 + 1).read_to_end(&mut bytes).map_err(|error| Error::io(&name, error))?;
+    check_size(bytes.len()).map_err(|fault| fault.in_file(&name))?;
+    Ok((name, bytes))
+}
+
+/// A file or standard input, of which nothing has been read.
+pub(super) struct Opened {
+    /// The name to show.
+    pub name: String,
+    pub input: Box<dyn Read + Send>,
+    stated_bytes: usize,
+}
+
+pub(super) fn open(path: &Path) -> Result<Opened> {
     if path == Path::new("-") {
-        return read_bounded("<stdin>".to_owned(), io::stdin().lock(), 0);
+        return Ok(Opened { name: "<stdin>".to_owned(), input: Box::new(io::stdin()), stated_bytes: 0 });
     }
     let name = path.display().to_string();
     if path.is_dir() {
@@ -21,16 +39,7 @@ pub fn read_file(path: &Path) -> Result<(String, Vec<u8>)> {
     }
     let file = File::open(path).map_err(|error| Error::io(path, error))?;
     let size = file.metadata().map_or(0, |metadata| metadata.len());
-    read_bounded(name, file, usize::try_from(size).unwrap_or(usize::MAX))
-}
-
-/// Pipes and devices state no size, so the reading itself is bounded too.
-fn read_bounded(name: String, reader: impl Read, stated: usize) -> Result<(String, Vec<u8>)> {
-    check_size(stated).map_err(|fault| fault.in_file(&name))?;
-    let mut bytes = Vec::with_capacity(stated);
-    reader.take(limits::FILE_BYTES as u64 + 1).read_to_end(&mut bytes).map_err(|error| Error::io(&name, error))?;
-    check_size(bytes.len()).map_err(|fault| fault.in_file(&name))?;
-    Ok((name, bytes))
+    Ok(Opened { name, input: Box::new(file), stated_bytes: usize::try_from(size).unwrap_or(usize::MAX) })
 }
 
 pub(super) fn check_size(bytes: usize) -> Result<(), Fault> {

@@ -1,4 +1,4 @@
-//! Bytes to checked tables: case files, angle tables and event lists.
+//! Bytes to checked tables: case files, angle tables, recordings and event lists.
 //!
 //! A reader gives what the file means, or an error with the file, the line and the
 //! cause. It never guesses. `docs/formats.md` describes the formats.
@@ -10,17 +10,22 @@ mod events;
 mod file;
 mod limits;
 mod matlab;
+mod recording;
 mod tables;
 #[cfg(test)]
 mod tests;
 mod text;
+mod unit;
+mod words;
 
 pub use angles::{AngleRow, AngleTable, wrapped};
 pub use buses::parse_buses;
 pub use case::BUNDLED;
 pub use events::{EventList, LineName};
 pub use file::read_file;
+pub use recording::{ChannelMap, FrameReader, RecordedFrame};
 pub use tables::{BranchRow, BusKind, BusRow, Case, GenRow};
+pub use unit::AngleUnit;
 
 use crate::error::Error;
 

@@ -14,25 +14,31 @@ const CONTAINERS: [(&[u8], &str); 3] = [
     (b"\x1F\x8B", "compressed with gzip; unpack it first"),
 ];
 
+pub(super) const NUL_BYTE: &str = "a NUL byte stands here, so the file is binary or damaged, not text";
+
 /// The text of a file, with `\n` as its only line end.
 pub(super) fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, Fault> {
     check_size(bytes.len())?;
-    if let Some((_, what)) = CONTAINERS.iter().find(|(mark, _)| bytes.starts_with(mark)) {
-        return Err(Fault::whole_file(format!("this file is {what}")));
-    }
+    refuse_container(bytes)?;
     let mut text = characters(bytes);
     if !text.is_ascii() || text.contains('\r') || text.ends_with(PADDING) {
         text = Cow::Owned(plain(&text));
     }
     if let Some((before, _)) = text.split_once('\0') {
         let line = 1 + before.matches('\n').count();
-        let cause = "a NUL byte stands here, so the file is binary or damaged, not text";
-        return Err(Fault::at(line, cause));
+        return Err(Fault::at(line, NUL_BYTE));
     }
     if text.trim().is_empty() {
         return Err(Fault::whole_file("the file is empty"));
     }
     Ok(text)
+}
+
+pub(super) fn refuse_container(start: &[u8]) -> Result<(), Fault> {
+    match CONTAINERS.iter().find(|(mark, _)| start.starts_with(mark)) {
+        Some((_, what)) => Err(Fault::whole_file(format!("this file is {what}"))),
+        None => Ok(()),
+    }
 }
 
 fn characters(bytes: &[u8]) -> Cow<'_, str> {
@@ -45,7 +51,7 @@ fn characters(bytes: &[u8]) -> Cow<'_, str> {
     encoding.decode_without_bom_handling(&bytes[mark..]).0
 }
 
-fn utf32(bytes: &[u8], unit: fn([u8; 4]) -> u32) -> Cow<'static, str> {
+pub(super) fn utf32(bytes: &[u8], unit: fn([u8; 4]) -> u32) -> Cow<'static, str> {
     let (units, _) = bytes.as_chunks();
     let character = |&four| char::from_u32(unit(four)).unwrap_or(char::REPLACEMENT_CHARACTER);
     Cow::Owned(units.iter().map(character).collect())
@@ -55,7 +61,7 @@ fn utf32(bytes: &[u8], unit: fn([u8; 4]) -> u32) -> Cow<'static, str> {
 ///
 /// Numbers and keywords are ASCII, so one legacy code page serves for all of them: they
 /// differ only in comments and names. In UTF-16, ASCII makes every other byte zero.
-fn unmarked(bytes: &[u8]) -> &'static Encoding {
+pub(super) fn unmarked(bytes: &[u8]) -> &'static Encoding {
     let (pairs, _) = bytes[..bytes.len().min(4096)].as_chunks::<2>();
     let often_zero = |side: usize| {
         let only_there = |pair: &&[u8; 2]| pair[side] == 0 && pair[1 - side] != 0;
@@ -73,10 +79,10 @@ fn unmarked(bytes: &[u8]) -> &'static Encoding {
 }
 
 /// What DOS tools and block devices leave at the end of a file.
-const PADDING: [char; 2] = ['\x1A', '\0'];
+pub(super) const PADDING: [char; 2] = ['\x1A', '\0'];
 
 /// Undoes what word processors, web pages and other systems do to plain text.
-fn plain(text: &str) -> String {
+pub(super) fn plain(text: &str) -> String {
     let mut out = String::with_capacity(text.len());
     // CR CR LF is one line end that has been converted twice.
     let mut returns = 0;

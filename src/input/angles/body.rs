@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::cells::{Marks, is_silent};
+use super::cells::{Marks, is_silent, is_summary_label};
 use super::header::Header;
 use super::records::{Record, Separator};
 use crate::input::{Fault, limits};
@@ -118,10 +118,7 @@ impl Body {
 
 /// A spreadsheet sums the bus numbers too, and their sum may well be a bus.
 fn is_summary(record: &Record) -> bool {
-    let label = record.cells().find(|cell| !cell.is_empty());
-    let label = label.unwrap_or_default().trim_end_matches(':');
-    let labels = ["total", "totals", "grand total", "sum", "mean", "average"];
-    labels.iter().any(|known| known.eq_ignore_ascii_case(label))
+    record.cells().find(|cell| !cell.is_empty()).is_some_and(is_summary_label)
 }
 
 /// Whether a cell is a whole row that was written with another separator.
@@ -141,13 +138,5 @@ fn is_comment(record: &Record, bus: usize) -> bool {
 /// Cells too many or too few may have shifted the others into the wrong columns.
 fn check_width(record: &Record, width: usize, separator: Separator) -> Result<(), String> {
     let spills = record.cells().skip(width).any(|cell| !cell.is_empty());
-    let hint = match separator {
-        Separator::Byte(b',') if spills => "; decimal commas need quotes, or semicolons between the columns",
-        Separator::Blanks if record.len() != width && record.len() > 1 => {
-            "; between spaces, write NaN for an empty cell, and no space within a cell"
-        }
-        Separator::Byte(_) if spills => "",
-        _ => return Ok(()),
-    };
-    Err(format!("this row has {} columns, but the header has {width}{hint}", record.len()))
+    separator.misfit(record.len(), width, spills).map_or(Ok(()), Err)
 }

@@ -12,6 +12,12 @@ pub fn is_silent(cell: &str) -> bool {
     cell.chars().all(|it| matches!(it, '-' | '—')) || SILENT.iter().any(|word| word.eq_ignore_ascii_case(cell))
 }
 
+/// Whether a cell heads a row of totals or averages.
+pub fn is_summary_label(cell: &str) -> bool {
+    let labels = ["total", "totals", "grand total", "sum", "mean", "average"];
+    labels.iter().any(|known| known.eq_ignore_ascii_case(cell.trim_end_matches(':')))
+}
+
 /// The decimal marks that the angles of a file use.
 ///
 /// `1,234` and `1.000` can be read in two ways, and only the rest of the file tells which.
@@ -45,7 +51,7 @@ impl Marks {
     }
 
     /// The number in Rust's spelling, if `text` holds nothing but a number's characters.
-    fn respell(self, text: &str) -> Result<String, &'static str> {
+    pub fn respell(self, text: &str) -> Result<String, &'static str> {
         const NOT_A_NUMBER: &str = "is not a number";
         let (mantissa, exponent) = text.split_at(text.find(['e', 'E']).unwrap_or(text.len()));
         let (sign, digits) = mantissa.split_at(usize::from(mantissa.starts_with(['-', '+'])));

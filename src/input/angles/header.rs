@@ -1,23 +1,10 @@
 //! Finding the header of an angle table, and what its columns hold.
 
 use super::records::{Record, Records, SEPARATORS, Separator};
+pub use crate::input::AngleUnit as Unit;
 use crate::input::text::quoted;
-use crate::input::{Fault, limits};
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Unit {
-    Degrees,
-    Radians,
-}
-
-impl Unit {
-    pub fn to_radians(self, angle: f64) -> f64 {
-        match self {
-            Self::Degrees => angle.to_radians(),
-            Self::Radians => angle,
-        }
-    }
-}
+use crate::input::words::{DEGREES, RADIANS, words};
+use crate::input::{Fault, limits, recording};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Role {
@@ -32,45 +19,36 @@ enum Word {
     /// May follow "bus".
     Number,
     Role(Role),
+    /// The angle or its change.
+    Delta,
     Unit(Unit),
     /// May stand in the name of an angle column, and adds nothing.
     Filler,
 }
 
-const WORDS: [(Word, &[&str]); 10] = [
+const WORDS: [(Word, &[&str]); 11] = [
     (Word::Bus, &["bus", "node"]),
     (Word::Number, &["number", "num", "no", "nr", "id", "i", "pmu"]),
     (Word::Role(Role::Pre), &["pre", "before"]),
     (Word::Role(Role::Post), &["post", "after"]),
-    (Word::Role(Role::Delta), &["delta", "change", "difference", "diff", "δ"]),
-    (Word::Unit(Unit::Degrees), &["degrees", "degree", "degs", "deg", "°", "º"]),
-    (Word::Unit(Unit::Radians), &["radians", "radian", "rads", "rad"]),
+    (Word::Role(Role::Delta), &["change", "difference", "diff"]),
+    (Word::Delta, &["delta", "δ"]),
+    (Word::Unit(Unit::Degrees), DEGREES),
+    (Word::Unit(Unit::Radians), RADIANS),
     (Word::Filler, &["angles", "angle", "ang", "theta", "θ"]),
     (Word::Filler, &["va", "phase", "voltage", "in", "of"]),
     (Word::Filler, &["event", "outage", "fault", "contingency"]),
 ];
 
-/// The words of a column's name, whatever its case, spacing and punctuation, or `None` if
-/// it has any other word. That makes it an extra column, such as `pre_vm` or `bus_name`.
-fn words(name: &str) -> Option<Vec<Word>> {
-    const LONGEST: usize = 64;
-    if name.len() > LONGEST {
-        return None;
+/// δ is the usual letter for an angle, and Δ for a change. Beside a word that tells the role, as
+/// in `δ pre`, it is the angle.
+fn settle_deltas(words: &mut Vec<Word>) {
+    if !words.iter().any(|word| matches!(word, Word::Role(_)))
+        && let Some(first) = words.iter_mut().find(|word| **word == Word::Delta)
+    {
+        *first = Word::Role(Role::Delta);
     }
-    let mut letters = name.to_lowercase();
-    letters.retain(|letter| letter.is_alphanumeric() || letter == '°');
-    let mut rest = letters.as_str();
-    let mut words = Vec::new();
-    while !rest.is_empty() {
-        let (word, spelling) = WORDS
-            .iter()
-            .flat_map(|(word, spellings)| spellings.iter().map(move |it| (*word, it)))
-            .filter(|(_, spelling)| rest.starts_with(**spelling))
-            .max_by_key(|(_, spelling)| spelling.len())?;
-        words.push(word);
-        rest = &rest[spelling.len()..];
-    }
-    Some(words)
+    words.retain(|word| *word != Word::Delta);
 }
 
 pub struct AngleColumn {
@@ -96,10 +74,11 @@ struct Named<'r> {
 }
 
 impl<'r> Named<'r> {
-    fn of(record: &'r Record) -> Self {
+    fn of(names: impl Iterator<Item = &'r str>) -> Self {
         let mut named = Self::default();
-        for (position, name) in record.cells().enumerate() {
-            let Some(mut words) = words(name) else {
+        for (position, name) in names.enumerate() {
+            // Any other word makes it an extra column, such as `pre_vm` or `bus_name`.
+            let Some(mut words) = words(name, &WORDS) else {
                 continue;
             };
             let only_bus = |word: &Word| matches!(word, Word::Bus | Word::Number);
@@ -107,6 +86,7 @@ impl<'r> Named<'r> {
                 named.buses.push((position, name));
             }
             words.retain(|word| !matches!(word, Word::Bus | Word::Filler));
+            settle_deltas(&mut words);
             let (role, unit) = match words[..] {
                 [Word::Role(role)] => (role, None),
                 [Word::Role(role), Word::Unit(unit)] | [Word::Unit(unit), Word::Role(role)] => (role, Some(unit)),
@@ -164,6 +144,15 @@ impl<'r> Named<'r> {
     }
 }
 
+/// Whether a header is meant as an angle table's, even if it lacks a unit or a column.
+pub fn heads_angle_table<'r>(names: impl Iterator<Item = &'r str>) -> bool {
+    let named = Named::of(names);
+    !named.buses.is_empty() && !named.angles.is_empty()
+}
+
+const RECORDING: &str = "this is a recording of angles over time, not a table of angles before and after; \
+                         give it to `gridloc watch`";
+
 const WANTED: &str = "the header needs `bus,pre_deg,post_deg` or `bus,delta_deg`, or the same \
                       with `_rad`";
 
@@ -204,7 +193,7 @@ impl Header {
                 let Some(record) = first_record(bare, line, separator) else {
                     continue;
                 };
-                let named = Named::of(&record);
+                let named = Named::of(record.cells());
                 let known = named.buses.len() + named.angles.len();
                 match named.header(&record) {
                     Ok(header) => {
@@ -222,6 +211,7 @@ impl Header {
             }
         }
         found.ok_or_else(|| match nearest {
+            _ if recording::is_recording(text) => Fault::whole_file(RECORDING),
             Some((_, fault)) => fault,
             None => Fault::whole_file(format!("there is no header row; {WANTED}")),
         })

@@ -1,9 +1,9 @@
 //! Tables of measured angles, as simulators and spreadsheets save them.
 
 mod body;
-mod cells;
-mod header;
-mod records;
+pub(super) mod cells;
+pub(super) mod header;
+pub(super) mod records;
 
 use std::collections::HashMap;
 use std::f64::consts::{PI, TAU};

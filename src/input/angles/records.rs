@@ -13,8 +13,32 @@ pub enum Separator {
     Blanks,
 }
 
+impl Separator {
+    /// Why a row of `cells` cannot stand under a header of `width`, if it cannot. It `spills` if
+    /// it has a value past that width.
+    pub fn misfit(self, cells: usize, width: usize, spills: bool) -> Option<String> {
+        let hint = match self {
+            Self::Byte(b',') if spills => "; decimal commas need quotes, or semicolons between the columns",
+            Self::Blanks if cells != width && cells > 1 => {
+                "; between spaces, write NaN for an empty cell, and no space within a cell"
+            }
+            Self::Byte(_) if spills => "",
+            _ => return None,
+        };
+        Some(format!("this row has {cells} columns, but the header has {width}{hint}"))
+    }
+}
+
 pub const SEPARATORS: [Separator; 5] =
     [Separator::Byte(b'\t'), Separator::Byte(b';'), Separator::Byte(b','), Separator::Byte(b'|'), Separator::Blanks];
+
+/// A cell without the blanks and quotes around it. `'1` and `="1"` are a spreadsheet's ways to
+/// keep a number as text.
+pub fn unquoted(cell: &str) -> &str {
+    let cell = cell.trim();
+    let cell = cell.strip_prefix("=\"").unwrap_or(cell);
+    cell.trim_matches(['"', '\'', '“', '”', '‘', '’']).trim()
+}
 
 pub struct Record {
     cells: StringRecord,
@@ -29,11 +53,7 @@ impl Record {
 
     /// The cell at `position`, or nothing if the row ends before it.
     pub fn cell(&self, position: usize) -> &str {
-        // Quotes survive a space before them, and `'1` and `="1"` are a spreadsheet's
-        // ways to keep a number as text.
-        let cell = self.cells.get(position).unwrap_or_default().trim();
-        let cell = cell.strip_prefix("=\"").unwrap_or(cell);
-        cell.trim_matches(['"', '\'', '“', '”', '‘', '’']).trim()
+        unquoted(self.cells.get(position).unwrap_or_default())
     }
 
     pub fn cells(&self) -> impl Iterator<Item = &str> {

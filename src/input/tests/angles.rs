@@ -42,6 +42,22 @@ fn every_form_gives_the_same_changes() {
 }
 
 #[test]
+fn delta_beside_a_role_is_the_angle() {
+    for text in [
+        "Bus,δ pre (deg),δ post (deg)\n2,1.5,0.25\n14,-1,-0.5",
+        "bus,delta_pre_deg,delta_post_deg\n2,1.5,0.25\n14,-1,-0.5",
+        "bus,Before δ [°],After δ [°],Δδ [°]\n2,1.5,0.25,-1.25\n14,-1,-0.5,0.5",
+        "bus,Δδ (deg)\n2,-1.25\n14,0.5",
+        "bus,change in δ (deg)\n2,-1.25\n14,0.5",
+    ] {
+        let table = angles(text).unwrap_or_else(|error| panic!("{text}: {error}"));
+        assert_eq!(changes(&table), EXPECTED, "{text}");
+        assert_eq!(table.warnings, [""; 0], "{text}");
+    }
+    assert_refused(angles("bus,δ post (deg)\n2,1"), "only angle column");
+}
+
+#[test]
 fn any_encoding_and_line_end_keeps_rows_and_lines() {
     for end in ["\n", "\r\n", "\r"] {
         let text = "Zürich\n\nbus;delta (°)\n\n\n2;-1,25\n\n14;0,5\n".replace('\n', end);

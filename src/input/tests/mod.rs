@@ -8,6 +8,7 @@ mod edits;
 mod events;
 mod language;
 mod limits;
+mod recording;
 
 use std::fmt::Debug;
 

@@ -1,0 +1,176 @@
+//! Recordings of PMU angles, read one frame at a time.
+//!
+//! Bytes become `lines`, and lines the `rows` of a table under a `header`. A `wide` table has a
+//! frame in each row, and a `long` one a row for each terminal and time. No stage reads ahead or
+//! keeps a past row, so a pipe is followed live and memory does not grow.
+
+mod calendar;
+mod channels;
+mod clock;
+mod decoder;
+mod header;
+mod labels;
+mod lines;
+mod long;
+mod names;
+mod row;
+mod rows;
+mod stamp;
+mod terminals;
+mod values;
+mod warnings;
+mod wide;
+
+use std::io::{self, Read};
+use std::path::Path;
+
+use super::{AngleUnit, Fault, file};
+use crate::error::{Error, Result};
+pub use channels::ChannelMap;
+use clock::Clock;
+use header::Header;
+use lines::Lines;
+use long::Long;
+use row::Row;
+use rows::Rows;
+use values::Values;
+use warnings::Warnings;
+use wide::Wide;
+
+/// The angles at one time.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct RecordedFrame {
+    /// From the first frame. It never falls, and may repeat at a switching.
+    pub seconds: f64,
+    /// The time as the file writes it.
+    pub stamp: String,
+    /// Bus numbers, each at most once, with their angles in degrees. Lost values are left out,
+    /// and nothing is wrapped or unwrapped.
+    pub angles: Vec<(u64, f64)>,
+    /// Where the frame starts in the file.
+    pub line: usize,
+}
+
+/// Reads a recording of any length in constant memory, and a pipe as it arrives.
+pub struct FrameReader {
+    source: String,
+    table: Table,
+    layout: Layout,
+    ended: bool,
+}
+
+enum Layout {
+    Wide(Wide),
+    Long(Box<Long>),
+}
+
+/// What both layouts read their frames from.
+struct Table {
+    rows: Rows,
+    clock: Clock,
+    values: Values,
+    warnings: Warnings,
+}
+
+impl FrameReader {
+    /// As [`Self::new`], for a file. `-` is standard input.
+    ///
+    /// # Errors
+    /// If the file cannot be opened, and as [`Self::new`].
+    pub fn open(path: &Path, channels: Option<&ChannelMap>, unit: Option<AngleUnit>) -> Result<Self> {
+        let opened = file::open(path)?;
+        Self::new(&opened.name, opened.input, channels, unit)
+    }
+
+    /// Reads the header, and waits for the first row, which shows where the header ends. `source`
+    /// names the input in messages, and `unit` is for the columns that state none.
+    ///
+    /// # Errors
+    /// If there is no header or no row, or the unit or the buses of the channels cannot be told.
+    pub fn new(
+        source: &str,
+        input: Box<dyn Read + Send>,
+        channels: Option<&ChannelMap>,
+        unit: Option<AngleUnit>,
+    ) -> Result<Self> {
+        let start = || -> Result<Self, Failure> {
+            let (mut lines, mut row, mut warnings) = (Lines::new(input)?, Row::default(), Warnings::default());
+            let header = Header::find(&mut lines, &mut row)?;
+            let layout = match Long::of(&header, channels, unit, &mut warnings)? {
+                Some(long) => Layout::Long(Box::new(long)),
+                None => Layout::Wide(Wide::of(&header, channels, unit, &mut warnings)?),
+            };
+            let clock = Clock::new(header.time, header.has_types());
+            let table = Table { rows: Rows::new(lines, header, row), clock, values: Values::default(), warnings };
+            Ok(Self { source: source.to_owned(), table, layout, ended: false })
+        };
+        start().map_err(|failure| failure.in_file(source))
+    }
+
+    /// The name of the input, for messages.
+    pub fn source(&self) -> &str {
+        &self.source
+    }
+
+    /// Puts the next frame in `frame`, whose memory is reused. It gives `false` at the end, and
+    /// after an error.
+    ///
+    /// # Errors
+    /// If the input fails, a row or a cell cannot be read, time runs backwards, or the dates
+    /// leave the elapsed time open.
+    pub fn read(&mut self, frame: &mut RecordedFrame) -> Result<bool> {
+        if self.ended {
+            return Ok(false);
+        }
+        let outcome = match &mut self.layout {
+            Layout::Wide(wide) => wide.read(&mut self.table, frame),
+            Layout::Long(long) => long.read(&mut self.table, frame),
+        };
+        self.ended = !matches!(outcome, Ok(true));
+        outcome.map_err(|failure| failure.in_file(&self.source))
+    }
+
+    /// The name of the channel that gives the angles of `bus`.
+    pub fn channel_of(&self, bus: u64) -> Option<&str> {
+        match &self.layout {
+            Layout::Wide(wide) => wide.channel_of(bus),
+            Layout::Long(long) => long.channel_of(bus),
+        }
+    }
+
+    /// The worth in degrees of the last digit of a typical angle so far, or 0 before there is one.
+    pub fn resolution_deg(&self) -> f64 {
+        self.table.values.resolution_deg()
+    }
+
+    /// What was odd but readable since the last call. Each kind is told once for a recording.
+    pub fn take_warnings(&mut self) -> Vec<String> {
+        self.table.warnings.take(&self.source)
+    }
+}
+
+/// Whether `text` begins with the header and the first row of a recording.
+pub(super) fn is_recording(text: &str) -> bool {
+    Lines::new(text.as_bytes()).and_then(|mut lines| Header::find(&mut lines, &mut Row::default())).is_ok()
+}
+
+/// An error that does not know its file yet.
+enum Failure {
+    Content(Fault),
+    Io(io::Error),
+}
+
+impl Failure {
+    fn in_file(self, source: &str) -> Error {
+        match self {
+            Self::Content(fault) => fault.in_file(source),
+            Self::Io(error) => Error::io(source, error),
+        }
+    }
+}
+
+impl From<Fault> for Failure {
+    fn from(fault: Fault) -> Self {
+        Self::Content(fault)
+    }
+}
