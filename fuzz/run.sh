@@ -1,9 +1,9 @@
 #!/bin/sh
-# Fuzzes one reader with libFuzzer: run.sh case|angles [SECONDS]
+# Fuzzes one reader with libFuzzer: run.sh case|angles|recording [SECONDS]
 # Needs a C++ compiler. The readers hold no unsafe code, so stable Rust with coverage
 # counters and no sanitizer is enough.
 set -eu
-reader=${1:?usage: run.sh case|angles [SECONDS]}
+reader=${1:?usage: run.sh case|angles|recording [SECONDS]}
 cd "$(dirname "$0")"
 host=$(rustc -vV | sed -n 's/^host: //p')
 
