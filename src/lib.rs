@@ -7,6 +7,7 @@
 //! | load a case | [`Grid`] |
 //! | make the angles of an event | [`Simulation`] |
 //! | name the event behind measured angles | [`Locator`] |
+//! | find and name the events in a recording | [`Watcher`] and [`FrameReader`] |
 //! | score rules over many events | [`Sweep`] |
 //! | add a rule | [`Selector`], [`Decider`] and [`Rule`] |
 //! | follow or cancel a sweep, and see each trial | [`Study`] |
@@ -33,12 +34,14 @@ mod simulate;
 pub mod store;
 mod study;
 mod vector;
+mod watch;
 
 pub use compute::{Adapter, Backend, BackendInfo, KernelTimes, Machine, Resources, adapters};
 pub use error::{Error, Result};
 pub use flow::{GridInfo, Noise, NoiseModel, Physics};
 pub use grid::{Bus, BusChange, BusNumber, Change, ChangeLabel, Event, Grid, Line, LineChange, LineLabel};
-pub use input::LineName;
+pub use input::{AngleUnit, ChannelMap, FrameReader, LineName, RecordedFrame};
+pub use watch::{Sighting, Watch, Watcher};
 pub use locate::{
     Angles, Answer, BusAngles, Cause, CauseKind, Device, DeviceKind, Estimate, Evidence, Locate, Locator, RunnerUp,
 };

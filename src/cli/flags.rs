@@ -66,7 +66,7 @@ pub struct WorldFlags {
     conditions: Conditions,
     /// The equations that make the angles [default: dc]
     #[arg(long, value_name = "PHYSICS", value_parser = choice::<Physics, 2>(["dc", "ac"]))]
-    truth: Option<Physics>,
+    pub truth: Option<Physics>,
     /// Deviation of each branch's impedance from the case, as a share [default: 0]
     #[arg(long, value_name = "X", allow_hyphen_values = true)]
     case_error: Option<f64>,

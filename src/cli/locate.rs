@@ -1,6 +1,6 @@
 //! `gridloc locate`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use gridloc::store::write_atomically;
 use gridloc::{Angles, Answer, Decide, Estimate, Grid, Locate, Locator, Physics, Select};
@@ -106,7 +106,7 @@ impl Args {
         }
         let grid = Grid::load(&self.case)?;
         output::warn(grid.warnings());
-        let page = self.out.as_deref().map(page_path).transpose()?;
+        let page = self.out.as_deref().map(output::page_path).transpose()?;
         let mut locator = Locator::new(&grid, self.options())?;
         let (mut answers, mut warned, mut errors): (Vec<Answer>, Vec<String>, Vec<String>) = Default::default();
         for path in &self.angles {
@@ -147,14 +147,3 @@ impl Args {
     }
 }
 
-/// Where the page goes, unless that would replace the report of a stored study.
-fn page_path(folder: &Path) -> Outcome<PathBuf> {
-    output::prepare_folder(folder)?;
-    if folder.join("results.json").exists() {
-        return Err(Failure::Message(format!(
-            "{} holds the results of a study; choose another folder",
-            folder.display()
-        )));
-    }
-    Ok(folder.join("report.html"))
-}

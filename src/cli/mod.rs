@@ -13,6 +13,7 @@ mod scale;
 mod simulate;
 mod sweep;
 mod timing;
+mod watch;
 
 use std::process::ExitCode;
 
@@ -25,6 +26,7 @@ Examples:
   gridloc sweep case2383wp                    Accuracy against measurements, over every outage
   gridloc simulate case118 --outage 23-25 --truth ac > event.csv
   gridloc locate case118 event.csv            Which line was it?
+  gridloc watch case118 recording.csv         What happened, and when?
   gridloc paper --out paper                   Reproduce the paper
 
 CASE is a MATPOWER .m file, or a bundled grid: case14, case118, case2383wp.";
@@ -42,7 +44,7 @@ enum Command {
     Info(info::Args),
     Simulate(simulate::Args),
     Locate(locate::Args),
-    Sweep(sweep::Args),
+    Watch(watch::Args), Sweep(sweep::Args),
     Timing(timing::Args),
     Scale(Box<scale::Args>),
     Paper(paper::Args),
@@ -69,7 +71,7 @@ pub fn main() -> ExitCode {
         Command::Info(args) => args.run(),
         Command::Simulate(args) => args.run(),
         Command::Locate(args) => args.run(),
-        Command::Sweep(args) => args.run(),
+        Command::Watch(args) => args.run(), Command::Sweep(args) => args.run(),
         Command::Timing(args) => args.run(),
         Command::Scale(args) => args.run(),
         Command::Paper(args) => args.run(),

@@ -1,7 +1,7 @@
 //! Results to standard output or files; warnings and errors to standard error.
 
 use std::io::{self, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use serde::Serialize;
 
@@ -60,4 +60,16 @@ pub fn prepare_folder(folder: &Path) -> Outcome {
         .and_then(|()| std::fs::write(&probe, "probe"))
         .and_then(|()| std::fs::remove_file(&probe));
     tried.map_err(|error| Failure::Message(format!("{}: cannot write to this folder: {error}", folder.display())))
+}
+
+/// Where the page goes, unless that would replace the report of a stored study.
+pub fn page_path(folder: &Path) -> Outcome<PathBuf> {
+    prepare_folder(folder)?;
+    if folder.join("results.json").exists() {
+        return Err(Failure::Message(format!(
+            "{} holds the results of a study; choose another folder",
+            folder.display()
+        )));
+    }
+    Ok(folder.join("report.html"))
 }

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use gridloc::{BusAngles, BusNumber, Change, Grid, LineChange, Noise, Simulation};
+use gridloc::{BusAngles, BusNumber, Change, Grid, LineChange, Noise, Physics, RecordedFrame, Simulation};
 use gridloc::{LineName, SCHEMA};
 use serde_json::json;
 
@@ -15,6 +15,7 @@ Examples:
   gridloc simulate case118 --outage '#36' --outage '#38' --truth ac --noise 0.01
   gridloc simulate case118 --scale 23-25=1.5 --inject 10=-100
   gridloc simulate case118 --outage 23-25 --conditions field --pmus 30%
+  gridloc simulate case118 --outage 23-25 --recording 20
 
 LINE is two bus numbers in either order (9-14), or a branch row from 1 (#17).";
 
@@ -42,7 +43,14 @@ pub struct Args {
     /// Fixes the noise
     #[arg(long, value_name = "N", default_value_t = 0)]
     seed: u64,
-    /// Print JSON instead
+    /// Print a recording of this length instead: 30 frames a second, with drift but no dynamics; it changes the
+ /// defaults to --truth ac, --noise 0.003 and --pmu-noise 0.01
+ #[arg(long, value_name = "SECONDS", conflicts_with = "json", allow_hyphen_values = true)]
+ recording: Option<f64>,
+ /// The time of the event in the recording [default: half way]
+ #[arg(long, value_name = "SECONDS", requires = "recording", allow_hyphen_values = true)]
+ at: Option<f64>,
+ /// Print JSON instead
     #[arg(long)]
     json: bool,
     #[command(flatten)]
@@ -58,7 +66,8 @@ fn assignment<T: std::str::FromStr<Err: std::fmt::Display>>(text: &str) -> Resul
 impl Args {
     fn simulation(&self, grid: &Grid) -> Outcome<Simulation> {
         let mut simulation = Simulation::default();
-        let world = self.world.settings(Noise::new(0.0, 0.0));
+        let mut world = self.world.settings(if self.recording.is_some() { Noise::new(0.003, 0.01) } else { Noise::new(0.0, 0.0) });
+ if self.recording.is_some() { world.truth = self.world.truth.unwrap_or(Physics::Ac); }
         (simulation.truth, simulation.noise, simulation.seed) = (world.truth, world.noise, self.seed);
         (simulation.errors, simulation.pmus) = (world.errors, world.pmus);
         if let Some(name) = &self.radial {
@@ -87,7 +96,11 @@ impl Args {
     pub fn run(self) -> Outcome {
         let grid = Grid::load(&self.case)?;
         output::warn(grid.warnings());
-        let angles = self.simulation(&grid)?.run(&grid)?;
+        let simulation = self.simulation(&grid)?;
+ if let Some(seconds) = self.recording {
+   return print_recording(simulation.record(&grid, seconds, self.at.unwrap_or(seconds / 2.0))?);
+ }
+ let angles = simulation.run(&grid)?;
 
         if self.json {
             return output::json(&json!({"schema": SCHEMA, "angles": angles}), false);
@@ -97,4 +110,16 @@ impl Args {
         };
         output::print(&angles.iter().map(row).fold("bus,pre_deg,post_deg\n".to_owned(), |text, row| text + &row))
     }
+}
+
+fn print_recording(frames: impl Iterator<Item = RecordedFrame>) -> Outcome {
+    for (number, frame) in frames.enumerate() {
+        if number == 0 {
+            let names: Vec<String> = frame.angles.iter().map(|(bus, _)| format!("bus{bus}_deg")).collect();
+            output::print(&format!("time_s,{}\n", names.join(",")))?;
+        }
+        let cells: Vec<String> = frame.angles.iter().map(|(_, angle)| format!("{angle:.4}")).collect();
+        output::print(&format!("{},{}\n", frame.stamp, cells.join(",")).replace("NaN", ""))?;
+    }
+    Ok(())
 }

@@ -24,9 +24,7 @@ impl Grid {
 
         let mut warnings = case.warnings.clone();
         let (branches, mut open_branches) = branches(case, &dense, &mut warnings)?;
-        let ends = branches.iter().enumerate().flat_map(|(j, b)| [b.from, b.to].map(|bus| (bus, Line::new(j))));
-        let incident = Lists::grouped(rows.len(), ends);
-        let (islands, cycle_labels) = graph::islands_and_labels(&branches, &incident);
+        let (islands, _) = graph::islands_and_labels(&branches, &incident(rows.len(), &branches));
         open_branches.retain(|branch| islands[branch.from] == islands[branch.to]);
         let running = case.generators.iter().zip(1..).filter(|(generator, _)| generator.in_service);
         let placed = running.filter_map(|(generator, row)| {
@@ -37,29 +35,32 @@ impl Grid {
 
         let mut grid = Self {
             source: case.source.clone(),
-            fingerprint: fingerprint(&nodes, &branches, &references),
+            fingerprint: String::new(),
             warnings,
             base_mva: case.base_mva,
             branch_rows: case.branches.len(),
             numbers: case.buses.iter().map(|row| BusNumber(row.number)).zip(dense.iter().copied()).collect(),
             neighbours: Lists::default(),
             corridor_susceptance: Lists::default(),
-            corridors: (0..branches.len()).map(Line::new).collect(),
+            corridors: Vec::new(),
             generators: Lists::grouped(rows.len(), placed),
             nodes,
             branches,
             open_branches,
             references,
-            incident,
-            cycle_labels,
-        };
-        grid.find_corridors();
+            incident: Lists::default(), cycle_labels: Vec::new(), }; grid.connect();
         grid.check_supply();
         grid.check_balance(&rows);
         Ok(grid)
     }
 
-    fn find_corridors(&mut self) {
+    /// Works out all that follows from the branches in service, which must leave the islands as they are.
+ pub(super) fn connect(&mut self) {
+ self.fingerprint = fingerprint(&self.nodes, &self.branches, &self.references);
+ self.incident = incident(self.nodes.len(), &self.branches);
+ self.cycle_labels = graph::islands_and_labels(&self.branches, &self.incident).1;
+ (self.neighbours, self.corridor_susceptance) = Default::default();
+ self.corridors = self.lines().collect();
         for bus in 0..self.nodes.len() {
             let far_end = |line: &Line| self.branches[line.index()].from + self.branches[line.index()].to - bus;
             let mut lines = self.incident.get(bus).to_vec();
@@ -114,6 +115,10 @@ impl Grid {
             ));
         }
     }
+}
+
+fn incident(buses: usize, branches: &[Branch]) -> Lists<Line> {
+ Lists::grouped(buses, branches.iter().enumerate().flat_map(|(j, b)| [b.from, b.to].map(|bus| (bus, Line::new(j)))))
 }
 
 /// The branches between live buses: those in service, and those that are open.

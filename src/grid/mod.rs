@@ -3,6 +3,7 @@
 //! Buses and branches are renumbered once, here. Past this point angles are in radians
 //! and powers per unit.
 
+mod after;
 mod build;
 mod event;
 mod graph;

@@ -20,7 +20,7 @@ pub use options::{Estimate, Locate};
 use crate::compute::{Backend, Kernels};
 use crate::error::{Error, Result};
 use crate::flow::{Ac, Noise, Physics};
-use crate::grid::Grid;
+use crate::grid::{Event, Grid};
 use crate::rules::{self, Assumptions, Engine, FieldNoise, Problem, Rule, Schedule, Select, StageSeconds, Subject};
 
 /// Rounding finer than this, in degrees, is not worth modelling.
@@ -89,11 +89,11 @@ impl Locator {
     /// # Errors
     /// [`Error::Input`] if they name a bus that the grid lacks, or too few buses.
     pub fn locate(&mut self, angles: &Angles) -> Result<Answer> {
-        self.locate_recorded(angles, None)
+        self.locate_recorded(angles, None).map(|(answer, _)| answer)
     }
 
-    /// The same for angles from a recording, which has shown each PMU's error.
-    fn locate_recorded(&mut self, angles: &Angles, recorded_deg: Option<Vec<f64>>) -> Result<Answer> {
+    /// The same for angles from a recording, which has shown each PMU's error. It also gives the cause as an event.
+ pub(crate) fn locate_recorded(&mut self, angles: &Angles, recorded_deg: Option<Vec<f64>>) -> Result<(Answer, Event)> {
         let (source, mut noise, Assumptions { dc, ac, field, .. }) =
             (&angles.0.source, self.options.noise, &self.assumptions);
         // Two rounded angles make a change, and each errs uniformly by up to half a step.
@@ -136,12 +136,9 @@ impl Locator {
             }
         };
         let notes = notes.iter().map(|note| format!("{source}: {note}"));
-        Ok(answer::answer(
-            source,
-            &chosen,
-            &diagnosis,
-            self.warnings.iter().cloned().chain(placed.warnings).chain(notes).collect(),
-        ))
+        let warnings = self.warnings.iter().cloned().chain(placed.warnings).chain(notes).collect();
+ let answer = answer::answer(source, &chosen, &diagnosis, warnings);
+ Ok((answer, chosen.decision.diagnosis.unwrap_or(diagnosis).event))
     }
 
     fn attempt(&mut self, rule: &Rule, placed: &Placed, ac: bool, noise: Noise, field: &FieldNoise) -> Result<Attempt> {

@@ -25,6 +25,7 @@ enum Stroke {
     #[default]
     LineAndMarkers,
     Markers,
+ Line,
 }
 
 impl Series {
@@ -33,7 +34,11 @@ impl Series {
         Self { stroke: Stroke::Markers, ..Self::new(label, points) }
     }
 
-    /// A line with markers through `(x, y)` points. An empty label keeps it out of the legend.
+    /// A line alone, for a dense signal.
+ pub fn line(label: impl Into<String>, points: impl IntoIterator<Item = Point>) -> Self {
+ Self { stroke: Stroke::Line, ..Self::new(label, points) } }
+
+ /// A line with markers through `(x, y)` points. An empty label keeps it out of the legend.
     pub fn new(label: impl Into<String>, points: impl IntoIterator<Item = Point>) -> Self {
         Self { label: label.into(), points: points.into_iter().collect(), ..Self::default() }
     }
@@ -103,7 +108,7 @@ impl Series {
             if self.stroke != Stroke::Markers {
                 canvas.line(path, look.pen());
             }
-            marked.for_each(|at| look.mark(canvas, at));
+            marked.filter(|_| self.stroke != Stroke::Line).for_each(|at| look.mark(canvas, at));
         }
     }
 }

@@ -26,3 +26,4 @@ pub use readings::{Notes, Readings, Trial};
 pub use rule::{Alternative, Decider, Decision, Needs, Rule, Selector, Verdict};
 pub use select::{Select, information, shares, star};
 pub use sequence::{Outcome, Schedule, StageSeconds, Subject, Walk, run};
+pub use bayes::field::k;

@@ -2,6 +2,7 @@
 
 mod errors;
 mod imperfect;
+mod recording;
 mod world;
 
 use std::sync::Arc;

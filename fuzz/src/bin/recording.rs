@@ -25,5 +25,5 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         }
         last.clone_from(&frame);
     }
-    assert!(reader.resolution_deg() >= 0.0 && reader.resolution_deg().is_finite());
+    assert!(last.resolution_deg >= 0.0 && last.resolution_deg.is_finite());
 });

@@ -39,6 +39,7 @@ use wide::Wide;
 
 /// The angles at one time.
 #[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
 pub struct RecordedFrame {
     /// From the first frame. It never falls, and may repeat at a switching.
     pub seconds: f64,
@@ -47,7 +48,9 @@ pub struct RecordedFrame {
     /// Bus numbers, each at most once, with their angles in degrees. Lost values are left out,
     /// and nothing is wrapped or unwrapped.
     pub angles: Vec<(u64, f64)>,
-    /// Where the frame starts in the file.
+    /// The worth in degrees of the last digit of a typical angle so far; 0 if they are not rounded.
+ pub resolution_deg: f64,
+ /// Where the frame starts in the file; 0 if there is none.
     pub line: usize,
 }
 
@@ -127,6 +130,7 @@ impl FrameReader {
             Layout::Long(long) => long.read(&mut self.table, frame),
         };
         self.ended = !matches!(outcome, Ok(true));
+ frame.resolution_deg = self.table.values.resolution_deg();
         outcome.map_err(|failure| failure.in_file(&self.source))
     }
 
@@ -136,11 +140,6 @@ impl FrameReader {
             Layout::Wide(wide) => wide.channel_of(bus),
             Layout::Long(long) => long.channel_of(bus),
         }
-    }
-
-    /// The worth in degrees of the last digit of a typical angle so far, or 0 before there is one.
-    pub fn resolution_deg(&self) -> f64 {
-        self.table.values.resolution_deg()
     }
 
     /// What was odd but readable since the last call. Each kind is told once for a recording.

@@ -130,6 +130,10 @@ pub fn details(answer: &Answer) -> Vec<(&'static str, String)> {
 }
 
 pub fn answer_text(answer: &Answer) -> String {
-    let head = format!("{}: {}\n", answer.file, headline(answer));
-    details(answer).iter().fold(head, |text, (name, value)| text + &format!("  {name:<12}{value}\n"))
+ listed(format!("{}: {}", answer.file, headline(answer)), &details(answer))
+}
+
+/// A headline with facts under it.
+pub fn listed(head: String, facts: &[(&str, String)]) -> String {
+    facts.iter().fold(head + "\n", |text, (name, value)| text + &format!("  {name:<12}{value}\n"))
 }

@@ -3,7 +3,9 @@
 mod answer;
 mod evidence;
 pub mod sweep;
+mod timeline;
 
 pub use answer::answer_text;
 pub use evidence::answers_page;
 pub use sweep::sweep_text;
+pub use timeline::{Timeline, sighting_text, timelines_page};

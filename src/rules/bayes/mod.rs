@@ -10,7 +10,7 @@ mod bulk;
 mod choice;
 mod coupling;
 mod evidence;
-mod field;
+pub mod field;
 mod goodness;
 mod hypothesis;
 mod lookahead;

@@ -44,7 +44,8 @@ fn drained(mut reader: FrameReader) -> Result<Recording> {
     while reader.read(&mut frame)? {
         frames.push(frame.clone());
     }
-    Ok(Recording { frames, warnings: reader.take_warnings(), resolution_deg: reader.resolution_deg() })
+    let resolution_deg = frames.last().map_or(0.0, |last: &RecordedFrame| last.resolution_deg);
+Ok(Recording { frames, warnings: reader.take_warnings(), resolution_deg })
 }
 
 fn read_with(text: &str, map: Option<&str>, unit: Option<AngleUnit>) -> Result<Recording> {

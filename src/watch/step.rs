@@ -1,0 +1,113 @@
+//! A polynomial with a step, fitted by least squares to the frames before and after a moment.
+//!
+//! `θ(t) = S·[t after] + a + b t + c t² + d t·[t after]`, with as many of the terms as the shape has.
+
+use std::ops::Range;
+
+use super::history::{Channel, History};
+
+const TERMS: usize = 4;
+type Terms = [f64; TERMS];
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Shape {
+    /// The difference of two means.
+    Level,
+    Slope,
+    Parabola,
+    /// A straight line on each side.
+    Kink,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Step {
+    pub size: f64,
+    /// The variance of `size`, for angles of variance 1.
+    pub gain: f64,
+    /// The mean square of what the fit leaves.
+    pub misfit: f64,
+}
+
+pub struct StepFit {
+    frames: Range<usize>,
+    /// The terms at each frame; zero between the two sides.
+    rows: Vec<Terms>,
+    terms: usize,
+    normal: [Terms; TERMS],
+    inverse: [Terms; TERMS],
+}
+
+fn dot(a: &Terms, b: &Terms) -> f64 {
+    a.iter().zip(b).map(|(a, b)| a * b).sum()
+}
+
+fn add_outer(matrix: &mut [Terms; TERMS], row: &Terms, sign: f64) {
+    for (line, first) in matrix.iter_mut().zip(row) {
+        line.iter_mut().zip(row).for_each(|(entry, second)| *entry += sign * first * second);
+    }
+}
+
+/// By Gauss and Jordan, unless the frames do not fix all terms.
+fn inverted(mut matrix: [Terms; TERMS]) -> Option<[Terms; TERMS]> {
+    for k in 0..TERMS {
+        let pivot = Some(std::mem::replace(&mut matrix[k][k], 1.0)).filter(|&pivot| pivot > 1e-9)?;
+        let row = matrix[k].map(|entry| entry / pivot);
+        for line in &mut matrix {
+            let factor = std::mem::take(&mut line[k]);
+            line.iter_mut().zip(row).for_each(|(entry, own)| *entry -= factor * own);
+        }
+        matrix[k] = row;
+    }
+    Some(matrix)
+}
+
+impl StepFit {
+    pub fn new(history: &History, before: Range<usize>, after: Range<usize>, shape: Shape) -> Option<Self> {
+        let (origin, span) = (history.time(after.start), history.time(after.end - 1) - history.time(before.start));
+        let row = |frame: usize| {
+            let (t, step) = ((history.time(frame) - origin) / span, f64::from(after.contains(&frame)));
+            match shape {
+                _ if (before.end..after.start).contains(&frame) => [0.0; TERMS],
+                Shape::Level => [step, 1.0, 0.0, 0.0],
+                Shape::Slope => [step, 1.0, t, 0.0],
+                Shape::Parabola => [step, 1.0, t, t * t],
+                Shape::Kink => [step, 1.0, t, step * t],
+            }
+        };
+        let terms = match shape {
+            Shape::Level => 2,
+            Shape::Slope => 3,
+            Shape::Parabola | Shape::Kink => 4,
+        };
+        let (frames, mut normal) = (before.start..after.end, [[0.0; TERMS]; TERMS]);
+        let rows: Vec<Terms> = frames.clone().map(row).collect();
+        rows.iter().for_each(|row| add_outer(&mut normal, row, 1.0));
+        (terms..TERMS).for_each(|unused| normal[unused][unused] = 1.0);
+        Some(Self { frames, rows, terms, normal, inverse: inverted(normal)? })
+    }
+
+    /// What each frame's angle counts for in the step, when none is lost.
+    pub fn weights(&self) -> Vec<f64> {
+        self.rows.iter().map(|row| dot(row, &self.inverse[0])).collect()
+    }
+
+    /// The fit to the values that one PMU has.
+    pub fn of(&self, history: &History, channel: &Channel) -> Option<Step> {
+        let angles = history.angles(channel, &self.frames);
+        let origin = angles.iter().find(|angle| !angle.is_nan())?;
+        let (mut sums, mut squares, mut count, mut normal) = ([0.0; TERMS], 0.0, 0.0, None);
+        for (row, angle) in self.rows.iter().zip(angles) {
+            if angle.is_nan() {
+                add_outer(normal.get_or_insert(self.normal), row, -1.0);
+            } else {
+                let value = row[1] * (angle - origin);
+                sums.iter_mut().zip(row).for_each(|(sum, term)| *sum += term * value);
+                (squares, count) = (squares + value * value, count + row[1]);
+            }
+        }
+        let inverse = normal.map_or(Some(self.inverse), inverted)?;
+        let (fitted, degrees) = (inverse.map(|line| dot(&line, &sums)), (count - self.terms as f64).max(1.0));
+        let misfit = (squares - dot(&fitted, &sums)).max(0.0) / degrees;
+        Some(Step { size: fitted[0], gain: inverse[0][0], misfit })
+    }
+}
