@@ -41,7 +41,6 @@ pub use error::{Error, Result};
 pub use flow::{GridInfo, Noise, NoiseModel, Physics};
 pub use grid::{Bus, BusChange, BusNumber, Change, ChangeLabel, Event, Grid, Line, LineChange, LineLabel};
 pub use input::{AngleUnit, ChannelMap, FrameReader, LineName, RecordedFrame};
-pub use watch::{Sighting, Watch, Watcher};
 pub use locate::{
     Angles, Answer, BusAngles, Cause, CauseKind, Device, DeviceKind, Estimate, Evidence, Locate, Locator, RunnerUp,
 };
@@ -54,6 +53,7 @@ pub use study::{
     Anomaly, Cell, Conditions, Config, EventCounts, FailedEvent, Header, ResultRow, Results, Scored, Seconds, Settings,
     Shard, Study, Sweep, TrialRecord, paper, scale, timing, wilson,
 };
+pub use watch::{Sighting, Watch, Watcher};
 
 /// The version of every JSON document and stored file.
 pub const SCHEMA: u32 = 1;

@@ -44,13 +44,13 @@ pub struct Args {
     #[arg(long, value_name = "N", default_value_t = 0)]
     seed: u64,
     /// Print a recording of this length instead: 30 frames a second, with drift but no dynamics; it changes the
- /// defaults to --truth ac, --noise 0.003 and --pmu-noise 0.01
- #[arg(long, value_name = "SECONDS", conflicts_with = "json", allow_hyphen_values = true)]
- recording: Option<f64>,
- /// The time of the event in the recording [default: half way]
- #[arg(long, value_name = "SECONDS", requires = "recording", allow_hyphen_values = true)]
- at: Option<f64>,
- /// Print JSON instead
+    /// defaults to --truth ac, --noise 0.003 and --pmu-noise 0.01
+    #[arg(long, value_name = "SECONDS", conflicts_with = "json", allow_hyphen_values = true)]
+    recording: Option<f64>,
+    /// The time of the event in the recording [default: half way]
+    #[arg(long, value_name = "SECONDS", requires = "recording", allow_hyphen_values = true)]
+    at: Option<f64>,
+    /// Print JSON instead
     #[arg(long)]
     json: bool,
     #[command(flatten)]
@@ -66,8 +66,11 @@ fn assignment<T: std::str::FromStr<Err: std::fmt::Display>>(text: &str) -> Resul
 impl Args {
     fn simulation(&self, grid: &Grid) -> Outcome<Simulation> {
         let mut simulation = Simulation::default();
-        let mut world = self.world.settings(if self.recording.is_some() { Noise::new(0.003, 0.01) } else { Noise::new(0.0, 0.0) });
- if self.recording.is_some() { world.truth = self.world.truth.unwrap_or(Physics::Ac); }
+        let mut world =
+            self.world.settings(if self.recording.is_some() { Noise::new(0.003, 0.01) } else { Noise::new(0.0, 0.0) });
+        if self.recording.is_some() {
+            world.truth = self.world.truth.unwrap_or(Physics::Ac);
+        }
         (simulation.truth, simulation.noise, simulation.seed) = (world.truth, world.noise, self.seed);
         (simulation.errors, simulation.pmus) = (world.errors, world.pmus);
         if let Some(name) = &self.radial {
@@ -97,10 +100,10 @@ impl Args {
         let grid = Grid::load(&self.case)?;
         output::warn(grid.warnings());
         let simulation = self.simulation(&grid)?;
- if let Some(seconds) = self.recording {
-   return print_recording(simulation.record(&grid, seconds, self.at.unwrap_or(seconds / 2.0))?);
- }
- let angles = simulation.run(&grid)?;
+        if let Some(seconds) = self.recording {
+            return print_recording(simulation.record(&grid, seconds, self.at.unwrap_or(seconds / 2.0))?);
+        }
+        let angles = simulation.run(&grid)?;
 
         if self.json {
             return output::json(&json!({"schema": SCHEMA, "angles": angles}), false);

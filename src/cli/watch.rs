@@ -95,13 +95,20 @@ impl Args {
     }
 
     /// Prints each event as it comes. A bad row ends the recording, but not before an open event has its answer.
-    fn follow(&self, grid: &Grid, path: &Path, channels: Option<&ChannelMap>, mut timeline: Option<&mut Timeline>) -> Outcome {
+    fn follow(
+        &self,
+        grid: &Grid,
+        path: &Path,
+        channels: Option<&ChannelMap>,
+        mut timeline: Option<&mut Timeline>,
+    ) -> Outcome {
         let unit = self.unit.as_deref().map(|unit| if unit == "rad" { AngleUnit::Radians } else { AngleUnit::Degrees });
         let mut reader = FrameReader::open(path, channels, unit)?;
         let mut watcher = Watcher::new(grid, reader.source(), self.options())?;
         let (mut frame, mut events, mut failure, mut more) = (RecordedFrame::default(), 0, None, true);
         while more {
-            let sighting = match reader.read(&mut frame).and_then(|read| read.then(|| watcher.push(&frame)).transpose()) {
+            let sighting = match reader.read(&mut frame).and_then(|read| read.then(|| watcher.push(&frame)).transpose())
+            {
                 Ok(Some(sighting)) => sighting,
                 ended => {
                     more = false;
@@ -125,6 +132,10 @@ impl Args {
 
     fn print(&self, sighting: &Sighting) -> Outcome {
         output::warn(&sighting.answer.warnings);
-        if self.json { output::json(sighting, true) } else { output::print(&output::harmless(&sighting_text(sighting))) }
+        if self.json {
+            output::json(sighting, true)
+        } else {
+            output::print(&output::harmless(&sighting_text(sighting)))
+        }
     }
 }

@@ -78,11 +78,12 @@ impl Dc {
     }
 
     /// `B u`: the angles that injections move, with the references taking them back.
- pub fn response(&self, mut injections: Vec<f64>) -> Vec<f64> {
- self.factors.solve(&mut [&mut injections], false);
- injections }
+    pub fn response(&self, mut injections: Vec<f64>) -> Vec<f64> {
+        self.factors.solve(&mut [&mut injections], false);
+        injections
+    }
 
- /// `m_jᵀ angles`.
+    /// `m_jᵀ angles`.
     pub fn across(&self, line: Line, angles: &[f64]) -> f64 {
         let branch = self.grid.branch(line);
         angles[branch.from] - angles[branch.to]

@@ -66,8 +66,8 @@ pub struct Variances {
     /// `tᵀ C⁻¹ t` for a unit injection at each bus, and for a unit transfer across each line.
     pub injection_norms: Vec<f64>,
     pub transfer_norms: Vec<f64>,
- /// The same for a unit of reactive power.
- pub reactive_norms: Vec<f64>,
+    /// The same for a unit of reactive power.
+    pub reactive_norms: Vec<f64>,
     /// Of each bus's angle, and of the angle across each line.
     pub angles: Vec<f64>,
     pub across: Vec<f64>,
@@ -92,7 +92,8 @@ impl Estimator {
         let mut estimator = Self {
             dc: Arc::clone(dc),
             ac: ac.cloned(),
-            powers: Vec::new(), stiffness: vec![0.0; n],
+            powers: Vec::new(),
+            stiffness: vec![0.0; n],
             felt: grid.buses().map(felt).collect(),
             ports: lines().map(|line| TwoPort::new(grid.branch(line), None)).collect(),
             entries: ends().filter_map(|[from, to]| pattern.entry(from, to)).collect(),
@@ -102,9 +103,9 @@ impl Estimator {
         };
         estimator.powers = estimator.powers_after(&vec![0.0; 2 * n]);
         estimator.fill_jacobian();
- let unread = estimator.factor(|_| [1.0; 2], 0.0, &[], vec![0.0; n]);
- let singular = || Error::Numerical(format!("{}: the Jacobian of the base case is singular", grid.source()));
- estimator.log_jacobian = unread.ok_or_else(singular)?.log_determinant;
+        let unread = estimator.factor(|_| [1.0; 2], 0.0, &[], vec![0.0; n]);
+        let singular = || Error::Numerical(format!("{}: the Jacobian of the base case is singular", grid.source()));
+        estimator.log_jacobian = unread.ok_or_else(singular)?.log_determinant;
         Ok(estimator)
     }
 
@@ -124,7 +125,7 @@ impl Estimator {
                 .flat_map(|(f, t, b)| [(f, f, b), (t, t, b), (f, t, -b), (t, f, -b)])
                 .collect(),
         };
-        
+
         for (equation, unknown, value) in derivatives {
             add(equation, unknown, value * felt[equation % n][equation / n]);
             if equation >= n && equation == unknown {
@@ -132,7 +133,7 @@ impl Estimator {
             }
         }
         stiffness.iter_mut().for_each(|stiffness| *stiffness = stiffness.abs().max(1.0));
- (0..n).filter(|&bus| felt[bus][1] == 0.0).for_each(|bus| add(n + bus, n + bus, stiffness[bus]));
+        (0..n).filter(|&bus| felt[bus][1] == 0.0).for_each(|bus| add(n + bus, n + bus, stiffness[bus]));
         grid.references.iter().for_each(|&reference| add(reference, reference, 1.0));
     }
 
@@ -251,7 +252,8 @@ impl Estimator {
         };
         let lines = || 0..self.entries.len();
         Variances {
- reactive_norms: inverse.diagonal.iter().map(|block| block[1][1].max(0.0)).collect(),           injection_norms: inverse
+            reactive_norms: inverse.diagonal.iter().map(|block| block[1][1].max(0.0)).collect(),
+            injection_norms: inverse
                 .diagonal
                 .iter()
                 .zip(&self.felt)

@@ -16,6 +16,8 @@ mod rows;
 mod selected_inverse;
 mod sensitivity;
 mod small;
+#[cfg(test)]
+mod tests;
 
 use serde::{Deserialize, Serialize};
 

@@ -10,7 +10,8 @@ impl Grid {
     /// places and lines their rows. A radial line stays, with nothing beyond it.
     pub(crate) fn after(&self, event: &Event) -> Self {
         let mut grid = self.clone();
-        let mut all: Vec<_> = self.lines().chain(self.open_lines()).map(|line| (self.branch(line).clone(), self.is_open(line))).collect();
+        let mut all: Vec<_> =
+            self.lines().chain(self.open_lines()).map(|line| (self.branch(line).clone(), self.is_open(line))).collect();
         for &change in event.changes() {
             match change {
                 Change::Line(line, LineChange::Outage) => all[line.index()].1 = true,
@@ -28,7 +29,10 @@ impl Grid {
             }
         }
         let (shares, mut lost) = (grid.slack_shares(|_| true), vec![0.0; self.references.len()]);
-        self.nodes.iter().zip(&grid.nodes).for_each(|(before, after)| lost[before.island] += before.active - after.active);
+        self.nodes
+            .iter()
+            .zip(&grid.nodes)
+            .for_each(|(before, after)| lost[before.island] += before.active - after.active);
         grid.nodes.iter_mut().zip(shares).for_each(|(node, share)| node.active += share * lost[node.island]);
 
         all.sort_by_key(|(branch, _)| branch.row);

@@ -48,19 +48,22 @@ impl Grid {
             branches,
             open_branches,
             references,
-            incident: Lists::default(), cycle_labels: Vec::new(), }; grid.connect();
+            incident: Lists::default(),
+            cycle_labels: Vec::new(),
+        };
+        grid.connect();
         grid.check_supply();
         grid.check_balance(&rows);
         Ok(grid)
     }
 
     /// Works out all that follows from the branches in service, which must leave the islands as they are.
- pub(super) fn connect(&mut self) {
- self.fingerprint = fingerprint(&self.nodes, &self.branches, &self.references);
- self.incident = incident(self.nodes.len(), &self.branches);
- self.cycle_labels = graph::islands_and_labels(&self.branches, &self.incident).1;
- (self.neighbours, self.corridor_susceptance) = Default::default();
- self.corridors = self.lines().collect();
+    pub(super) fn connect(&mut self) {
+        self.fingerprint = fingerprint(&self.nodes, &self.branches, &self.references);
+        self.incident = incident(self.nodes.len(), &self.branches);
+        self.cycle_labels = graph::islands_and_labels(&self.branches, &self.incident).1;
+        (self.neighbours, self.corridor_susceptance) = Default::default();
+        self.corridors = self.lines().collect();
         for bus in 0..self.nodes.len() {
             let far_end = |line: &Line| self.branches[line.index()].from + self.branches[line.index()].to - bus;
             let mut lines = self.incident.get(bus).to_vec();
@@ -118,7 +121,7 @@ impl Grid {
 }
 
 fn incident(buses: usize, branches: &[Branch]) -> Lists<Line> {
- Lists::grouped(buses, branches.iter().enumerate().flat_map(|(j, b)| [b.from, b.to].map(|bus| (bus, Line::new(j)))))
+    Lists::grouped(buses, branches.iter().enumerate().flat_map(|(j, b)| [b.from, b.to].map(|bus| (bus, Line::new(j)))))
 }
 
 /// The branches between live buses: those in service, and those that are open.

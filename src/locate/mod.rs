@@ -21,7 +21,9 @@ use crate::compute::{Backend, Kernels};
 use crate::error::{Error, Result};
 use crate::flow::{Ac, Noise, Physics};
 use crate::grid::{Event, Grid};
-use crate::rules::{self, Assumptions, Engine, FieldNoise, Problem, Rule, Schedule, Select, StageSeconds, Subject};
+use crate::rules::{
+    self, Assumptions, Engine, FieldNoise, Problem, Recorded, Rule, Schedule, Select, StageSeconds, Subject,
+};
 
 /// Rounding finer than this, in degrees, is not worth modelling.
 const FINE_ROUNDING: f64 = 1e-5;
@@ -93,7 +95,7 @@ impl Locator {
     }
 
     /// The same for angles from a recording, which has shown each PMU's error. It also gives the cause as an event.
- pub(crate) fn locate_recorded(&mut self, angles: &Angles, recorded_deg: Option<Vec<f64>>) -> Result<(Answer, Event)> {
+    pub(crate) fn locate_recorded(&mut self, angles: &Angles, recorded: Option<Recorded>) -> Result<(Answer, Event)> {
         let (source, mut noise, Assumptions { dc, ac, field, .. }) =
             (&angles.0.source, self.options.noise, &self.assumptions);
         // Two rounded angles make a change, and each errs uniformly by up to half a step.
@@ -101,7 +103,7 @@ impl Locator {
         if rounding_deg > FINE_ROUNDING {
             noise.pmu_deg = noise.pmu_deg.hypot(rounding_deg);
         }
-        let field = FieldNoise { rounding_deg, recorded_deg, ..field.clone().unwrap_or_default() };
+        let field = FieldNoise { rounding_deg, recorded, ..field.clone().unwrap_or_default() };
         let placed = angles.place(&dc.grid, noise.pmu_deg == 0.0)?;
         let base = ac.as_ref().map_or(&dc.angles[..], |ac| ac.angles());
         let mut notes = Vec::from_iter(check::angles_before(&dc.grid, base, &angles.0.rows));
@@ -137,8 +139,8 @@ impl Locator {
         };
         let notes = notes.iter().map(|note| format!("{source}: {note}"));
         let warnings = self.warnings.iter().cloned().chain(placed.warnings).chain(notes).collect();
- let answer = answer::answer(source, &chosen, &diagnosis, warnings);
- Ok((answer, chosen.decision.diagnosis.unwrap_or(diagnosis).event))
+        let answer = answer::answer(source, &chosen, &diagnosis, warnings);
+        Ok((answer, chosen.decision.diagnosis.unwrap_or(diagnosis).event))
     }
 
     fn attempt(&mut self, rule: &Rule, placed: &Placed, ac: bool, noise: Noise, field: &FieldNoise) -> Result<Attempt> {

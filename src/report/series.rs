@@ -25,7 +25,7 @@ enum Stroke {
     #[default]
     LineAndMarkers,
     Markers,
- Line,
+    Line,
 }
 
 impl Series {
@@ -35,10 +35,11 @@ impl Series {
     }
 
     /// A line alone, for a dense signal.
- pub fn line(label: impl Into<String>, points: impl IntoIterator<Item = Point>) -> Self {
- Self { stroke: Stroke::Line, ..Self::new(label, points) } }
+    pub fn line(label: impl Into<String>, points: impl IntoIterator<Item = Point>) -> Self {
+        Self { stroke: Stroke::Line, ..Self::new(label, points) }
+    }
 
- /// A line with markers through `(x, y)` points. An empty label keeps it out of the legend.
+    /// A line with markers through `(x, y)` points. An empty label keeps it out of the legend.
     pub fn new(label: impl Into<String>, points: impl IntoIterator<Item = Point>) -> Self {
         Self { label: label.into(), points: points.into_iter().collect(), ..Self::default() }
     }

@@ -68,7 +68,7 @@ impl Options<'_> {
             (None, Detect::Outage) => grid.eligible(LineChange::Outage),
             (None, Detect::Any) => grid.lines().collect(),
         };
-        if lines.is_empty() && !(self.any_cause && !grid.branches.is_empty()) {
+        if lines.is_empty() && (!self.any_cause || grid.branches.is_empty()) {
             let why = match grid.branches.len() {
                 0 => "no branch is in service",
                 _ => {

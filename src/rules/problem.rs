@@ -44,9 +44,16 @@ pub struct FieldNoise {
     pub case_error: Option<f64>,
     /// The error that the digits of the readings alone cause.
     pub rounding_deg: f64,
-    /// Each bus's PMU error as a recording showed it, in degrees. Its readings are from moments after the event,
-    /// when the generators still swing.
-    pub recorded_deg: Option<Vec<f64>>,
+    pub recorded: Option<Recorded>,
+}
+
+/// What a recording says of readings from moments after an event, when the generators still swing.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Recorded {
+    /// Each bus's PMU error, or 0 without one.
+    pub errors_deg: Vec<f64>,
+    /// The typical level of the swing that the readings hold.
+    pub swing: f64,
 }
 
 /// The grid, the candidate events and the noise: the same for every trial, and free of any truth.

@@ -29,7 +29,9 @@ impl Simulation {
     /// [`Error::Invalid`] if `at` is not within the recording, and as for [`run`](Self::run).
     pub fn record(&self, grid: &Grid, seconds: f64, at: f64) -> Result<impl Iterator<Item = RecordedFrame> + use<>> {
         if !(seconds > 0.0 && seconds.is_finite() && (0.0..=seconds).contains(&at)) {
-            return Err(Error::Invalid(format!("a recording needs a length above 0 and its event within it, not {seconds} s and {at} s")));
+            return Err(Error::Invalid(format!(
+                "a recording needs a length above 0 and its event within it, not {seconds} s and {at} s"
+            )));
         }
         self.noise.check()?;
         let steady = Self { noise: Noise::new(0.0, 0.0), ..self.clone() }.run(grid)?;
@@ -53,7 +55,12 @@ impl Simulation {
                 let angle = if time < at { pmu.pre_deg } else { pmu.post_deg } + wander[bus] + turn + error;
                 (pmu.bus.0, wrapped(angle.to_radians()).to_degrees())
             });
-            RecordedFrame { seconds: time, stamp: format!("{time:.4}"), angles: angles.collect(), ..RecordedFrame::default() }
+            RecordedFrame {
+                seconds: time,
+                stamp: format!("{time:.4}"),
+                angles: angles.collect(),
+                ..RecordedFrame::default()
+            }
         };
         Ok((0..=(seconds * FRAMES_PER_SECOND) as u64).map(frame))
     }

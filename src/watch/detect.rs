@@ -1,6 +1,6 @@
 //! Finding the frame in which the angles jumped.
 //!
-//! A switching makes bus angles jump within a frame, and the swings that follow are smooth. Each test fits a parabola
+//! A switching makes bus angles jump within a frame, and the swings that follow are smooth. Each test fits a curve
 //! with a step to the latest frames, and scores each PMU by its step over that step's deviation. It alarms when the
 //! largest score, or the sum of all squares, is beyond what noise gives at the allowed rate, and also well beyond
 //! what the test has lately seen. The second condition is what swings and wandering loads do not meet.
@@ -11,7 +11,6 @@ use std::ops::Range;
 use super::history::History;
 use super::noise::{Mean, Noises};
 use super::step::{Shape, Step, StepFit};
-use crate::rules::k;
 use crate::vector::median;
 
 /// A test's reach before and after the step, and the time between its runs: in seconds, and at the least in frames.
@@ -19,18 +18,26 @@ struct Window {
     before: (f64, usize),
     after: (f64, usize),
     every: f64,
+    shape: Shape,
 }
 
 /// The first answers at once, the second sees through swings, and the others see weak events.
-const WINDOWS: [Window; 4] = [
-    Window { before: (0.2, 6), after: (0.0, 1), every: 0.0 },
-    Window { before: (0.13, 4), after: (0.1, 3), every: 0.0 },
-    Window { before: (0.4, 12), after: (0.23, 7), every: 0.0 },
-    Window { before: (1.0, 24), after: (0.6, 12), every: 0.1 },
+/// Plain means are the keenest, but only on a steady grid.
+const WINDOWS: [Window; 6] = [
+    Window { before: (0.2, 6), after: (0.0, 1), every: 0.0, shape: Shape::Parabola },
+    Window { before: (0.13, 4), after: (0.1, 3), every: 0.0, shape: Shape::Parabola },
+    Window { before: (0.4, 12), after: (0.23, 7), every: 0.0, shape: Shape::Parabola },
+    Window { before: (1.0, 24), after: (0.6, 12), every: 0.1, shape: Shape::Parabola },
+    Window { before: (0.3, 8), after: (0.2, 6), every: 0.0, shape: Shape::Level },
+    Window { before: (1.2, 24), after: (0.7, 12), every: 0.1, shape: Shape::Level },
 ];
+/// The test whose misfit shows the PMUs' noise.
+const TEACHER: usize = 2;
 /// A score must be so many times the largest of late, which fades with this time constant in seconds.
 const MARGIN: f64 = 3.0;
 const FADING: f64 = 3.0;
+/// Where the steps are usually larger than noise explains, the margin grows with them, up to this factor.
+const MOST_RESTLESS: f64 = 2.5;
 /// A test needs so many runs to know what is usual, and after n of them its margin is `1 + WARINESS / n` times wider.
 const FEWEST_RUNS: f64 = 3.0;
 const WARINESS: f64 = 10.0;
@@ -53,6 +60,8 @@ struct Past {
     /// The faded peaks of the others.
     peak: Scores,
     runs: f64,
+    /// The mean over the PMUs of the usual square over that of noise alone.
+    restlessness: f64,
 }
 
 pub struct Detector {
@@ -86,24 +95,28 @@ impl Scores {
 
 impl Past {
     fn is_exceeded_by(&self, scores: &Scores, threshold: f64) -> bool {
-        let (margin, [alone, together]) = (k("MARGIN", MARGIN) * (1.0 + k("WARY", WARINESS) / self.runs), scores.surprises());
+        let (margin, [alone, together]) =
+            (MARGIN * self.restlessness.clamp(1.0, MOST_RESTLESS) * (1.0 + WARINESS / self.runs), scores.surprises());
         (alone > threshold && scores.most > margin * self.peak.most)
-            || (together > threshold && scores.excess() > k("SUMM", 1.0) * margin * self.peak.sum)
+            || (together > threshold && scores.excess() > margin * self.peak.sum)
     }
 
     /// Takes in the runs that ended before the frame `onset`.
     fn admit(&mut self, onset: usize, fading: f64) {
-        while let Some((_, scores)) = self.waiting.pop_front_if(|(end, _)| *end <= onset) {
-            (self.peak.most, self.peak.sum) = (scores.most.max(fading * self.peak.most), scores.excess().max(fading * self.peak.sum));
+        let ended = self.waiting.partition_point(|&(end, _)| end <= onset);
+        for (_, scores) in self.waiting.drain(..ended) {
+            (self.peak.most, self.peak.sum) =
+                (scores.most.max(fading * self.peak.most), scores.excess().max(fading * self.peak.sum));
             self.runs += 1.0;
         }
     }
 }
 
 /// Each PMU's step in a window, less the median of its island.
-fn steps(history: &History, window: &Range<usize>, onset: usize) -> Vec<Option<Step>> {
-    let fit = StepFit::new(history, window.start..onset, onset..window.end, Shape::Parabola);
-    let mut steps: Vec<Option<Step>> = history.channels.iter().map(|channel| fit.as_ref()?.of(history, channel)).collect();
+fn steps(history: &History, window: &Range<usize>, onset: usize, shape: Shape) -> Vec<Option<Step>> {
+    let fit = StepFit::new(history, window.clone(), onset, shape);
+    let mut steps: Vec<Option<Step>> =
+        history.channels.iter().map(|channel| fit.as_ref()?.of(history, channel)).collect();
     let mut islands = vec![Vec::new(); history.channels.iter().map(|one| one.island + 1).max().unwrap_or(0)];
     history.channels.iter().zip(&steps).for_each(|(one, step)| islands[one.island].extend(step.map(|step| step.size)));
     // A lone PMU has nothing to be compared with.
@@ -116,7 +129,13 @@ fn steps(history: &History, window: &Range<usize>, onset: usize) -> Vec<Option<S
 
 impl Detector {
     pub fn new(false_alarms_per_hour: f64) -> Self {
-        Self { false_alarms_per_hour, noises: Noises::default(), pasts: Default::default(), calm_from: 0, has_tested: false }
+        Self {
+            false_alarms_per_hour,
+            noises: Noises::default(),
+            pasts: Default::default(),
+            calm_from: 0,
+            has_tested: false,
+        }
     }
 
     pub fn calm_from(&self) -> usize {
@@ -126,7 +145,9 @@ impl Detector {
     /// Forgets how restless the grid was before this frame, in which it jumped.
     pub fn restart(&mut self, frame: usize) {
         if std::mem::replace(&mut self.calm_from, frame) != frame {
-            self.pasts.iter_mut().for_each(|past| *past = Past { usual: std::mem::take(&mut past.usual), ..Past::default() });
+            self.pasts
+                .iter_mut()
+                .for_each(|past| *past = Past { usual: std::mem::take(&mut past.usual), ..Past::default() });
         }
     }
 
@@ -134,7 +155,7 @@ impl Detector {
     pub fn scan(&mut self, history: &History) -> Option<usize> {
         // Each test may alarm in two ways.
         let chances = 2.0 * WINDOWS.len() as f64 * 3600.0 / history.period();
-        let threshold = (chances / self.false_alarms_per_hour).ln() - k("LOWER", 0.0);
+        let threshold = (chances / self.false_alarms_per_hour).ln();
         let onset = (0..WINDOWS.len()).find_map(|test| self.run(history, test, threshold))?;
         self.restart(onset);
         Some(onset)
@@ -151,37 +172,47 @@ impl Detector {
 
     fn scores(&self, test: usize, steps: &[Option<Step>]) -> Scores {
         let squares = self.variances(test, steps).flatten().map(|(square, variance)| square / variance);
-        squares.fold(Scores::default(), |all, square| Scores { most: all.most.max(square), sum: all.sum + square, count: all.count + 1.0 })
+        squares.fold(Scores::default(), |all, square| Scores {
+            most: all.most.max(square),
+            sum: all.sum + square,
+            count: all.count + 1.0,
+        })
     }
 
     fn run(&mut self, history: &History, test: usize, threshold: f64) -> Option<usize> {
-        let (Window { before, after, every }, Range { start, end }) = (&WINDOWS[test], history.frames());
-        let [before, after, every] = [*before, *after, (*every, 1)].map(|(seconds, least)| history.count(seconds, least));
-        if end < start.max(self.calm_from) + before + after || end % every != 0 || k("OFF", 9.0) as usize == test {
+        let (Window { before, after, every, shape }, Range { start, end }) = (&WINDOWS[test], history.frames());
+        let [before, after, every] =
+            [*before, *after, (*every, 1)].map(|(seconds, least)| history.count(seconds, least));
+        if end < start.max(self.calm_from) + before + after || end % every != 0 {
             return None;
         }
         let (window, past) = (end - before - after..end, &mut self.pasts[test]);
         past.usual.resize(history.channels.len(), Mean::default());
-        past.admit(end - after, (-(every as f64) * history.period() / k("FADING", FADING)).exp());
-        let found = steps(history, &window, end - after);
+        past.admit(end - after, (-(every as f64) * history.period() / FADING).exp());
+        let found = steps(history, &window, end - after, *shape);
         let (scores, past) = (self.scores(test, &found), &self.pasts[test]);
         if scores.count >= 2.0 && past.runs >= FEWEST_RUNS {
             self.has_tested = true;
             if past.is_exceeded_by(&scores, threshold) {
                 // The step shows before the window is centred on it.
-                let strength = |onset: usize| (onset, self.scores(test, &steps(history, &window, onset)).sum);
+                let strength = |onset: usize| (onset, self.scores(test, &steps(history, &window, onset, *shape)).sum);
                 let onsets = (end - after - (every - 1).max(after / 2)..end).map(strength);
-                if k("WT", 0.0) > 0.0 { eprintln!("alarm test {test} at {:.2} most {:.0}/{:.0} sum {:.0}/{:.0} runs {}", history.time(end-1), scores.most, past.peak.most, scores.excess(), past.peak.sum, past.runs); }
                 return onsets.max_by(|a, b| a.1.total_cmp(&b.1)).map(|(onset, _)| onset);
             }
         }
         let variances: Vec<_> = self.variances(test, &found).collect();
         let past = &mut self.pasts[test];
         past.waiting.extend((scores.count >= 2.0).then_some((end, scores)));
-        for (usual, (square, variance)) in past.usual.iter_mut().zip(variances).filter_map(|(usual, one)| Some((usual, one?))) {
+        for (usual, (square, variance)) in
+            past.usual.iter_mut().zip(variances).filter_map(|(usual, one)| Some((usual, one?)))
+        {
             usual.learn(square, variance);
         }
-        if test == 2 {
+        let ratios = past.usual.iter().zip(&found).enumerate().filter_map(|(channel, (usual, step))| {
+            Some(usual.value / (step.as_ref()?.gain * self.noises.of(channel)?))
+        });
+        past.restlessness = ratios.sum::<f64>() / scores.count.max(1.0);
+        if test == TEACHER {
             self.noises.learn(found.iter().map(|step| step.map(|step| step.misfit)));
         }
         None

@@ -92,7 +92,7 @@ impl History {
         self.append(&values, grid.references.len());
         self.times.push(frame.seconds);
         self.stamps.push(frame.stamp.clone());
-        self.forget(frame.seconds);
+
         Ok(true)
     }
 
@@ -100,7 +100,8 @@ impl History {
         if let Some(&place) = self.places.get(&number) {
             return Ok(place);
         }
-        let unknown = || format!("a channel is for bus {number}, which is not in {}; is this the right case?", grid.source());
+        let unknown =
+            || format!("a channel is for bus {number}, which is not in {}; is this the right case?", grid.source());
         let place = grid.numbers.get(&BusNumber(number)).ok_or_else(unknown)?.map(|bus| {
             self.channels.push(Channel {
                 bus: BusNumber(number),
@@ -151,8 +152,13 @@ impl History {
         }
     }
 
-    fn forget(&mut self, now: f64) {
-        let old = self.times.partition_point(|&time| time < now - KEPT_SECONDS).min(self.times.len().saturating_sub(KEPT_FRAMES));
+    /// Drops old frames, but none from the frame `needed` on.
+    pub fn forget(&mut self, needed: usize) {
+        let now = self.times.last().copied().unwrap_or(0.0);
+        let old = self
+            .times
+            .partition_point(|&time| time < now - KEPT_SECONDS)
+            .min((needed - self.first).saturating_sub(KEPT_FRAMES));
         if 2 * old >= self.times.len() {
             self.first += old;
             self.times.drain(..old);

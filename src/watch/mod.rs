@@ -1,25 +1,31 @@
 //! Finding, timing and naming the events in a recording, one frame at a time. docs/watch.md has the method.
 
+mod alarm;
 mod detect;
+mod frames;
 mod history;
-mod looks;
+
 mod noise;
 mod step;
 
 use serde::Serialize;
 
+use alarm::Alarm;
 use detect::Detector;
 use history::History;
-use looks::{LOOKS, look, seen, settled_from};
 
 use crate::error::{Error, Result};
-use crate::grid::{Event, Grid};
+use crate::grid::Grid;
 use crate::input::RecordedFrame;
 use crate::locate::{Angles, Answer, CauseKind, Locate, Locator};
-use crate::rules::{Verdict, k};
+use crate::rules::{Recorded, Verdict};
 
 /// An undecided event is reported unless "no event" keeps this probability.
-const DOUBT: f64 = 0.05;
+const DOUBT: f64 = 0.3;
+/// The probability that an alarm is no event.
+const PRIOR_NONE: f64 = 0.09;
+/// Each look is allowed this share of β: there are four, and swings fit the model only roughly.
+const SHARE_OF_BETA: f64 = 0.1;
 
 /// How to watch.
 #[derive(Clone, Debug)]
@@ -27,7 +33,7 @@ const DOUBT: f64 = 0.05;
 pub struct Watch {
     /// How many false alarms an hour the detector may raise on a quiet grid (0.01).
     pub false_alarms: f64,
-    /// How each event is named.
+    /// How each event is named. An answer is settled at a tenth of its `beta`.
     pub locate: Locate,
 }
 
@@ -50,17 +56,6 @@ pub struct Sighting {
     /// What happened.
     #[serde(flatten)]
     pub answer: Answer,
-}
-
-/// An alarm that has no answer yet.
-struct Alarm {
-    /// The frames of the calm before it end at its onset.
-    calm_from: usize,
-    onset: usize,
-    /// The first frame after a fault.
-    cleared: usize,
-    looks: usize,
-    best: Option<(Answer, Event)>,
 }
 
 /// Follows one recording. It uses past frames only, and its memory does not grow.
@@ -99,9 +94,15 @@ impl Watcher {
     /// # Errors
     /// [`Error::Invalid`] for an option that is out of range, and as for [`Locator::new`].
     pub fn new(grid: &Grid, source: &str, options: Watch) -> Result<Self> {
-        let Watch { false_alarms, locate } = options;
+        let Watch { false_alarms, mut locate } = options;
+        if locate.beta < 1.0 && locate.beta > 0.0 {
+            locate.beta *= SHARE_OF_BETA;
+        }
+        locate.prior_none.get_or_insert(PRIOR_NONE);
         if !(false_alarms > 0.0 && false_alarms <= 3600.0) {
-            return Err(Error::Invalid(format!("--false-alarms is per hour: it must be above 0 and at most 3600, not {false_alarms}")));
+            return Err(Error::Invalid(format!(
+                "--false-alarms is per hour: it must be above 0 and at most 3600, not {false_alarms}"
+            )));
         }
         Ok(Self {
             source: source.into(),
@@ -131,24 +132,22 @@ impl Watcher {
         }
         self.start.get_or_insert(frame.seconds);
         self.detector.noises.rounding = frame.resolution_deg.powi(2) / 12.0;
-        if let Some(alarm) = self.alarm.as_mut().filter(|alarm| alarm.looks == 0) {
-            alarm.cleared = settled_from(&self.history, &self.detector.noises, alarm.onset);
+        let end = self.history.frames().end;
+        self.history.forget(self.alarm.as_ref().map_or(end, |alarm| alarm.onset));
+        if let Some(alarm) = &mut self.alarm {
+            alarm.follow(&self.history, &self.detector.noises);
             self.detector.restart(alarm.cleared);
         }
         let calm_from = self.detector.calm_from();
         if let Some(onset) = self.detector.scan(&self.history) {
-            let earlier = self.conclude(onset);
-            self.alarm = Some(Alarm { calm_from, onset, cleared: onset, looks: 0, best: None });
+            let earlier = self.look(onset).and_then(|()| self.report());
+            self.alarm = Some(Alarm::new(calm_from, onset));
             return earlier;
         }
-        let end = self.history.frames().end;
-        if let Some(alarm) = self.alarm.as_mut().filter(|alarm| alarm.looks == 0 && alarm.cleared > alarm.onset + 1 && end >= alarm.cleared + self.history.count(look(0).after, 3)) {
- alarm.looks = k("FAULTLOOK", 0.0) as usize; }
- let is_due = |alarm: &Alarm| end >= alarm.cleared + self.history.count(look(alarm.looks).after, 3 + alarm.looks);
-        match self.alarm.as_ref().is_some_and(is_due) && self.look(end)? {
-            true => self.report(),
-            false => Ok(None),
+        if self.alarm.as_ref().is_some_and(|alarm| alarm.is_due(&self.history)) {
+            self.look(end)?;
         }
+        if self.alarm.as_ref().is_some_and(Alarm::is_over) { self.report() } else { Ok(None) }
     }
 
     /// Ends the recording, and returns an event that was still open.
@@ -160,60 +159,49 @@ impl Watcher {
             let cause = "no event could have been seen: that takes two PMUs of one island, and about 25 frames to learn their noise";
             return Err(Error::input(&self.source, None, cause));
         }
-        self.conclude(self.history.frames().end)
+        self.look(self.history.frames().end)?;
+        self.report()
     }
 
-    /// What was odd since the last call: a PMU that jumped while the grid did not.
+    /// What was odd since the last call, such as a PMU that jumped while the grid did not.
     pub fn take_warnings(&mut self) -> Vec<String> {
         std::mem::take(&mut self.warnings)
     }
 
-    /// Gives the open alarm a last look at the frames before `end`.
-    fn conclude(&mut self, end: usize) -> Result<Option<Sighting>> {
-        if self.alarm.as_ref().is_some_and(|alarm| end > alarm.cleared) {
-            self.look(end)?;
-        }
-        self.report()
-    }
-
-    /// Takes the open alarm's next look, and returns whether that was its last.
-    fn look(&mut self, end: usize) -> Result<bool> {
-        let (Some(alarm), history) = (&mut self.alarm, &self.history) else { return Ok(false) };
-        let look = look(alarm.looks);
-        let earliest = alarm.onset.saturating_sub(history.count(look.before, 4)).max(alarm.calm_from).max(history.frames().start);
-        let seen = seen(history, &self.detector.noises, earliest..alarm.onset, alarm.cleared..end, look.shape);
-        let mut errors = vec![0.0; self.grid.bus_count()];
+    /// Takes the open alarm's next look, at the frames before `end`.
+    fn look(&mut self, end: usize) -> Result<()> {
+        let Some(alarm) = &mut self.alarm else { return Ok(()) };
+        let Some(sides) = alarm.look(&self.history, end) else { return Ok(()) };
+        let seen = frames::seen(&self.history, &self.detector.noises, &sides.before, &sides.after);
+        let mut errors_deg = vec![0.0; self.grid.bus_count()];
         for pmu in &seen {
-            errors[self.grid.bus(pmu.bus)?.index()] = pmu.error;
+            errors_deg[self.grid.bus(pmu.bus)?.index()] = pmu.error;
         }
         let angles = Angles::from_pairs(&self.source, seen.iter().map(|pmu| (pmu.bus, pmu.before, pmu.after)));
-        alarm.looks += 1;
-        let (answer, event) = match self.locator.locate_recorded(&angles, Some(errors)) {
-            // Too few PMUs are left.
-            Err(Error::Input { .. }) => return Ok(alarm.looks == LOOKS),
-            located => located?,
-        };
-        if k("WT", 0.0) > 0.0 {
-            eprintln!("look {} onset {:.2} cleared {} {:?} {:?} {:?} {:?} {:.3} {:?} {:?}", alarm.looks, history.time(alarm.onset), alarm.cleared - alarm.onset, answer.verdict, answer.cause.kind, answer.cause.lines.iter().map(|l| l.to_string()).collect::<Vec<_>>(), answer.cause.bus, answer.cause.probability.unwrap_or(0.0), answer.suspect_pmus, answer.noise);
+        match self.locator.locate_recorded(&angles, Some(Recorded { errors_deg, swing: sides.swing })) {
+            Ok((answer, event)) => alarm.add(answer, event),
+            Err(Error::Input { .. }) => self.warnings.push(format!(
+                "{}: the angles jumped at {}, but too few PMUs have values after that",
+                self.source,
+                self.history.stamp(alarm.onset)
+            )),
+            Err(error) => return Err(error),
         }
-        let is_event = |answer: &Answer| answer.cause.kind != CauseKind::None;
-        let standing = |answer: &Answer| (is_event(answer), answer.cause.probability);
-        let is_last = alarm.looks == LOOKS || (answer.cause.settled && (is_event(&answer) || alarm.looks > k("NONE", 1.0) as usize && alarm.best.as_ref().is_none_or(|best| !is_event(&best.0))));
-        if alarm.best.as_ref().is_none_or(|(best, _)| standing(&answer) >= standing(best)) {
-            alarm.best = Some((answer, event));
-        }
-        Ok(is_last)
+        Ok(())
     }
 
     /// Closes the open alarm, and follows the grid.
     fn report(&mut self) -> Result<Option<Sighting>> {
-        let Some(Alarm { onset, best: Some((answer, event)), .. }) = self.alarm.take() else { return Ok(None) };
+        let Some(alarm) = self.alarm.take() else { return Ok(None) };
+        let (onset, Some((answer, event))) = (alarm.onset, alarm.answer()) else { return Ok(None) };
         let (history, start) = (&self.history, self.start.unwrap_or(0.0));
         let timestamp = history.stamp(onset).to_owned();
-        let nothing = [&answer.cause].into_iter().chain(&answer.other_causes).find(|cause| cause.kind == CauseKind::None);
+        let nothing =
+            [&answer.cause].into_iter().chain(&answer.other_causes).find(|cause| cause.kind == CauseKind::None);
         let fits = answer.cause.settled || answer.verdict != Verdict::Unexplained;
-        if fits && nothing.is_some_and(|nothing| nothing.probability.is_none_or(|probability| probability > k("DOUBTN", DOUBT))) {
-            let jumped = |bus| format!("{}: the PMU at bus {bus} jumped at {timestamp}, and the grid did not", self.source);
+        if fits && nothing.is_some_and(|nothing| nothing.probability.is_none_or(|probability| probability > DOUBT)) {
+            let jumped =
+                |bus| format!("{}: the PMU at bus {bus} jumped at {timestamp}, and the grid did not", self.source);
             self.warnings.extend(answer.suspect_pmus.iter().map(jumped));
             return Ok(None);
         }

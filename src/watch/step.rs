@@ -1,6 +1,6 @@
 //! A polynomial with a step, fitted by least squares to the frames before and after a moment.
 //!
-//! `θ(t) = S·[t after] + a + b t + c t² + d t·[t after]`, with as many of the terms as the shape has.
+//! `θ(t) = S·[t after] + a + b t + c t²`, or its first two terms alone.
 
 use std::ops::Range;
 
@@ -13,10 +13,7 @@ type Terms = [f64; TERMS];
 pub enum Shape {
     /// The difference of two means.
     Level,
-    Slope,
     Parabola,
-    /// A straight line on each side.
-    Kink,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -30,7 +27,7 @@ pub struct Step {
 
 pub struct StepFit {
     frames: Range<usize>,
-    /// The terms at each frame; zero between the two sides.
+    /// The terms at each frame.
     rows: Vec<Terms>,
     terms: usize,
     normal: [Terms; TERMS],
@@ -62,33 +59,25 @@ fn inverted(mut matrix: [Terms; TERMS]) -> Option<[Terms; TERMS]> {
 }
 
 impl StepFit {
-    pub fn new(history: &History, before: Range<usize>, after: Range<usize>, shape: Shape) -> Option<Self> {
-        let (origin, span) = (history.time(after.start), history.time(after.end - 1) - history.time(before.start));
+    /// The step is between the frame `onset` and the one before it.
+    pub fn new(history: &History, frames: Range<usize>, onset: usize, shape: Shape) -> Option<Self> {
+        let (origin, span) = (history.time(onset), history.time(frames.end - 1) - history.time(frames.start));
         let row = |frame: usize| {
-            let (t, step) = ((history.time(frame) - origin) / span, f64::from(after.contains(&frame)));
+            let (t, step) = ((history.time(frame) - origin) / span, f64::from(frame >= onset));
             match shape {
-                _ if (before.end..after.start).contains(&frame) => [0.0; TERMS],
                 Shape::Level => [step, 1.0, 0.0, 0.0],
-                Shape::Slope => [step, 1.0, t, 0.0],
                 Shape::Parabola => [step, 1.0, t, t * t],
-                Shape::Kink => [step, 1.0, t, step * t],
             }
         };
         let terms = match shape {
             Shape::Level => 2,
-            Shape::Slope => 3,
-            Shape::Parabola | Shape::Kink => 4,
+            Shape::Parabola => 4,
         };
-        let (frames, mut normal) = (before.start..after.end, [[0.0; TERMS]; TERMS]);
+        let mut normal = [[0.0; TERMS]; TERMS];
         let rows: Vec<Terms> = frames.clone().map(row).collect();
         rows.iter().for_each(|row| add_outer(&mut normal, row, 1.0));
         (terms..TERMS).for_each(|unused| normal[unused][unused] = 1.0);
         Some(Self { frames, rows, terms, normal, inverse: inverted(normal)? })
-    }
-
-    /// What each frame's angle counts for in the step, when none is lost.
-    pub fn weights(&self) -> Vec<f64> {
-        self.rows.iter().map(|row| dot(row, &self.inverse[0])).collect()
     }
 
     /// The fit to the values that one PMU has.
@@ -100,9 +89,9 @@ impl StepFit {
             if angle.is_nan() {
                 add_outer(normal.get_or_insert(self.normal), row, -1.0);
             } else {
-                let value = row[1] * (angle - origin);
+                let value = angle - origin;
                 sums.iter_mut().zip(row).for_each(|(sum, term)| *sum += term * value);
-                (squares, count) = (squares + value * value, count + row[1]);
+                (squares, count) = (squares + value * value, count + 1.0);
             }
         }
         let inverse = normal.map_or(Some(self.inverse), inverted)?;

@@ -2,27 +2,9 @@
 
 use std::process::Stdio;
 
-use assert_cmd::Command;
 use serde_json::{Value, json};
 
-const BINARY: &str = env!("CARGO_BIN_EXE_gridloc");
-
-struct Run {
-    status: i32,
-    out: String,
-    err: String,
-}
-
-fn run_in(folder: &std::path::Path, arguments: &str, input: &str) -> Run {
-    let output =
-        Command::new(BINARY).current_dir(folder).args(arguments.split(' ')).write_stdin(input).output().unwrap();
-    let text = |bytes| String::from_utf8(bytes).unwrap();
-    Run { status: output.status.code().unwrap(), out: text(output.stdout), err: text(output.stderr) }
-}
-
-fn run(arguments: &str) -> Run {
-    run_in(&std::env::temp_dir(), arguments, "")
-}
+use crate::support::{BINARY, run, run_in};
 
 fn document(arguments: &str) -> Value {
     serde_json::from_str(&run(arguments).out).unwrap()

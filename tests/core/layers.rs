@@ -2,7 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-const ROOMS: [&str; 9] = ["input", "grid", "flow", "compute", "rules", "locate", "simulate", "study", "store"];
+const ROOMS: [&str; 10] =
+    ["input", "grid", "flow", "compute", "rules", "locate", "watch", "simulate", "study", "store"];
 
 fn sources(folder: &Path) -> Vec<PathBuf> {
     let paths = std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());

@@ -115,11 +115,12 @@ fn a_quiet_grid_is_no_event_and_a_lost_load_is_unexplained() {
 }
 
 #[test]
-fn noisier_data_get_values_that_then_work() {
+fn data_noisier_than_the_given_levels_get_values_that_then_work() {
     let grid = grid("case118");
     for noise in [Noise::new(0.05, 0.0), Noise::new(0.01, 0.05)] {
         let angles = snapshot(&grid, |s| (s.event, s.noise) = (outage(&grid, "23-25"), noise));
-        let answer = locator(&grid, |_| {}).locate(&angles).unwrap();
+        assert_eq!(rows(&locator(&grid, |_| {}).locate(&angles).unwrap()), [31]);
+        let answer = locator(&grid, |options| options.noise = Noise::new(0.005, 0.001)).locate(&angles).unwrap();
         assert_eq!(answer.verdict, Verdict::Unexplained);
         let advice: Vec<f64> =
             answer.warnings[0].split_once("try").unwrap().1.split(' ').filter_map(|word| word.parse().ok()).collect();

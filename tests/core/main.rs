@@ -3,6 +3,7 @@
 mod against_plain;
 mod bayes;
 mod command_line;
+mod field;
 mod grids;
 mod layers;
 mod library;
@@ -12,3 +13,4 @@ mod plain;
 mod random_grid;
 mod support;
 mod sweeps;
+mod watch;

@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use assert_cmd::Command;
 use gridloc::{Backend, BusAngles, Event, Grid, Physics, ResultRow, Select, Settings, Simulation, Sweep};
 use serde::Deserialize;
 
@@ -74,4 +75,23 @@ impl OracleEvent {
         let lines = self.rows.iter().map(|row| grid.line(&format!("#{row}")).unwrap());
         lines.fold(Event::default(), |event, line| event.with_scale(line, factor))
     }
+}
+
+pub const BINARY: &str = env!("CARGO_BIN_EXE_gridloc");
+
+pub struct Run {
+    pub status: i32,
+    pub out: String,
+    pub err: String,
+}
+
+pub fn run_in(folder: &Path, arguments: &str, input: &str) -> Run {
+    let output =
+        Command::new(BINARY).current_dir(folder).args(arguments.split(' ')).write_stdin(input).output().unwrap();
+    let text = |bytes| String::from_utf8(bytes).unwrap();
+    Run { status: output.status.code().unwrap(), out: text(output.stdout), err: text(output.stderr) }
+}
+
+pub fn run(arguments: &str) -> Run {
+    run_in(&std::env::temp_dir(), arguments, "")
 }

@@ -49,8 +49,8 @@ pub struct RecordedFrame {
     /// and nothing is wrapped or unwrapped.
     pub angles: Vec<(u64, f64)>,
     /// The worth in degrees of the last digit of a typical angle so far; 0 if they are not rounded.
- pub resolution_deg: f64,
- /// Where the frame starts in the file; 0 if there is none.
+    pub resolution_deg: f64,
+    /// Where the frame starts in the file; 0 if there is none.
     pub line: usize,
 }
 
@@ -130,7 +130,7 @@ impl FrameReader {
             Layout::Long(long) => long.read(&mut self.table, frame),
         };
         self.ended = !matches!(outcome, Ok(true));
- frame.resolution_deg = self.table.values.resolution_deg();
+        frame.resolution_deg = self.table.values.resolution_deg();
         outcome.map_err(|failure| failure.in_file(&self.source))
     }
 

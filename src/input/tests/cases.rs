@@ -56,7 +56,7 @@ fn columns_reach_their_fields() {
     let case = case.unwrap();
     let bus =
         BusRow { number: 5, kind: BusKind::Pv, pd: 3.0, qd: 4.0, gs: 5.0, bs: 6.0, vm: 8.0, va_deg: 9.0, line: 2 };
-    let generator = GenRow { bus: 1, pg: 2.0, qg: 3.0, vg: 6.0, in_service: true };
+    let generator = GenRow { bus: 1, pg: 2.0, qg: 3.0, vg: 6.0, q_range: [5.0, 4.0], pmax: 9.0, in_service: true };
     let branch = BranchRow {
         from: 1,
         to: 0,

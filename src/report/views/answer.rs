@@ -130,7 +130,7 @@ pub fn details(answer: &Answer) -> Vec<(&'static str, String)> {
 }
 
 pub fn answer_text(answer: &Answer) -> String {
- listed(format!("{}: {}", answer.file, headline(answer)), &details(answer))
+    listed(format!("{}: {}", answer.file, headline(answer)), &details(answer))
 }
 
 /// A headline with facts under it.

@@ -39,7 +39,8 @@ fn wrapped(degrees: f64) -> f64 {
 fn traces<'a>(frames: impl Iterator<Item = &'a RecordedFrame>, buses: &[u64]) -> Traces {
     let (mut first, mut traces) = (BTreeMap::new(), BTreeMap::<u64, Vec<(f64, f64)>>::new());
     for frame in frames {
-        let mut turns: Vec<f64> = frame.angles.iter().filter_map(|(bus, angle)| Some(angle - first.get(bus)?)).collect();
+        let mut turns: Vec<f64> =
+            frame.angles.iter().filter_map(|(bus, angle)| Some(angle - first.get(bus)?)).collect();
         let near = turns.first().copied().unwrap_or(0.0);
         turns.sort_by(|a, b| wrapped(a - near).total_cmp(&wrapped(b - near)));
         let turn = turns.get(turns.len() / 2).copied().unwrap_or(0.0);
@@ -106,7 +107,11 @@ impl Timeline {
         }
         let mut table = Table::new(["time", "what happened", "known after (s)"]);
         for (sighting, _) in events.clone() {
-            table.row([when(sighting).into(), headline(&sighting.answer).into(), format!("{:.2}", sighting.reported - sighting.time).into()]);
+            table.row([
+                when(sighting).into(),
+                headline(&sighting.answer).into(),
+                format!("{:.2}", sighting.reported - sighting.time).into(),
+            ]);
         }
         page.table(&table);
         if self.unshown > 0 {
@@ -114,7 +119,10 @@ impl Timeline {
         }
         for (sighting, close_up) in events {
             show(page.section(&format!("At {}", when(sighting))), grid, &sighting.answer);
-            page.figure(&figure(close_up, &[sighting.time]), "The PMUs that moved most, up to the last frame that the answer used.");
+            page.figure(
+                &figure(close_up, &[sighting.time]),
+                "The PMUs that moved most, up to the last frame that the answer used.",
+            );
         }
     }
 }

@@ -167,7 +167,7 @@ pub fn singles(model: &Model, evidence: &Evidence, shortlist: &[(u32, f64)]) -> 
         let variance = component.variance / (1.0 + component.variance * n);
         let gain = component.mean + variance * (c - component.mean * n);
         let kind = match owner.change {
-                        LineChange::Reactance(_) => {
+            LineChange::Reactance(_) => {
                 let covariance = Small::from_fn(1, |_, _| component.variance);
                 let prior = Box::new(Gaussian { mean: Few::from_slice(&[component.mean]), covariance });
                 Kind::Reactance { prior, shares: Coupling::new(&model.branches, &[owner.branch], &[]).shares(&[gain]) }

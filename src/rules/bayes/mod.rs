@@ -10,7 +10,7 @@ mod bulk;
 mod choice;
 mod coupling;
 mod evidence;
-pub mod field;
+mod field;
 mod goodness;
 mod hypothesis;
 mod lookahead;

@@ -45,7 +45,7 @@ fn drained(mut reader: FrameReader) -> Result<Recording> {
         frames.push(frame.clone());
     }
     let resolution_deg = frames.last().map_or(0.0, |last: &RecordedFrame| last.resolution_deg);
-Ok(Recording { frames, warnings: reader.take_warnings(), resolution_deg })
+    Ok(Recording { frames, warnings: reader.take_warnings(), resolution_deg })
 }
 
 fn read_with(text: &str, map: Option<&str>, unit: Option<AngleUnit>) -> Result<Recording> {

@@ -4,15 +4,14 @@ use std::collections::HashMap;
 
 use super::super::goodness::is_noise;
 use super::super::hypothesis::log_sum;
-use super::cause::{Cause, Explanation, Source, Suspect, Suspects};
+use super::cause::Explanation;
 use super::errors::Errors;
-use super::k;
 use super::levels::Levels;
-use super::priors::{Priors, of_jump};
+use super::priors::Priors;
 use super::scene::{Scene, singular};
-use super::screen::{Products, Screen};
-use super::search::{Search, likeliest_jump};
-use super::weigh::{Weighed, pickup_variance, weigh};
+use super::screen::Screen;
+use super::suspects::screen_all;
+use super::weigh::{Weighed, weigh};
 use crate::compute::REACH;
 use crate::error::Result;
 use crate::flow::{Estimate, Variances};
@@ -26,7 +25,6 @@ const WEIGHED: [usize; 2] = [3, 12];
 const WEIGHED_REACH: f64 = 12.0;
 /// While those hold less than this share of the screening's weight, no answer is near, and nothing is weighed.
 const NEAR: f64 = 0.3;
-const MOST_SUSPECTS: usize = 8;
 /// Linear predictions miss by about this much, so a screening assumes no smaller error of the case.
 const LINEAR_ERROR: f64 = 0.08;
 /// From this many readings on, levels are known to better than a factor of four.
@@ -49,7 +47,7 @@ pub struct Belief {
     /// The heaviest first.
     pub explanations: Vec<Explanation>,
     /// The log of the sum of their weights.
- log_evidence: f64,
+    log_evidence: f64,
     /// Those of them that were weighed, the heaviest first.
     pub weighed: Vec<Weighed>,
     pub covariance: Covariance,
@@ -59,28 +57,33 @@ pub struct Belief {
 
 impl Belief {
     /// A generator that reaches or leaves a limit moves its voltage by a step, which can look like a second line. If the
- /// leader leaves such a step, that generator is set loose for all explanations.
- pub fn new(scene: Scene) -> Result<Self> {
- let mut belief = Self::of(scene)?;
- while let Some(bus) = belief.loosest_generator() {
-   belief.scene.loose.push(bus);
-   belief = Self::of(belief.scene)?;
- }
- Ok(belief)
- }
+    /// leader leaves such a step, that generator is set loose for all explanations.
+    pub fn new(scene: Scene) -> Result<Self> {
+        let mut belief = Self::of(scene)?;
+        while let Some(bus) = belief.loosest_generator() {
+            belief.scene.loose.push(bus);
+            belief = Self::of(belief.scene)?;
+        }
+        Ok(belief)
+    }
 
- fn loosest_generator(&self) -> Option<Bus> {
-   let (Self { scene, covariance, .. }, estimator) = (self, &self.scene.model.estimator);
-   let simplest = self.weighed.iter().find(|one| one.explanation.cause.lines().len() < 2).or(self.weighed.first());
-   let residual = simplest.filter(|_| scene.loose.len() < MOST_LOOSE)?.residual(scene);
-   let solution = estimator.solve(&covariance.estimate, covariance.estimate.readings(|bus| residual[bus]));
-   let explained = |bus: Bus| solution[bus.index()][1].powi(2) / covariance.variances.reactive_norms[bus.index()];
-   let generators = scene.grid().buses().filter(|bus| !scene.grid().generators.get(bus.index()).is_empty() && !scene.loose.contains(bus));
-   let steps = generators.map(|bus| (bus, explained(bus))).filter(|&(_, explained)| explained.is_finite() && explained > k("VSTEP", VOLTAGE_STEP));
-   steps.max_by(|a, b| a.1.total_cmp(&b.1)).map(|(bus, _)| bus)
- }
+    fn loosest_generator(&self) -> Option<Bus> {
+        let (Self { scene, covariance, .. }, estimator) = (self, &self.scene.model.estimator);
+        let simplest = self.weighed.iter().find(|one| one.explanation.cause.lines().len() < 2).or(self.weighed.first());
+        let residual = simplest.filter(|_| scene.loose.len() < MOST_LOOSE)?.residual(scene);
+        let solution = estimator.solve(&covariance.estimate, covariance.estimate.readings(|bus| residual[bus]));
+        let explained = |bus: Bus| solution[bus.index()][1].powi(2) / covariance.variances.reactive_norms[bus.index()];
+        let generators = scene
+            .grid()
+            .buses()
+            .filter(|bus| !scene.grid().generators.get(bus.index()).is_empty() && !scene.loose.contains(bus));
+        let steps = generators
+            .map(|bus| (bus, explained(bus)))
+            .filter(|&(_, explained)| explained.is_finite() && explained > VOLTAGE_STEP);
+        steps.max_by(|a, b| a.1.total_cmp(&b.1)).map(|(bus, _)| bus)
+    }
 
- fn of(scene: Scene) -> Result<Self> {
+    fn of(scene: Scene) -> Result<Self> {
         let (priors, mut weighed) = (Priors::new(&scene), Vec::<Weighed>::new());
         let mut round = 0;
         let (screened, covariance, leftover) = loop {
@@ -116,32 +119,7 @@ impl Belief {
             weighed.iter().map(|one| one.explanation.clone()).chain(rest).collect();
         explanations.sort_by(Explanation::order);
         let log_evidence = explanations.iter().fold(f64::NEG_INFINITY, |sum, one| log_sum(sum, one.log_weight));
-        let fits = weighed
-            .first()
-            .is_none_or(|leader| is_noise(leader.misfit, scene.degrees) && leftover < k("LEFT", LEFTOVER));
-        if k("TRACE", 0.0) > 0.0 {
-            eprintln!("rounds {round} loose {:?} leftover {leftover:.1} offset {offset:.1}", scene.loose);
-            for w in weighed.iter().take(8) {
-                eprintln!(
-                    "  W {:?} {:?} {:.3?} {:.1} misfit {:.1} {:.4?}",
-                    w.explanation.cause,
-                    w.explanation.suspects.iter().map(|s| s.bus).collect::<Vec<_>>(),
-                    w.explanation.amounts,
-                    w.explanation.log_weight,
-                    w.misfit,
-                    [w.levels.injection, w.levels.pmu.to_degrees(), w.levels.case_error, w.levels.swing]
-                );
-            }
-            for w in screened.iter().take(8) {
-                eprintln!(
-                    "  S {:?} {:?} {:.3?} {:.1}",
-                    w.cause,
-                    w.suspects.iter().map(|s| s.bus).collect::<Vec<_>>(),
-                    w.amounts,
-                    w.log_weight + offset
-                );
-            }
-        }
+        let fits = weighed.first().is_none_or(|leader| is_noise(leader.misfit, scene.degrees) && leftover < LEFTOVER);
         Ok(Self { scene, explanations, log_evidence, weighed, covariance, fits })
     }
 
@@ -178,7 +156,7 @@ impl Covariance {
     /// The leader's, or without one that of typical noise alone.
     fn new(scene: &Scene, leader: Option<&Weighed>) -> Result<Self> {
         let levels = leader.map_or(scene.levels.at([0; 4], 1.0), |leader| leader.levels);
-        let levels = Levels { case_error: levels.case_error.max(k("LINERR", LINEAR_ERROR)), ..levels };
+        let levels = Levels { case_error: levels.case_error.max(LINEAR_ERROR), ..levels };
         let estimate = leader
             .map_or(&Errors::default(), |leader| &leader.errors)
             .factor(scene, levels, &[])
@@ -187,110 +165,10 @@ impl Covariance {
     }
 }
 
-/// What the leader leaves: the likeliest further jump, and the most that a further line or step would explain.
-fn leftovers(screen: &Screen<'_>, leader: &Weighed) -> (Option<Suspect>, f64) {
-    let (scene, explanation) = (screen.scene, &leader.explanation);
-    let residual = leader.residual(scene);
-    let own = scene
-        .model
-        .sources(&explanation.cause)
-        .into_iter()
-        .map(|source| (source, (0.3 * explanation.amounts[0]).powi(2)));
-    let jumps = explanation.suspects.iter().map(|one| (Source::Jump(one.bus), of_jump(one).variance));
-    let products = own
-        .chain(jumps)
-        .fold(screen.products(&residual), |products, (source, variance)| products.widened_by(source, variance));
-    let further = scene.grid().buses().map(Source::Injection).chain(scene.grid().lines().map(Source::Transfer));
-    let broad = (10.0 * scene.model.mean_injection).powi(2);
-    let explained = further.map(|source| products.of(source)).map(|(c, n)| c * c / (n + 1.0 / broad));
-    (likeliest_jump(&products, &explanation.suspects), explained.fold(0.0, f64::max))
-}
-
-/// A jump and an event that are near each other hide each other. These are the jumps that stand out once one of the
-/// likeliest transfers or steps is free.
-fn hidden_jumps(scene: &Scene, products: &Products<'_>, leader: Option<&Weighed>) -> Vec<Suspect> {
-    let Some(leader) = leader else { return Vec::new() };
-    let broad = (10.0 * scene.model.mean_injection).powi(2);
-    let likeliest = |products: &Products<'_>| {
-        let promises = scene.grid().lines().map(Source::Transfer).map(|one| (one, products.promise(one, broad)));
-        promises.max_by(|a, b| a.1.total_cmp(&b.1)).map(|(source, _)| source)
-    };
-    let mut sources = scene.model.sources(&leader.explanation.cause);
-    sources.pop();
-    sources.extend(likeliest(products));
-    let mut jumps = Vec::new();
-    let mut first = Suspects::new();
-    for _ in 0..k("RAW", 3.0) as usize {
-        first.extend(likeliest_jump(products, &first));
-    }
-    jumps.extend(first);
-    for source in sources {
-        jumps.extend(likeliest_jump(&products.clone().widened_by(source, broad), &Suspects::new()));
-    }
-    jumps
-}
-
-/// The explanations within reach, the heaviest first, and what a further source would take off the leader's misfit.
-fn screen_all<'a>(
-    priors: &'a Priors<'a>,
-    screen: &'a Screen<'a>,
-    levels: Levels,
-    leader: Option<&Weighed>,
-) -> (Vec<Explanation>, f64) {
-    let (scene, size) = (screen.scene, leader.map_or(0.0, |leader| leader.explanation.amounts[0]));
-    let products: Products<'a> =
-        screen.products(&scene.changes).widened_by(Source::Pickup, pickup_variance(scene, levels, size));
-    let (mut found, mut best, mut tried) = (Vec::new(), f64::NEG_INFINITY, Vec::new());
-    // Returns whether these suspects lead, and who would be the next.
-    let mut search = |mut suspects: Suspects| {
-        suspects.sort_by_key(|one| one.bus);
-        let buses: Vec<_> = suspects.iter().map(|one| one.bus).collect();
-        if tried.contains(&buses) || suspects.len() > MOST_SUSPECTS.min(scene.degrees as usize) {
-            return None;
-        }
-        tried.push(buses);
-        let mut search = Search::new(priors, &products, &suspects);
-        search.singles(best);
-        if search.best > best - REACH || suspects.is_empty() {
-            search.sets();
-        }
-        let leads = search.best > best;
-        best = best.max(search.best);
-        found.append(&mut search.found);
-        likeliest_jump(search.products(), &suspects)
-            .filter(|_| leads)
-            .map(|next| suspects.into_iter().chain([next]).collect())
-    };
-    let hidden = hidden_jumps(scene, &products, leader);
-    let mut next = Some(Suspects::new());
-    while let Some(suspects) = next {
-        next = search(suspects);
-    }
-    let (further, leftover) = leader.map_or((None, 0.0), |leader| leftovers(screen, leader));
-    if let Some(suspects) = leader.map(|leader| &leader.explanation.suspects) {
-        search(suspects.clone());
-        search(suspects.iter().copied().chain(further).collect());
-        for innocent in suspects {
-            search(suspects.iter().copied().filter(|one| one.bus != innocent.bus).collect());
-        }
-    }
-    for one in hidden {
-        search(Suspects::from_slice(&[one]));
-    }
-    found.retain(|one| one.log_weight.is_finite());
-    found.sort_by(Explanation::order);
-    // `lines` has a best guess even when no line is within reach.
-    let first_line = found.iter().position(|one| !one.cause.lines().is_empty());
-    let mut places = 0..;
-    found.retain(|one| places.next() == first_line || one.log_weight > best - REACH || one.cause == Cause::Nothing);
-    (found, leftover)
-}
-
 fn weigh_leaders(scene: &Scene, priors: &Priors<'_>, screened: &[Explanation], weighed: &mut Vec<Weighed>) {
     let top = screened[0].log_weight;
     let mass = |some: &[Explanation]| some.iter().map(|one| (one.log_weight - top).exp()).sum::<f64>();
-    let within =
-        screened.partition_point(|one| one.log_weight > top - k("WREACH", WEIGHED_REACH)).clamp(WEIGHED[0], WEIGHED[1]);
+    let within = screened.partition_point(|one| one.log_weight > top - WEIGHED_REACH).clamp(WEIGHED[0], WEIGHED[1]);
     if weighed.is_empty() && mass(&screened[..within.min(screened.len())]) < NEAR * mass(screened) {
         return;
     }

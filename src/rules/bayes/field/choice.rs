@@ -4,7 +4,6 @@ use super::super::panel::{FINALISTS, LAST_RIVAL, Panel};
 use super::belief::Belief;
 use super::cause::{Answer, Cause, Explanation, Source};
 use super::errors::Errors;
-use super::k;
 use super::scene::singular;
 use crate::compute::{Forecast, SeparationJob};
 use crate::error::Result;
@@ -79,7 +78,7 @@ pub fn select(problem: &Problem, readings: &Readings, belief: &Belief, count: us
         let forecast = |place: usize| Forecast {
             shape: &shapes[place],
             gain: 1.0,
-            gain_variance: members[place].amount_variance + k("FORE", FORECAST_ERROR).powi(2),
+            gain_variance: members[place].amount_variance + FORECAST_ERROR.powi(2),
         };
         let job = SeparationJob {
             noise: &noise,

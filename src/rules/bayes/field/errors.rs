@@ -5,12 +5,27 @@
 //! them supply. And for seconds after an event, generators hold neither power nor voltage, and loads follow theirs.
 
 use super::cause::{Cause, Explanation};
-use super::k;
 use super::levels::Levels;
 use super::scene::Scene;
 use crate::flow::{EndPowers, Estimate};
 use crate::grid::Bus;
 
+// Deviations at a level of 1, each as a multiple of what it goes with.
+/// At the ends of the event's own line: of active and of reactive power by its flow, and of reactive power by its own.
+const OWN_LOSSES: f64 = 0.3;
+const OWN_VARS_BY_FLOW: f64 = 2.0;
+const OWN_VARS: f64 = 8.0;
+/// Of the reactive power that steps with an injection.
+const STEP_VARS: f64 = 6.0;
+/// Of a generator's share in the pickup.
+const PICKUP_SHARE: f64 = 3.0;
+/// Of a generator's reactive power: by what the event asks of it, by the size of the event, and by a bus's noise.
+const WITHHELD_VARS: f64 = 10.0;
+const SWING_VARS: f64 = 0.3;
+const IDLE_VARS: f64 = 3.0;
+/// Of a generator's active power, by its size and the turn of its bus; and of a load, by its size and its voltage.
+const SYNCHRONISING: f64 = 10.0;
+const LOAD_BY_VOLTAGE: f64 = 3.0;
 /// The change of a loose generator's voltage, per unit, over the level of the injections' noise.
 const LOOSE: f64 = 3.0;
 
@@ -54,30 +69,33 @@ impl Errors {
             size = size.max(flow.abs());
             for (bus, powers) in branch.ends.into_iter().zip(estimator.powers[line.index()]) {
                 let vars = if grid.is_open(line) { powers[1] / detour } else { powers[1] };
-                by_case[bus][0] += (k("OWNP", 0.3) * flow).powi(2);
-                by_case[bus][1] += (k("OWNQ", 2.0) * flow).powi(2) + (k("OWNQQ", 8.0) * vars).powi(2);
+                by_case[bus][0] += (OWN_LOSSES * flow).powi(2);
+                by_case[bus][1] += (OWN_VARS_BY_FLOW * flow).powi(2) + (OWN_VARS * vars).powi(2);
             }
         }
         if let Cause::Step(bus) = explanation.cause {
             size = amounts[0].abs();
-            by_case[bus.index()][1] += (k("STEPQ", 6.0) * size).powi(2);
+            by_case[bus.index()][1] += (STEP_VARS * size).powi(2);
         }
         let pickup = amounts[amounts.len() - 1];
         let turn: f64 = model.pickup.iter().map(|&(bus, share)| share * state[bus.index()]).sum();
         for &(bus, share) in &model.pickup {
             let bus = bus.index();
-            by_case[bus][0] += (k("SHARE", 3.0) * share * pickup).powi(2);
-            // A machine is a voltage behind a reactance of about a third, per unit of its size.
+            by_case[bus][0] += (PICKUP_SHARE * share * pickup).powi(2);
+            // A machine is a voltage behind a reactance, and resists a turn of its bus against the others.
             let synchronising =
-                k("SYNC", 3.0) * grid.nodes[bus].generation().max(0.3 * grid.nodes[bus].capacity) * (state[bus] - turn);
-            by_swing[bus][0] += synchronising.powi(2) + k("SWP", 1.0) * share * size * size;
+                SYNCHRONISING * grid.nodes[bus].generation().max(0.3 * grid.nodes[bus].capacity) * (state[bus] - turn);
+            by_swing[bus][0] += synchronising.powi(2) + share * size * size;
         }
+        // Two snapshots may be minutes apart, and set points move in that time.
+        let between_snapshots = if scene.swing.is_some() { 0.0 } else { model.mean_injection };
         for (bus, node) in grid.nodes.iter().enumerate() {
             if estimator.holds_voltage(bus) && !grid.generators.get(bus).is_empty() {
-                by_case[bus][1] += (k("HOLD", 10.0) * reactive[bus]).powi(2);
-                by_swing[bus][1] += (k("SWQ", 10.0) * reactive[bus]).powi(2) + (k("SWV", 0.3) * size).powi(2) + (k("IDLE", 1.0) * model.mean_injection).powi(2);
+                by_case[bus][1] += (WITHHELD_VARS * reactive[bus]).powi(2);
+                by_swing[bus][1] +=
+                    (WITHHELD_VARS * reactive[bus]).powi(2) + (SWING_VARS * size).powi(2) + between_snapshots.powi(2);
             }
-            let sag = k("SWL", 10.0) * state[n + bus];
+            let sag = LOAD_BY_VOLTAGE * state[n + bus];
             by_swing[bus] =
                 [by_swing[bus][0] + (node.load * sag).powi(2), by_swing[bus][1] + (node.reactive_load * sag).powi(2)];
         }
@@ -96,11 +114,13 @@ impl Errors {
                 |part: usize| grown(&self.by_case, levels.case_error, part) + grown(&self.by_swing, levels.swing, part);
             // A load's reactive power varies by about a third as much as its active power.
             let reactive = match model.estimator.holds_voltage(bus) {
- _ if scene.loose.contains(&Bus::new(bus)) => (k("LOOSE", LOOSE) * levels.injection * model.estimator.stiffness[bus]).powi(2),
- true => (k("HELD", 3.0) * levels.injection * model.mean_injection).powi(2),
- false => 0.0,
- };
- [noise + both(0), 0.1 * noise + reactive + both(1)]
+                _ if scene.loose.contains(&Bus::new(bus)) => {
+                    (LOOSE * levels.injection * model.estimator.stiffness[bus]).powi(2)
+                }
+                true => (IDLE_VARS * levels.injection * model.mean_injection).powi(2),
+                false => 0.0,
+            };
+            [noise + both(0), 0.1 * noise + reactive + both(1)]
         };
         let mut weights = scene.weights(levels.pmu);
         further.iter().for_each(|bus| weights[bus.index()] = scene.pmu_weights[bus.index()] / levels.pmu.powi(2));

@@ -4,7 +4,6 @@
 //! proportion to one unknown error λ, and the state is estimated from them. PMUs that disagree with their
 //! neighbours are left out: an angle may have any fixed offset, and only its change need be right.
 
-use super::k;
 use super::model::{Model, through};
 use crate::flow::{Estimate, Variances};
 use crate::input::wrapped;
@@ -89,7 +88,7 @@ impl Flows {
     /// `before` and `changes` are by bus, and NaN where they are not known.
     pub fn estimate(model: &Model, before: &[f64], changes: &[f64]) -> Option<Self> {
         let estimator = &model.estimator;
-        let mut first = gaps(model, |bus| if k("NOPRE", 0.0) > 0.0 { f64::NAN } else { before[bus] });
+        let mut first = gaps(model, |bus| before[bus]);
         first.iter_mut().filter(|gap| gap.abs() > OFFSET_DEG.to_radians()).for_each(|gap| *gap = f64::NAN);
         let choices = PMU_ERRORS_DEG.iter().filter_map(|&pmu_deg| Some((fit(model, &first, pmu_deg)?, pmu_deg)));
         let (mut fitted, pmu_deg) = choices.max_by(|a, b| a.0.log_likelihood.total_cmp(&b.0.log_likelihood))?;

@@ -6,7 +6,6 @@
 
 use std::f64::consts::{LN_2, TAU};
 
-use super::k;
 use crate::rules::FieldNoise;
 
 /// Standard deviations.
@@ -60,25 +59,21 @@ impl LevelPrior {
         // Without these floors one exact number would identify a line, which is an artefact of the model.
         let (least_injection, least_pmu) = (1e-3, given.rounding_deg.max(1e-4));
         let axis = |typical: f64, range, widths| Axis { typical, range, widths, fixed: false };
-        let injection = axis(
-            if recorded.is_some() { k("RINJ", 0.004) } else { 0.01 },
-            [least_injection, 0.3],
-            [1.2, k("INJUP", 0.7)],
-        );
+        let injection = axis(if recorded.is_some() { 0.0015 } else { 0.01 }, [least_injection, 0.3], [1.2, 0.7]);
         let pmu = match recorded {
             Some(pmu) => axis(pmu.max(least_pmu), [0.7 * pmu, 1.0], [0.3, 0.7]),
             None => axis(least_pmu.max(0.01), [0.7 * least_pmu, least_pmu.max(0.5)], [2.5, 0.9]),
         };
         let pmu = pmu.or_fixed(given.pmu_deg.map(|pmu| pmu.hypot(given.rounding_deg).max(least_pmu)));
-        let swing = if recorded.is_some() {
-            axis(k("RSW", 0.1), [1e-4, 2.0], [1.5, 1.0])
+        let swing = if let Some(recorded) = &given.recorded {
+            axis(recorded.swing, [1e-4, 2.0], [1.5, 1.0])
         } else {
-            axis(k("SW", 0.003), [1e-5, 1.0], [2.0, k("SWUP", 2.0)])
+            axis(0.003, [1e-5, 1.0], [2.0, 2.0])
         };
         Self([
             injection.or_fixed(given.injection.map(|injection| injection.max(least_injection))),
             Axis { typical: pmu.typical.to_radians(), range: pmu.range.map(f64::to_radians), ..pmu },
-            axis(k("EPS", 0.06), [1e-3, 0.5], [k("EPSDN", 1.5), k("EPSUP", 0.7)]).or_fixed(given.case_error),
+            axis(0.06, [1e-3, 0.5], [1.5, 0.7]).or_fixed(given.case_error),
             swing.or_fixed(given.case_error.filter(|&error| error == 0.0)),
         ])
     }

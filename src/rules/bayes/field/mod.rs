@@ -18,8 +18,8 @@ mod priors;
 mod scene;
 mod screen;
 mod search;
-#[cfg(test)]
-mod tests;
+mod suspects;
+
 mod verdict;
 mod weigh;
 
@@ -50,25 +50,14 @@ fn belief<'a>(problem: &Problem, trial: &'a mut Trial<'_>) -> Result<&'a Belief>
     let belief = match kept.take() {
         Some((known, belief)) if known == asked => belief,
         _ => {
- let (model, under) = (Model::of(problem)?, |model| Belief::new(Scene::new(problem, model, trial.readings)?));
- match model.at_limits.clone().filter(|_| k("LIM",1.0)>0.0).map(under).transpose()? {
-   Some(at_limits) if at_limits.weighed.is_empty() => at_limits,
-   Some(at_limits) => at_limits.with(under(model)?),
-   None => under(model)?,
- }
- }
+            let (model, under) =
+                (Model::of(problem)?, |model| Belief::new(Scene::new(problem, model, trial.readings)?));
+            match model.at_limits.clone().map(under).transpose()? {
+                Some(at_limits) if at_limits.weighed.is_empty() => at_limits,
+                Some(at_limits) => at_limits.with(under(model)?),
+                None => under(model)?,
+            }
+        }
     };
     Ok(&kept.insert((asked, belief)).1)
-}
-
-pub fn k(name: &'static str, default: f64) -> f64 {
-    thread_local! { static V: std::cell::RefCell<Vec<(&'static str, Option<f64>)>> = const { std::cell::RefCell::new(Vec::new()) }; }
-    V.with_borrow_mut(|v| {
-        if let Some(e) = v.iter().find(|e| std::ptr::eq(e.0, name)) {
-            return e.1.unwrap_or(default);
-        }
-        let x = std::env::var(name).ok().and_then(|s| s.parse().ok());
-        v.push((name, x));
-        x.unwrap_or(default)
-    })
 }

@@ -6,7 +6,9 @@ use std::sync::{Arc, Mutex, PoisonError};
 use super::super::coupling::{CandidateBranch, EndRows};
 use super::cause::{Cause, Source, Sources};
 use crate::error::Result;
-use crate::flow::{Ac, Dc, at_reactive_limits, Allowance, Disturbance, Estimator, Frame, LANES, Quad, Row, Sensitivity, Spread};
+use crate::flow::{
+    Ac, Allowance, Dc, Disturbance, Estimator, Frame, LANES, Quad, Row, Sensitivity, Spread, at_reactive_limits,
+};
 use crate::grid::{Bus, Event, Grid, Line, LineChange, Radial, Radials};
 use crate::rules::{Assumptions, Problem};
 
@@ -109,7 +111,8 @@ impl Model {
                 0.0,
                 Allowance::new(*memory),
             ),
-            solutions: Mutex::default(), at_limits: None,
+            solutions: Mutex::default(),
+            at_limits: None,
             estimator,
             radials,
             main_island,

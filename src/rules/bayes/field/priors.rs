@@ -5,7 +5,6 @@ use smallvec::SmallVec;
 use super::super::coupling::{CandidateBranch, Coupling, EndRows, Gaussian, IndexSet};
 use super::super::priors::{FACTOR_GAIN, FACTORS};
 use super::cause::{Cause, Suspect};
-use super::k;
 use super::scene::Scene;
 use crate::flow::{Few, Noise, Small};
 use crate::grid::{Bus, Line, LineChange, Radial};
@@ -13,6 +12,8 @@ use crate::rules::{Count, Detect};
 
 /// The relative uncertainty of a transfer, given the flow that PMUs suggest.
 const GAIN: f64 = 0.07;
+/// What a swing adds to that, by its level.
+const GAIN_BY_SWING: f64 = 2.0;
 /// With this probability a flow is not what the case and the PMUs suggest at all.
 const SURPRISE: f64 = 0.02;
 const LOST_GENERATOR: f64 = 1.0;
@@ -28,6 +29,8 @@ const WRONG_STATUS: f64 = 0.05;
 const NOTHING: f64 = 0.4;
 /// The cost of a further line that adjoins the others. One that is too faint to show costs its square.
 const FURTHER_LINE: f64 = 0.02;
+/// The same in a recording, where the lines must trip in one frame.
+const FURTHER_LINE_IN_SWINGS: f64 = 0.002;
 /// A flow or a step is faint below this many times the usual noise of a bus.
 const FAINT: f64 = 5.0;
 /// The probability that a given PMU jumps; by how many degrees; and the same for a gross error.
@@ -79,7 +82,7 @@ impl<'a> Priors<'a> {
     }
 
     pub fn is_faint(&self, power: f64) -> bool {
-        power.abs() < k("FAINT", FAINT) * Noise::default().injection * self.scene.model.mean_injection
+        power.abs() < FAINT * Noise::default().injection * self.scene.model.mean_injection
     }
 
     /// Every cause of one line or one bus that may be a candidate.
@@ -100,7 +103,7 @@ impl<'a> Priors<'a> {
 
     pub fn log_nothing(&self) -> f64 {
         let events = self.total + self.scene.model.spread.len() as f64 * LOST_LOAD;
-        let odds = self.scene.candidates.prior_none.map_or(k("NOTHING", NOTHING), |none| none / (1.0 - none));
+        let odds = self.scene.candidates.prior_none.map_or(NOTHING, |none| none / (1.0 - none));
         let dropout =
             if self.scene.dark.is_empty() { 1.0 } else { (DROPOUT_ALONE / (DROPOUT * NOTHING * events)).max(1.0) };
         (odds * events * dropout).max(f64::MIN_POSITIVE).ln() + self.log_dark
@@ -116,7 +119,8 @@ impl<'a> Priors<'a> {
             add(weight * (1.0 - SURPRISE), mean, variance + (gain * mean).powi(2));
             add(weight * SURPRISE, mean, 9.0 * variance + (0.5 * mean).powi(2));
         };
-        let (branch, gain) = (|line: Line| &scene.branches[line.index()], k("GAIN", GAIN));
+        let (branch, gain) =
+            (|line: Line| &scene.branches[line.index()], GAIN.hypot(GAIN_BY_SWING * scene.swing.unwrap_or(0.0)));
         let kinds = if scene.candidates.detect == Detect::Any { 2.0 } else { 1.0 };
         match *cause {
             Cause::Nothing => {}
@@ -241,7 +245,7 @@ impl<'a> Priors<'a> {
             true => coupling.transfers(&Few::from_elem(1.0, lines.len()), 2.0 * GAIN)?,
             false => coupling.unknown_changes(),
         };
-        let further = k("FURTHER", FURTHER_LINE);
+        let further = if self.scene.swing.is_some() { FURTHER_LINE_IN_SWINGS } else { FURTHER_LINE };
         let touches = |line: &Line, other: &Line| {
             line != other && grid.ends(*line).iter().any(|bus| grid.ends(*other).contains(bus))
         };

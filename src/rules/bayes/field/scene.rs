@@ -4,7 +4,6 @@ use std::sync::Arc;
 
 use super::super::coupling::CandidateBranch;
 use super::flows::Flows;
-use super::k;
 use super::levels::LevelPrior;
 use super::model::Model;
 use crate::error::{Error, Result};
@@ -13,6 +12,9 @@ use crate::grid::{Bus, Grid};
 use crate::input::wrapped;
 use crate::rules::{Candidates, Problem, Readings};
 use crate::vector::{circular_median, median};
+
+/// The variance of an estimated flow is widened by this factor, since the estimate is linear.
+const FLOW_DOUBT: f64 = 1.5;
 
 pub struct Scene {
     pub model: Arc<Model>,
@@ -30,8 +32,10 @@ pub struct Scene {
     pub branches: Vec<CandidateBranch>,
     pub flows_after: Vec<f64>,
     pub levels: LevelPrior,
- /// The generators whose voltage is taken to have moved, whatever the event.
- pub loose: Vec<Bus>,
+    /// The typical swing, if the readings are from a recording.
+    pub swing: Option<f64>,
+    /// The generators whose voltage is taken to have moved, whatever the event.
+    pub loose: Vec<Bus>,
 }
 
 pub fn singular() -> Error {
@@ -54,7 +58,7 @@ impl Scene {
             anchors.zip(&readings.anchors_before).chain(readings.buses().iter().copied().zip(readings.before()));
         angles.for_each(|(bus, &angle)| before[bus.index()] = angle);
 
-        let errors = given.recorded_deg.as_ref();
+        let errors = given.recorded.as_ref().map(|recorded| &recorded.errors_deg);
         let typical = errors.map(|errors| median(errors.iter().copied().filter(|error| *error > 0.0)));
         let weight = |bus: usize| {
             errors.zip(typical).map_or(1.0, |(errors, typical)| (typical / errors[bus].max(0.1 * typical)).powi(2))
@@ -65,7 +69,7 @@ impl Scene {
         let by_noise = (2.0 * Noise::default().injection * model.mean_injection).powi(2);
         let estimated = |(line, branch): (usize, &CandidateBranch)| CandidateBranch {
             flow: before[line],
-            flow_variance: k("FV", 1.5) * variances[line] + by_noise,
+            flow_variance: FLOW_DOUBT * variances[line] + by_noise,
             ..*branch
         };
         Ok(Self {
@@ -74,7 +78,9 @@ impl Scene {
             candidates: assumptions.candidates.clone(),
             degrees: readings.buses().len() as f64,
             dark: readings.dark().to_vec(),
-            levels: LevelPrior::new(&given, typical), loose: Vec::new(),
+            levels: LevelPrior::new(&given, typical),
+            swing: given.recorded.as_ref().map(|recorded| recorded.swing),
+            loose: Vec::new(),
             model,
             read,
             changes,

@@ -8,7 +8,6 @@ use std::collections::HashSet;
 use super::super::coupling::{EndRows, Gaussian};
 use super::super::hypothesis::{fit, log_sum};
 use super::cause::{Cause, Explanation, Source, Suspect, Suspects};
-use super::k;
 use super::priors::{Priors, Size, of_jump};
 use super::screen::Products;
 use crate::compute::{REACH, Shortlist, keep_best};
@@ -61,7 +60,7 @@ impl<'a> Search<'a> {
     }
 
     fn log_likelihood(&self, explained: f64, log_determinant: f64) -> f64 {
-        let (misfit, nu) = ((self.products.energy - explained).max(0.0), k("NU", SCALE_READINGS));
+        let (misfit, nu) = ((self.products.energy - explained).max(0.0), SCALE_READINGS);
         let student = (self.products.screen.scene.degrees + nu) * (misfit / nu).ln_1p();
         self.log_suspects - 0.5 * (self.products.log_determinant + log_determinant + student)
     }
@@ -111,7 +110,7 @@ impl<'a> Search<'a> {
                 }
             }
             let slack = 2.0 * (self.log_likelihood(products.energy, 0.0) - rival.max(self.best) + REACH);
-            let nu = k("NU", SCALE_READINGS);
+            let nu = SCALE_READINGS;
             needed = products.energy - nu * (slack / (scene.degrees + nu)).exp_m1();
         }
     }
@@ -190,12 +189,7 @@ impl<'a> Search<'a> {
         (3.0 * scene.model.mean_injection).powi(2) + (10.0 * scene.branches[line.index()].flow).powi(2)
     }
 
-    fn promising(
-        &self,
-        products: &Products<'_>,
-        lines: impl Iterator<Item = Line>,
-        count: usize,
-    ) -> Vec<Line> {
+    fn promising(&self, products: &Products<'_>, lines: impl Iterator<Item = Line>, count: usize) -> Vec<Line> {
         let promise = |line: Line| (line.index() as u32, products.promise(Source::Transfer(line), self.broad(line)));
         let mut lines: Shortlist = lines.map(promise).collect();
         keep_best(&mut lines, count);

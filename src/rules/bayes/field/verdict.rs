@@ -4,7 +4,6 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use super::belief::Belief;
 use super::cause::{Answer, Cause, Explanation};
-use super::k;
 use super::priors::Priors;
 use super::weigh::{OUT, lost_shares};
 use crate::flow::Few;
@@ -38,8 +37,8 @@ fn groups<'a>(belief: &'a Belief, priors: &Priors<'_>, beta: f64) -> (Vec<Group<
     let faint: f64 = posterior().filter(|(one, _)| unseen(&one.cause)).map(|(_, p)| p).sum();
     let merges = faint * priors.log_nothing().exp() <= beta * nothing * priors.total && scene.dark.is_empty();
 
-    let least_step = k("LEAST", LEAST_STEP) * belief.covariance.levels.injection * scene.model.mean_injection;
- let (mut groups, mut places, mut merged) = (Vec::<Group<'_>>::new(), HashMap::new(), BTreeSet::new());
+    let least_step = LEAST_STEP * belief.covariance.levels.injection * scene.model.mean_injection;
+    let (mut groups, mut places, mut merged) = (Vec::<Group<'_>>::new(), HashMap::new(), BTreeSet::new());
     for (one, probability) in posterior() {
         let is_noise = matches!(one.cause, Cause::Step(_)) && one.amounts[0].abs() < least_step;
         let is_merged = is_noise || merges && unseen(&one.cause);

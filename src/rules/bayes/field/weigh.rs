@@ -7,7 +7,6 @@ use super::super::coupling::{EndRows, Gaussian};
 use super::super::hypothesis::{fit, large_changes_only, log_sum};
 use super::cause::{Cause, Explanation, Source, Sources};
 use super::errors::Errors;
-use super::k;
 use super::levels::{Levels, Node};
 use super::model::{Solved, rounded, unrounded};
 use super::priors::{Amounts, Priors, of_jump};
@@ -34,14 +33,17 @@ pub struct Weighed {
 }
 
 impl Weighed {
- pub fn residual(&self, scene: &Scene) -> Vec<f64> { residual(scene, &self.explanation, &self.prediction) }
+    pub fn residual(&self, scene: &Scene) -> Vec<f64> {
+        residual(scene, &self.explanation, &self.prediction)
+    }
 }
 
 /// The readings less a prediction and the suspects' jumps, by bus.
 fn residual(scene: &Scene, explanation: &Explanation, prediction: &[f64]) -> Vec<f64> {
- let mut residual: Vec<f64> = scene.changes.iter().zip(prediction).map(|(change, predicted)| change - predicted).collect();
- explanation.suspects.iter().for_each(|one| residual[one.bus.index()] -= one.jump);
- residual
+    let mut residual: Vec<f64> =
+        scene.changes.iter().zip(prediction).map(|(change, predicted)| change - predicted).collect();
+    explanation.suspects.iter().for_each(|one| residual[one.bus.index()] -= one.jump);
+    residual
 }
 
 /// What one node makes of an explanation.
@@ -285,7 +287,7 @@ pub fn weigh(
         weighing.visit(start);
         let mut best = weighing.climb(2, rival)?;
         let own = explanation.amounts.len() - 1;
-        let tolerance = if matches!(explanation.cause, Cause::Reactance(_)) { 0.02 } else { k("MOVE", 0.2) };
+        let tolerance = if matches!(explanation.cause, Cause::Reactance(_)) { 0.02 } else { 0.2 };
         let moves = (0..own).any(|i| best.shifts[i].abs() > tolerance * explanation.amounts[i].abs());
         if rounds > 0 && moves && (best.log_weight > rival - HOPELESS || rounds > 1) {
             (explanation, start, rounds) = (shifted(&explanation, &best.shifts), best.node, rounds - 1);

@@ -1,38 +1,16 @@
 //! The angles before and after an event, from the frames around it.
 //!
-//! Every frame solves the network's equations, and so does any weighted sum of frames, with the generators' swings as
-//! its only error. The first look extends a straight line from each side to the event, before the rotors have moved.
-//! Later looks take means, which average out noise and swings.
+//! Every frame solves the network's equations, and so does a mean of frames, with the generators' swings as its only
+//! error. That holds only if all PMUs are averaged over the same frames, so lost values are filled in first.
 
 use std::ops::Range;
 
-use super::noise::Noises;
 use super::history::History;
-use super::step::{Shape, StepFit};
+use super::noise::Noises;
 use crate::grid::BusNumber;
-use crate::rules::k;
-
-#[derive(Clone, Copy, Debug)]
-pub struct Look {
-    /// Seconds before the event, and after it.
-    pub before: f64,
-    pub after: f64,
-    pub shape: Shape,
-}
-
-pub const LOOKS: usize = 4;
-pub fn look(i: usize) -> Look {
-  let shape = |x: f64| [Shape::Level, Shape::Slope, Shape::Parabola, Shape::Kink][x as usize];
-  [
-    Look { before: k("B0",0.3), after: k("A0",0.2), shape: shape(k("S0",3.0)) },
-    Look { before: k("B1",0.5), after: k("A1",0.5), shape: shape(k("S1",0.0)) },
-    Look { before: k("B2",1.0), after: k("A2",0.95), shape: shape(k("S2",0.0)) },
-    Look { before: k("B3",2.0), after: k("A3",2.0), shape: shape(k("S3",0.0)) },
-  ][i]
-}
 
 /// A fault is taken to be cleared within so many seconds.
-pub const LONGEST_FAULT: f64 = 0.3;
+const LONGEST_FAULT: f64 = 0.3;
 /// A later jump of this share of the largest ends a fault, if it is also so many times the noise.
 const CLEARING: f64 = 0.3;
 const CLEARING_NOISE: f64 = 3.0;
@@ -43,14 +21,15 @@ pub fn settled_from(history: &History, noises: &Noises, onset: usize) -> usize {
     let bend = |frame: usize| {
         let squares = history.channels.iter().enumerate().filter_map(|(place, channel)| {
             let angles = history.angles(channel, &(frame - 1..frame + 2));
-            Some((angles[2] - 2.0 * angles[1] + angles[0]).powi(2) / (6.0 * noises.of(place)?)).filter(|square| !square.is_nan())
+            Some((angles[2] - 2.0 * angles[1] + angles[0]).powi(2) / (6.0 * noises.of(place)?))
+                .filter(|square| !square.is_nan())
         });
         let (sum, count) = squares.fold((0.0, 0.0), |(sum, count), square| (sum + square, count + 1.0));
         (frame, (sum / f64::max(count, 1.0)).sqrt())
     };
     let frames = (onset..history.frames().end - 1).take(history.count(LONGEST_FAULT, 1));
     let bends: Vec<(usize, f64)> = frames.map(bend).collect();
-    let least = bends.iter().fold(CLEARING_NOISE, |least, &(_, bend)| least.max(k("CLEAR", CLEARING) * bend));
+    let least = bends.iter().fold(CLEARING_NOISE, |least, &(_, bend)| least.max(CLEARING * bend));
     bends.iter().rev().find(|&&(_, bend)| bend > least).map_or(onset, |&(frame, _)| frame)
 }
 
@@ -87,20 +66,16 @@ fn filled(history: &History, frames: &Range<usize>, angles: &[f64]) -> Option<Ve
 }
 
 /// What each PMU saw between the frames `before` and `after`.
-pub fn seen(history: &History, noises: &Noises, before: Range<usize>, after: Range<usize>, shape: Shape) -> Vec<Seen> {
-    let fit = |shape| StepFit::new(history, before.clone(), after.clone(), shape);
-    let Some(weights) = fit(shape).or_else(|| fit(Shape::Level)).map(|fit| fit.weights()) else { return Vec::new() };
-    let gain: f64 = weights.iter().map(|weight| weight * weight).sum();
-    let sum = |values: &[(f64, f64)], weights: &[f64]| {
-        values.iter().zip(weights).fold((0.0, 0.0), |sum, ((angle, doubt), weight)| (sum.0 + weight * angle, sum.1 + weight.abs() * doubt))
-    };
+pub fn seen(history: &History, noises: &Noises, before: &Range<usize>, after: &Range<usize>) -> Vec<Seen> {
+    let gain = 1.0 / before.len() as f64 + 1.0 / after.len() as f64;
     let pmus = history.channels.iter().enumerate().filter_map(|(place, channel)| {
-        let side = |frames: &Range<usize>| filled(history, frames, history.angles(channel, frames));
-        let (earlier, first_doubt) = sum(&side(&before)?, &weights);
-        let (later, second_doubt) = side(&after).map_or((f64::NAN, 0.0), |values| sum(&values, &weights[after.start - before.start..]));
-        let error = (gain * noises.of(place)? + (k("DOUBT", 2.0) * (first_doubt + second_doubt)).powi(2)).sqrt();
-        // The weights before the event add up to −1, and those after it to 1.
-        Some(Seen { bus: channel.bus, before: -earlier, after: later, error })
+        let mean = |frames: &Range<usize>| {
+            let (values, count) = (filled(history, frames, history.angles(channel, frames))?, frames.len() as f64);
+            Some(values.iter().fold((0.0, 0.0), |sum, (angle, doubt)| (sum.0 + angle / count, sum.1 + doubt / count)))
+        };
+        let ((before, first_doubt), (after, second_doubt)) = (mean(before)?, mean(after).unwrap_or((f64::NAN, 0.0)));
+        let error = (gain * noises.of(place)?).sqrt().hypot(2.0 * (first_doubt + second_doubt));
+        Some(Seen { bus: channel.bus, before, after, error })
     });
     pmus.collect()
 }
