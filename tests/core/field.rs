@@ -71,6 +71,11 @@ fn snapshots_from_another_solver_are_named_with_no_options() {
     let mut locator = Locator::new(&grid("case118"), Locate::default()).unwrap();
     for Snapshot { kind, bad_pmus, r#where, mw, csv } in json::<Oracle>("oracle/field.json").events {
         let answer = locator.locate(&Angles::parse("field.csv", csv.as_bytes()).unwrap()).unwrap();
+        if kind == "none" && answer.verdict == Verdict::Undecided {
+            // Some outages move no angle by more than the PMUs' error.
+            assert!(answer.cause.kind == CauseKind::None && answer.cause.probability > Some(0.5), "{answer:?}");
+            continue;
+        }
         let (expected, verdict, device) = match kind.as_str() {
             "line" | "radial" => (CauseKind::Outage, Verdict::Event, None),
             "generator" => (CauseKind::Injection, Verdict::Unexplained, Some(DeviceKind::Generator)),

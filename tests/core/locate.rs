@@ -109,8 +109,15 @@ fn a_quiet_grid_is_no_event_and_a_lost_load_is_unexplained() {
                 .locate(&snapshot(&grid, |s| (s.injections, s.seed) = (vec![(bus, step)], bus.index() as u64)))
                 .unwrap()
         };
-        let unexplained = buses.iter().filter(|&&bus| answer(bus).verdict == Verdict::Unexplained).count();
-        assert!(unexplained as f64 >= 0.9 * buses.len() as f64, "{case}: {unexplained} of {}", buses.len());
+        // Next to the reference, a step that the reference takes back is much like its own loss.
+        for bus in buses {
+            let Answer { cause, verdict, .. } = answer(bus);
+            assert_eq!((cause.bus, verdict == Verdict::Unexplained), (Some(grid.number(bus)), cause.settled), "{case}");
+            assert!(
+                cause.settled || grid.neighbours(bus).iter().any(|&other| grid.is_reference(other)),
+                "{case}: {cause:?}"
+            );
+        }
     }
 }
 
@@ -140,11 +147,14 @@ fn the_dc_model_stands_in_only_with_a_warning() {
     let changes = simulate(&whole, &outage(&whole, "#1"), Physics::Dc)
         .into_iter()
         .map(|row| (row.bus, row.post_deg - row.pre_deg));
-    let answer = locator(&whole, |_| {}).locate(&Angles::from_degrees("changes", changes)).unwrap();
-    assert!(answer.verdict == Verdict::Unexplained && answer.warnings.last().unwrap().contains("use --model dc"));
-    assert_eq!(
-        locator(&whole, |options| options.model = Some(Physics::Ac)).locate(&linear).unwrap().verdict,
-        Verdict::Unexplained
+    let answer = locator(&whole, |_| {}).locate(&Angles::from_degrees("changes", changes.clone())).unwrap();
+    assert_eq!((answer.verdict, answer.model, rows(&answer)), (Verdict::Event, Physics::Ac, vec![1]));
+    let mut exacting =
+        locator(&whole, |options| (options.noise, options.case_error) = (Noise::new(0.001, 0.0), Some(0.0)));
+    let answer = exacting.locate(&Angles::from_degrees("changes", changes)).unwrap();
+    assert!(
+        answer.verdict == Verdict::Unexplained && answer.warnings.last().unwrap().contains("use --model dc"),
+        "{answer:?}"
     );
 
     // The reactive load ruins the AC base case and leaves the DC model as it was.
@@ -200,10 +210,12 @@ fn an_answer_that_has_a_rival_says_so() {
     let large = grid("case118");
     let answer = locator(&large, |options| options.decide = Decide::Omp).locate(&step(&large, 46, -50.0)).unwrap();
     assert!(answer.warnings[0].contains("doubt this answer"), "{answer:?}");
-    assert_eq!(locator(&large, |_| {}).locate(&step(&large, 46, -50.0)).unwrap().verdict, Verdict::Unexplained);
+    // Without 46-47 and 47-69, bus 46 would lose about as much.
+    let answer = locator(&large, |_| {}).locate(&step(&large, 46, -50.0)).unwrap();
+    assert_eq!((answer.cause.bus, answer.other_causes[0].lines.len()), (Some(BusNumber(46)), 2));
     let small = grid("case14");
     let answer = locator(&small, |options| options.detect = Detect::Any).locate(&step(&small, 2, -20.0)).unwrap();
-    assert!(answer.verdict == Verdict::Unexplained || answer.warnings[0].contains("generator at bus 2"), "{answer:?}");
+    assert!(answer.verdict == Verdict::Undecided && answer.other_causes[0].bus == Some(BusNumber(2)), "{answer:?}");
 }
 
 #[test]

@@ -172,20 +172,30 @@ fn weigh_leaders(scene: &Scene, priors: &Priors<'_>, screened: &[Explanation], w
     if weighed.is_empty() && mass(&screened[..within.min(screened.len())]) < NEAR * mass(screened) {
         return;
     }
+    let is_new = |weighed: &[Weighed], one: &Explanation| weighed.iter().all(|other| !other.explanation.is(one));
+    let add = |weighed: &mut Vec<Weighed>, one: &Explanation, afresh: bool| {
+        let leader = weighed.first().filter(|_| !afresh);
+        let (start, rival) =
+            leader.map_or(([0; 4], f64::NEG_INFINITY), |leader| (leader.node, leader.explanation.log_weight));
+        let fine = leader.is_none() && scene.degrees >= MANY_READINGS;
+        weighed.extend(weigh(scene, priors, one.clone(), start, rival, fine));
+        weighed.sort_by(|a, b| a.explanation.order(&b.explanation));
+    };
     for one in screened.iter().take(if weighed.is_empty() { FIRST_WEIGHED } else { within }) {
-        if weighed.iter().all(|other| !other.explanation.is(one)) {
-            let (start, rival) = weighed
-                .first()
-                .map_or(([0; 4], f64::NEG_INFINITY), |leader| (leader.node, leader.explanation.log_weight));
-            weighed.extend(weigh(
-                scene,
-                priors,
-                one.clone(),
-                start,
-                rival,
-                weighed.is_empty() && scene.degrees >= MANY_READINGS,
-            ));
-            weighed.sort_by(|a, b| a.explanation.order(&b.explanation));
+        if is_new(weighed, one) {
+            add(weighed, one, false);
+        }
+    }
+    // Further lines and suspects may only be making up for what the linear prediction of a large outage misses.
+    let simpler = weighed.first().map_or_else(Vec::new, |leader| leader.explanation.simpler());
+    for one in &simpler {
+        if is_new(weighed, one)
+            && !priors
+                .amounts(&one.cause, 0.0, &scene.model.end_rows(one.cause.lines()))
+                .iter()
+                .all(|part| part.log_weight == f64::NEG_INFINITY)
+        {
+            add(weighed, one, true);
         }
     }
 }

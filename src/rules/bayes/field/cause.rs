@@ -92,6 +92,20 @@ impl Explanation {
             && self.suspects.iter().map(|one| one.bus).eq(other.suspects.iter().map(|one| one.bus))
     }
 
+    /// The same without its weakest line, without its two weakest, and so on; and each of those without suspects.
+    pub fn simpler(&self) -> Vec<Self> {
+        let (mut all, mut last) = (Vec::new(), self.clone());
+        loop {
+            all.extend((!last.suspects.is_empty()).then(|| Self { suspects: Suspects::new(), ..last.clone() }));
+            let (Cause::Outage(lines) | Cause::Reactance(lines)) = &mut last.cause else { return all };
+            let weakest = (0..lines.len()).min_by(|&a, &b| last.amounts[a].abs().total_cmp(&last.amounts[b].abs()));
+            let Some(weakest) = weakest.filter(|_| lines.len() > 1) else { return all };
+            lines.remove(weakest);
+            last.amounts.remove(weakest);
+            all.push(last.clone());
+        }
+    }
+
     /// Sorts before lighter ones; of equals, the simplest and lowest rows first.
     pub fn order(&self, other: &Self) -> std::cmp::Ordering {
         // Weights are compared to 1e-4, so that identical circuits tie despite rounding.

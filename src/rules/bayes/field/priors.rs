@@ -182,6 +182,7 @@ impl<'a> Priors<'a> {
     /// The share of a step at `bus` that all generators make up, the reference taking the rest: weight, mean, deviation.
     pub fn pickups(&self, bus: Bus) -> &'static [(f64, f64, f64)] {
         match self.scene.grid().nodes[bus.index()].island == self.scene.model.main_island {
+            true if self.scene.grid().is_reference(bus) => &[(1.0, 1.0, 0.1)],
             true => &[(0.7, 1.0, 0.1), (0.15, 0.0, 0.05), (0.15, 0.5, 0.5)],
             false => &[(1.0, 0.0, 0.0)],
         }
@@ -251,8 +252,14 @@ impl<'a> Priors<'a> {
         };
         let apart =
             lines.iter().filter(|line| !lines.iter().any(|other| touches(line, other))).count().min(lines.len() - 1);
-        let faint =
-            lines.iter().filter(|line| !is_outage || self.is_faint(self.scene.branches[line.index()].flow)).count();
+        // A line is faint if it carried little, or would carry little without the others.
+        let is_faint = |(line, transfer): &(&Line, &f64)| {
+            let branch = &self.scene.branches[line.index()];
+            !is_outage
+                || self.is_faint(branch.flow)
+                || self.is_faint(*transfer * (1.0 - branch.susceptance * branch.driving))
+        };
+        let faint = lines.iter().zip(&transfers.mean).filter(is_faint).count();
         let weight = match (&candidates.listed, candidates.count) {
             (Some(listed), _) => listed.iter().find(|listed| listed.event.lines().eq(lines.iter().copied()))?.weight,
             (None, count) if !count.allows(lines.len()) => return None,

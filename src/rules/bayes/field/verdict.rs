@@ -25,7 +25,7 @@ struct Group<'a> {
 /// The groups, the likeliest first, and the lines that count as "no event".
 ///
 /// A line that carries no more than the noise may have tripped unseen. Such lines count as "no event" while they
-/// make up at most β of all lines, so that at most β of all outages get that answer.
+/// make up at most β/5 of all lines, so that at most β/5 of all outages get that answer.
 fn groups<'a>(belief: &'a Belief, priors: &Priors<'_>, beta: f64) -> (Vec<Group<'a>>, Vec<Line>) {
     let (scene, posterior) = (&belief.scene, || belief.posterior());
     let nothing: f64 = posterior().filter(|(one, _)| one.cause == Cause::Nothing).map(|(_, p)| p).sum();
@@ -35,7 +35,7 @@ fn groups<'a>(belief: &'a Belief, priors: &Priors<'_>, beta: f64) -> (Vec<Group<
         cause => !cause.lines().is_empty() && cause.lines().iter().all(is_faint),
     };
     let faint: f64 = posterior().filter(|(one, _)| unseen(&one.cause)).map(|(_, p)| p).sum();
-    let merges = faint * priors.log_nothing().exp() <= beta * nothing * priors.total && scene.dark.is_empty();
+    let merges = faint * priors.log_nothing().exp() <= beta / 5.0 * nothing * priors.total && scene.dark.is_empty();
 
     let least_step = LEAST_STEP * belief.covariance.levels.injection * scene.model.mean_injection;
     let (mut groups, mut places, mut merged) = (Vec::<Group<'_>>::new(), HashMap::new(), BTreeSet::new());
