@@ -6,7 +6,8 @@ use super::frames::settled_from;
 use super::history::History;
 use super::noise::Noises;
 use crate::grid::Event;
-use crate::locate::{Answer, CauseKind};
+use crate::locate::{Answer, Cause, CauseKind};
+use crate::rules::Verdict;
 
 /// A comparison of the mean angles before an event with those after it.
 struct Look {
@@ -49,6 +50,10 @@ fn is_event(answer: &Answer) -> bool {
     answer.cause.kind != CauseKind::None
 }
 
+fn is_same(one: &Cause, other: &Cause) -> bool {
+    (one.kind, &one.lines, one.bus) == (other.kind, &other.lines, other.bus)
+}
+
 impl Alarm {
     pub fn new(calm_from: usize, onset: usize) -> Self {
         Self { calm_from, onset, cleared: onset, next_look: 0, answers: Vec::new() }
@@ -82,25 +87,41 @@ impl Alarm {
         self.answers.push((answer, event));
     }
 
-    /// "No event" ends it only from the second look on, and if no look has seen one.
+    /// Swings can pass for a step at a bus or for further lines, so those need two looks that agree.
+    fn is_confirmed(&self, answer: &Answer) -> bool {
+        let cause = &answer.cause;
+        let agreeing = self.answers.iter().filter(|(look, _)| is_same(&look.cause, cause)).count();
+        cause.settled && (cause.lines.len() == 1 || agreeing > 1)
+    }
+
+    /// "No event" ends it only if no look has seen one.
     pub fn is_over(&self) -> bool {
-        let is_quiet = self.next_look > 1 && !self.answers.iter().any(|(answer, _)| is_event(answer));
-        let is_final = |(last, _): &(Answer, Event)| last.cause.settled && (is_event(last) || is_quiet);
+        let is_quiet = !self.answers.iter().any(|(answer, _)| is_event(answer));
+        let is_final = |(last, _): &(Answer, Event)| self.is_confirmed(last) && (is_event(last) || is_quiet);
         self.next_look == LOOKS.len() || self.answers.last().is_some_and(is_final)
     }
 
-    /// A settled event, or else the one to which the looks together give most probability. "No event" comes last,
-    /// since a look may have been too short or too long to see one.
-    pub fn answer(mut self) -> Option<(Answer, Event)> {
-        let credit = |(answer, _): &(Answer, Event)| {
-            let (cause, looks) = (&answer.cause, self.answers.iter());
-            let all = looks.flat_map(|(look, _)| look.other_causes.iter().chain([&look.cause]));
-            let same =
-                all.filter(|other| (other.kind, &other.lines, other.bus) == (cause.kind, &cause.lines, cause.bus));
-            (is_event(answer), cause.settled, same.filter_map(|same| same.probability).sum::<f64>(), cause.probability)
+    /// The mean probability that the looks give to a cause.
+    fn credit(&self, cause: &Cause) -> f64 {
+        let all = self.answers.iter().flat_map(|(look, _)| look.other_causes.iter().chain([&look.cause]));
+        let probabilities = all.filter(|other| is_same(other, cause)).filter_map(|same| same.probability);
+        probabilities.sum::<f64>() / self.answers.len() as f64
+    }
+
+    /// A confirmed event, or else the one with most credit. "No event" comes last, since a look may have been too short
+    /// or too long to see one.
+    pub fn answer(self) -> Option<(Answer, Event)> {
+        let standing = |(answer, _): &(Answer, Event)| {
+            (is_event(answer), self.is_confirmed(answer), self.credit(&answer.cause), answer.cause.probability)
         };
-        let credits: Vec<_> = self.answers.iter().map(credit).collect();
-        let best = (0..credits.len()).reduce(|best, next| if credits[next] >= credits[best] { next } else { best })?;
-        Some(self.answers.swap_remove(best))
+        let best =
+            self.answers.iter().reduce(|best, next| if standing(next) >= standing(best) { next } else { best })?;
+        let (mut answer, event) = best.clone();
+        if answer.cause.settled && !self.is_confirmed(&answer) {
+            let credit = Some(self.credit(&answer.cause));
+            (answer.verdict, answer.cause.settled, answer.cause.probability) = (Verdict::Undecided, false, credit);
+            answer.confidence = answer.confidence.zip(credit).map(|(own, credit)| own.min(credit));
+        }
+        Some((answer, event))
     }
 }

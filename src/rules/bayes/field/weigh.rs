@@ -12,6 +12,7 @@ use super::model::{Solved, rounded, unrounded};
 use super::priors::{Amounts, Priors, of_jump};
 use super::scene::Scene;
 use crate::flow::{Few, Small};
+use crate::vector::dot;
 
 /// The uncertainty of the change in the losses, as a share of the event.
 const LOSSES: f64 = 0.02;
@@ -255,12 +256,14 @@ fn predict(scene: &Scene, priors: &Priors<'_>, explanation: &Explanation, rows: 
         }
     };
     let solution = solved.and_then(|solved| model.solution(solved));
-    let left = amounts
-        .iter()
-        .zip(solved_amounts)
-        .map(|(amount, solved)| if solution.is_some() { amount - solved } else { *amount });
+    // What is not linear in a large event grows with its square. In a small one it is the voltage's doing, and stays.
+    let (own, solved) = (amounts.len() - 1, &solved_amounts);
+    let beyond: f64 = (0..own).map(|i| (amounts[i] - solved[i]) * solved[i]).sum();
+    let ratio = 1.0 + beyond / (dot(&solved[..own], &solved[..own]) + model.mean_injection.powi(2));
+    let share = if solution.is_some() { ratio.clamp(0.0, 1.5).powi(2) } else { 0.0 };
+    let left = amounts.iter().zip(solved).map(|(amount, solved)| amount - share * solved);
     let mut state = model.estimator.response(&model.side(&[], sources.iter().copied().zip(left)));
-    crate::vector::add_scaled(&mut state, solution.iter().map(|solution| (sign, &solution[..])));
+    crate::vector::add_scaled(&mut state, solution.iter().map(|solution| (sign * share, &solution[..])));
     state
 }
 
