@@ -79,12 +79,16 @@ impl Errors {
         }
         let pickup = amounts[amounts.len() - 1];
         let turn: f64 = model.pickup.iter().map(|&(bus, share)| share * state[bus.index()]).sum();
+        let seen_turn: f64 = model.pickup.iter().map(|&(bus, share)| share * scene.turns[bus.index()]).sum();
         for &(bus, share) in &model.pickup {
             let bus = bus.index();
             by_case[bus][0] += (PICKUP_SHARE * share * pickup).powi(2);
             // A machine is a voltage behind a reactance, and resists a turn of its bus against the others.
+            // While the rotors swing, the turn that was seen says more about that than the one that is predicted.
+            let (predicted, seen) = (state[bus] - turn, scene.turns[bus] - seen_turn);
+            let turned = if scene.swing.is_some() { (0.6 * predicted).hypot(3.0 * seen) } else { predicted };
             let synchronising =
-                SYNCHRONISING * grid.nodes[bus].generation().max(0.3 * grid.nodes[bus].capacity) * (state[bus] - turn);
+                SYNCHRONISING * grid.nodes[bus].generation().max(0.3 * grid.nodes[bus].capacity) * turned;
             by_swing[bus][0] += synchronising.powi(2) + share * size * size;
         }
         // Two snapshots may be minutes apart, and set points move in that time.

@@ -27,6 +27,8 @@ pub struct Flows {
     /// The same from the angles after the event, as if the grid were then the case's.
     pub after: Vec<f64>,
     pub variances: Vec<f64>,
+    /// For each bus, the change of its angle that the readings suggest, whatever caused it.
+    pub turns: Vec<f64>,
 }
 
 /// One estimate of the state, at λ = 1.
@@ -110,7 +112,9 @@ impl Flows {
         let variance = |(branch, across): (&super::super::coupling::CandidateBranch, &f64)| {
             fitted.error_variance * branch.susceptance.powi(2) * across
         };
+        let turns = estimator.solve(&fitted.estimate, fitted.estimate.readings(|bus| changes[bus]));
         Some(Self {
+            turns: turns.iter().map(|quad| -quad[2]).collect(),
             before: flows(&|bus| first[bus]),
             after: flows(&|bus| first[bus] + changes[bus]),
             variances: model.branches.iter().zip(&variances.across).map(variance).collect(),

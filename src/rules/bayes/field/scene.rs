@@ -31,6 +31,8 @@ pub struct Scene {
     /// The model's, with the flows that the angles before the event suggest.
     pub branches: Vec<CandidateBranch>,
     pub flows_after: Vec<f64>,
+    /// For each bus, the change of its angle that the readings suggest.
+    pub turns: Vec<f64>,
     pub levels: LevelPrior,
     /// The typical swing, if the readings are from a recording.
     pub swing: Option<f64>,
@@ -64,7 +66,8 @@ impl Scene {
             errors.zip(typical).map_or(1.0, |(errors, typical)| (typical / errors[bus].max(0.1 * typical)).powi(2))
         };
         let pmu_weights: Vec<f64> = (0..n).map(weight).collect();
-        let Flows { before, after, variances } = Flows::estimate(&model, &before, &changes).ok_or_else(singular)?;
+        let Flows { before, after, variances, turns } =
+            Flows::estimate(&model, &before, &changes).ok_or_else(singular)?;
         // Noise on the injections changes a flow as the event happens.
         let by_noise = (2.0 * Noise::default().injection * model.mean_injection).powi(2);
         let estimated = |(line, branch): (usize, &CandidateBranch)| CandidateBranch {
@@ -75,6 +78,7 @@ impl Scene {
         Ok(Self {
             branches: model.branches.iter().enumerate().map(estimated).collect(),
             flows_after: after,
+            turns,
             candidates: assumptions.candidates.clone(),
             degrees: readings.buses().len() as f64,
             dark: readings.dark().to_vec(),
