@@ -26,7 +26,7 @@ Buses without a row or a value have no PMU. One with an angle before and none af
     after_help = EXAMPLES,
     mut_arg("max_lines", |flag| flag.help("The most lines that may be named [default: 3, or 1 for omp]")),
     mut_arg("detect", |flag| flag.help("What to look for; any adds reactance changes of unknown size [default: outage]")),
-    mut_arg("prior_none", |flag| flag.help("Prior probability of no event [default: 0.29]")),
+    mut_arg("prior_none", |flag| flag.help("Prior probability of no event [default: 0.2]")),
     mut_arg("noise", |flag| flag.help("Standard deviation of injections, as a share of the mean absolute injection [default: estimated; 0.01 for omp]")),
     mut_arg("pmu_noise", |flag| flag.help("Standard deviation of each angle change, in degrees [default: estimated; 0 for omp]")),
     mut_arg("batch", |flag| flag.hide(true)),

@@ -52,7 +52,7 @@ pub struct Locate {
     pub detect: Detect,
     /// A file of candidate events.
     pub event_file: Option<PathBuf>,
-    /// The prior probability of no event (0.29).
+    /// The prior probability of no event (0.2).
     pub prior_none: Option<f64>,
     /// For the `random` selector.
     pub seed: u64,

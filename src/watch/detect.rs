@@ -38,6 +38,8 @@ const MARGIN: f64 = 3.0;
 const FADING: f64 = 3.0;
 /// Where the steps are usually larger than noise explains, the margin grows with them, up to this factor.
 const MOST_RESTLESS: f64 = 2.5;
+/// At least this share of the scores is taken to move together.
+const LEAST_SHARED: f64 = 0.05;
 /// A test needs so many runs to know what is usual, and after n of them its margin is `1 + WARINESS / n` times wider.
 const FEWEST_RUNS: f64 = 3.0;
 const WARINESS: f64 = 10.0;
@@ -55,6 +57,8 @@ struct Scores {
 struct Past {
     /// The mean square of each PMU's step, which holds the grid's own restlessness too.
     usual: Vec<Mean>,
+    /// The mean square of the sum's excess over its number of terms.
+    excess: Mean,
     /// The runs whose windows an event may already have entered, with their last frames.
     waiting: VecDeque<(usize, Scores)>,
     /// The faded peaks of the others.
@@ -97,8 +101,10 @@ impl Past {
     fn is_exceeded_by(&self, scores: &Scores, threshold: f64) -> bool {
         let (margin, [alone, together]) =
             (MARGIN * self.restlessness.clamp(1.0, MOST_RESTLESS) * (1.0 + WARINESS / self.runs), scores.surprises());
+        // Wandering loads move many PMUs alike. At worst that adds λ χ²₁ to the sum, and 1.75 λ² to its mean square excess.
+        let shared = ((self.excess.value - scores.count).max(0.0) / 1.75).sqrt().max(LEAST_SHARED * scores.count);
         (alone > threshold && scores.most > margin * self.peak.most)
-            || (together > threshold && scores.excess() > margin * self.peak.sum)
+            || (together > threshold && scores.excess() > (margin * self.peak.sum).max(2.0 * threshold * shared))
     }
 
     /// Takes in the runs that ended before the frame `onset`.
@@ -108,6 +114,7 @@ impl Past {
             (self.peak.most, self.peak.sum) =
                 (scores.most.max(fading * self.peak.most), scores.excess().max(fading * self.peak.sum));
             self.runs += 1.0;
+            self.excess.learn(scores.excess().powi(2), self.excess.value.max(2.0 * scores.count));
         }
     }
 }
@@ -145,9 +152,9 @@ impl Detector {
     /// Forgets how restless the grid was before this frame, in which it jumped.
     pub fn restart(&mut self, frame: usize) {
         if std::mem::replace(&mut self.calm_from, frame) != frame {
-            self.pasts
-                .iter_mut()
-                .for_each(|past| *past = Past { usual: std::mem::take(&mut past.usual), ..Past::default() });
+            self.pasts.iter_mut().for_each(|past| {
+                *past = Past { usual: std::mem::take(&mut past.usual), excess: past.excess, ..Past::default() }
+            });
         }
     }
 
@@ -213,7 +220,8 @@ impl Detector {
         });
         past.restlessness = ratios.sum::<f64>() / scores.count.max(1.0);
         if test == TEACHER {
-            self.noises.learn(found.iter().map(|step| step.map(|step| step.misfit)));
+            let fit = StepFit::new(history, window, end - after, *shape)?;
+            self.noises.learn(history.channels.iter().map(|channel| fit.misfit(history, channel)));
         }
         None
     }

@@ -39,7 +39,7 @@ pub struct History {
 }
 
 fn wrapped(degrees: f64) -> f64 {
-    degrees - 360.0 * (degrees / 360.0).round()
+    if degrees.abs() < 180.0 { degrees } else { degrees - 360.0 * (degrees / 360.0).round() }
 }
 
 impl History {

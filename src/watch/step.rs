@@ -21,8 +21,6 @@ pub struct Step {
     pub size: f64,
     /// The variance of `size`, for angles of variance 1.
     pub gain: f64,
-    /// The mean square of what the fit leaves.
-    pub misfit: f64,
 }
 
 pub struct StepFit {
@@ -30,6 +28,8 @@ pub struct StepFit {
     /// The terms at each frame.
     rows: Vec<Terms>,
     terms: usize,
+    /// What each frame counts for in the step, when none is lost.
+    weights: Vec<f64>,
     normal: [Terms; TERMS],
     inverse: [Terms; TERMS],
 }
@@ -77,12 +77,34 @@ impl StepFit {
         let rows: Vec<Terms> = frames.clone().map(row).collect();
         rows.iter().for_each(|row| add_outer(&mut normal, row, 1.0));
         (terms..TERMS).for_each(|unused| normal[unused][unused] = 1.0);
-        Some(Self { frames, rows, terms, normal, inverse: inverted(normal)? })
+        let inverse = inverted(normal)?;
+        Some(Self {
+            weights: rows.iter().map(|row| dot(row, &inverse[0])).collect(),
+            frames,
+            rows,
+            terms,
+            normal,
+            inverse,
+        })
     }
 
-    /// The fit to the values that one PMU has.
+    /// The step in the values that one PMU has.
     pub fn of(&self, history: &History, channel: &Channel) -> Option<Step> {
         let angles = history.angles(channel, &self.frames);
+        let size = crate::vector::dot(&self.weights, angles);
+        if size.is_nan() {
+            self.fit(angles).map(|(step, _)| step)
+        } else {
+            Some(Step { size, gain: self.inverse[0][0] })
+        }
+    }
+
+    /// The mean square of what the fit leaves of them.
+    pub fn misfit(&self, history: &History, channel: &Channel) -> Option<f64> {
+        self.fit(history.angles(channel, &self.frames)).map(|(_, misfit)| misfit)
+    }
+
+    fn fit(&self, angles: &[f64]) -> Option<(Step, f64)> {
         let origin = angles.iter().find(|angle| !angle.is_nan())?;
         let (mut sums, mut squares, mut count, mut normal) = ([0.0; TERMS], 0.0, 0.0, None);
         for (row, angle) in self.rows.iter().zip(angles) {
@@ -96,7 +118,36 @@ impl StepFit {
         }
         let inverse = normal.map_or(Some(self.inverse), inverted)?;
         let (fitted, degrees) = (inverse.map(|line| dot(&line, &sums)), (count - self.terms as f64).max(1.0));
-        let misfit = (squares - dot(&fitted, &sums)).max(0.0) / degrees;
-        Some(Step { size: fitted[0], gain: inverse[0][0], misfit })
+        Some((Step { size: fitted[0], gain: inverse[0][0] }, (squares - dot(&fitted, &sums)).max(0.0) / degrees))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::grid::Grid;
+    use crate::input::RecordedFrame;
+
+    #[test]
+    fn a_step_on_a_parabola_is_exact_through_wraps_gaps_and_lost_values() {
+        let (grid, mut history) = (Grid::load("case14").unwrap(), History::default());
+        for (frame, seconds) in [0.0, 0.1, 0.2, 0.5, 0.6, 0.7, 0.8, 1.0, 1.1].into_iter().enumerate() {
+            let (turn, moved) = (150.0 * frame as f64, 3.0 * seconds * seconds - seconds + 2.0 * f64::from(frame >= 5));
+            let mut angles = vec![
+                (1, turn),
+                (2, turn + 9.0),
+                (3, turn - 9.0),
+                (4, turn + 1.0),
+                (5, turn + moved),
+                (6, turn + moved),
+            ];
+            angles.truncate(if frame == 2 || frame == 5 { 5 } else { 6 });
+            angles.iter_mut().for_each(|(_, angle)| *angle %= 360.0);
+            history.push(&grid, "frames", &RecordedFrame { seconds, angles, ..RecordedFrame::default() }).unwrap();
+        }
+        let fit = StepFit::new(&history, 0..9, 5, Shape::Parabola).unwrap();
+        let [whole, holed] = [4, 5].map(|channel| fit.of(&history, &history.channels[channel]).unwrap());
+        assert!((whole.size - 2.0).abs() < 1e-9 && (holed.size - 2.0).abs() < 1e-9 && holed.gain > whole.gain);
+        assert!(fit.misfit(&history, &history.channels[5]).unwrap() < 1e-9);
     }
 }

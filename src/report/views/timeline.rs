@@ -113,7 +113,7 @@ impl Timeline {
                 format!("{:.2}", sighting.reported - sighting.time).into(),
             ]);
         }
-        page.table(&table);
+        page.table(&table).paragraph("Predictions are for the steady state. An early answer is given while the generators still swing, so its points may lie well off the line.");
         if self.unshown > 0 {
             page.paragraph(&format!("{} later events are not shown.", self.unshown));
         }

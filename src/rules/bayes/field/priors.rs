@@ -26,9 +26,9 @@ const STEP_SIZES: [f64; 3] = [0.3, 1.5, 8.0];
 /// The closing of a line that the case has in service. That of an open one weighs as an outage.
 const WRONG_STATUS: f64 = 0.05;
 /// The weight of no event, as a share of that of all events.
-const NOTHING: f64 = 0.4;
+const NOTHING: f64 = 0.25;
 /// The cost of a further line that adjoins the others. One that is too faint to show costs its square.
-const FURTHER_LINE: f64 = 0.02;
+const FURTHER_LINE: f64 = 0.01;
 /// The same in a recording, where the lines must trip in one frame.
 const FURTHER_LINE_IN_SWINGS: f64 = 0.002;
 /// A flow or a step is faint below this many times the usual noise of a bus.

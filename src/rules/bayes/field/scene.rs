@@ -13,9 +13,6 @@ use crate::input::wrapped;
 use crate::rules::{Candidates, Problem, Readings};
 use crate::vector::{circular_median, median};
 
-/// The variance of an estimated flow is widened by this factor, since the estimate is linear.
-const FLOW_DOUBT: f64 = 1.5;
-
 pub struct Scene {
     pub model: Arc<Model>,
     pub candidates: Candidates,
@@ -72,7 +69,7 @@ impl Scene {
         let by_noise = (2.0 * Noise::default().injection * model.mean_injection).powi(2);
         let estimated = |(line, branch): (usize, &CandidateBranch)| CandidateBranch {
             flow: before[line],
-            flow_variance: FLOW_DOUBT * variances[line] + by_noise,
+            flow_variance: variances[line] + by_noise,
             ..*branch
         };
         Ok(Self {
