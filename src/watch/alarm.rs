@@ -87,11 +87,13 @@ impl Alarm {
         self.answers.push((answer, event));
     }
 
-    /// Swings can pass for a step at a bus or for further lines, so those need two looks that agree.
+    /// Swings can pass for a step at a bus, further lines, a bad PMU or a live island, so those need two looks that agree.
     fn is_confirmed(&self, answer: &Answer) -> bool {
         let cause = &answer.cause;
         let agreeing = self.answers.iter().filter(|(look, _)| is_same(&look.cause, cause)).count();
-        cause.settled && (cause.lines.len() == 1 || agreeing > 1)
+        let is_plain = cause.lines.len() == 1 && answer.suspect_pmus.is_empty();
+        let is_alive = |bus| answer.measured.contains(bus);
+        cause.settled && (is_plain && !cause.cut_off.iter().any(is_alive) || agreeing > 1)
     }
 
     /// "No event" ends it only if no look has seen one.

@@ -74,7 +74,10 @@ pub fn seen(history: &History, noises: &Noises, before: &Range<usize>, after: &R
             Some(values.iter().fold((0.0, 0.0), |sum, (angle, doubt)| (sum.0 + angle / count, sum.1 + doubt / count)))
         };
         let ((before, first_doubt), (after, second_doubt)) = (mean(before)?, mean(after).unwrap_or((f64::NAN, 0.0)));
-        let error = (gain * noises.of(place)?).sqrt().hypot(2.0 * (first_doubt + second_doubt));
+        // Rounding averages out only where noise dithers it.
+        let noise = noises.of(place)?;
+        let rounding = if noise < 1.5 * noises.rounding { 2.0 * noises.rounding } else { 0.0 };
+        let error = (gain * noise + rounding).sqrt().hypot(2.0 * (first_doubt + second_doubt));
         Some(Seen { bus: channel.bus, before, after, error })
     });
     pmus.collect()

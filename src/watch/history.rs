@@ -13,8 +13,11 @@ const KEPT_SECONDS: f64 = 6.0;
 const KEPT_FRAMES: usize = 64;
 /// A frame that follows another more closely is passed over, which bounds the memory.
 const LEAST_SPACING: f64 = 0.008;
-/// A PMU that has changed its value so many times in a row has noise, so that a repeat means that it is frozen.
-const LIVELY: u32 = 8;
+/// A PMU is frozen if it repeats a value after so many changes that were on average so many of its last digits.
+/// Coarse digits repeat anyway, and so does a simulation without noise once it has come to rest.
+const LIVELY_CHANGES: f64 = 8.0;
+const LIVELY_DIGITS: f64 = 4.0;
+const FINEST_DIGIT: f64 = 1e-6;
 
 pub struct Channel {
     pub bus: BusNumber,
@@ -24,7 +27,9 @@ pub struct Channel {
     /// The latest of those that is a number, and the latest value as it was written.
     latest: f64,
     written: f64,
-    changes_in_a_row: u32,
+    /// How often that has changed, and by how much of late.
+    changes: f64,
+    usual_change: f64,
 }
 
 /// Frames are numbered from the start of the recording.
@@ -60,6 +65,11 @@ impl History {
         &channel.angles[frames.start - self.first..frames.end - self.first]
     }
 
+    /// The time of the latest frame.
+    pub fn now(&self) -> Option<f64> {
+        self.times.last().copied()
+    }
+
     /// The usual time between frames.
     pub fn period(&self) -> f64 {
         median(self.times.windows(2).rev().take(15).map(|pair| pair[1] - pair[0]))
@@ -70,10 +80,10 @@ impl History {
         ((seconds / self.period()).round() as usize).max(least)
     }
 
-    /// Returns whether the frame was taken. After an error nothing has changed but the list of channels.
+    /// Returns whether the frame was taken, for which it needs two values. After an error nothing has changed but the list of channels.
     pub fn push(&mut self, grid: &Grid, source: &str, frame: &RecordedFrame) -> Result<bool> {
         let refuse = |cause: String| Error::input(source, (frame.line > 0).then_some(frame.line), cause);
-        let last = self.times.last().copied().unwrap_or(f64::NEG_INFINITY);
+        let last = self.now().unwrap_or(f64::NEG_INFINITY);
         if !frame.seconds.is_finite() || frame.seconds < last {
             return Err(refuse(format!("a frame at {} s cannot follow one at {last} s", frame.seconds)));
         }
@@ -88,7 +98,10 @@ impl History {
         if frame.seconds - last < LEAST_SPACING {
             return Ok(false);
         }
-        self.drop_frozen(&mut values);
+        self.drop_frozen(&mut values, frame.resolution_deg.max(FINEST_DIGIT));
+        if values.iter().filter(|value| !value.is_nan()).count() < 2 {
+            return Ok(false);
+        }
         self.append(&values, grid.references.len());
         self.times.push(frame.seconds);
         self.stamps.push(frame.stamp.clone());
@@ -109,7 +122,8 @@ impl History {
                 angles: vec![f64::NAN; self.times.len()],
                 latest: f64::NAN,
                 written: f64::NAN,
-                changes_in_a_row: 0,
+                changes: 0.0,
+                usual_change: 0.0,
             });
             self.channels.len() - 1
         });
@@ -117,16 +131,17 @@ impl History {
         Ok(place)
     }
 
-    /// A simulation without noise repeats most of its values at once, and those are kept.
-    fn drop_frozen(&mut self, values: &mut [f64]) {
-        let repeats = self.channels.iter().zip(&*values).filter(|(channel, value)| channel.written == **value).count();
-        let few_repeat = 2 * repeats <= values.iter().filter(|value| !value.is_nan()).count();
-        for (channel, value) in self.channels.iter_mut().zip(values).filter(|(_, value)| !value.is_nan()) {
-            if std::mem::replace(&mut channel.written, *value) != *value {
-                channel.changes_in_a_row = channel.changes_in_a_row.saturating_add(1);
-            } else if channel.changes_in_a_row < LIVELY {
-                channel.changes_in_a_row = 0;
-            } else if few_repeat {
+    fn drop_frozen(&mut self, values: &mut [f64], digit: f64) {
+        for (channel, value) in self.channels.iter_mut().zip(values) {
+            let change = (*value - channel.written).abs();
+            if !value.is_nan() {
+                channel.written = *value;
+            }
+            if change > 0.0 {
+                channel.changes += 1.0;
+                channel.usual_change += (change - channel.usual_change) / channel.changes.min(LIVELY_CHANGES);
+            } else if change == 0.0 && channel.changes >= LIVELY_CHANGES && channel.usual_change > LIVELY_DIGITS * digit
+            {
                 *value = f64::NAN;
             }
         }
@@ -154,7 +169,7 @@ impl History {
 
     /// Drops old frames, but none from the frame `needed` on.
     pub fn forget(&mut self, needed: usize) {
-        let now = self.times.last().copied().unwrap_or(0.0);
+        let now = self.now().unwrap_or(0.0);
         let old = self
             .times
             .partition_point(|&time| time < now - KEPT_SECONDS)

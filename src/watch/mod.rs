@@ -27,6 +27,11 @@ const PRIOR_NONE: f64 = 0.09;
 /// Each look is allowed this share of β: there are four, and swings fit the model only roughly.
 const SHARE_OF_BETA: f64 = 0.1;
 
+/// A longer time without a usable frame gets a warning.
+const GAP_SECONDS: f64 = 1.0;
+/// No more are kept until they are taken.
+const MOST_WARNINGS: usize = 100;
+
 /// How to watch.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -85,6 +90,8 @@ pub struct Watcher {
     alarm: Option<Alarm>,
     /// The time of the first frame.
     start: Option<f64>,
+    /// Whether the frames that now arrive have been reported as unusable.
+    is_blind: bool,
     warnings: Vec<String>,
 }
 
@@ -113,6 +120,7 @@ impl Watcher {
             detector: Detector::new(false_alarms),
             alarm: None,
             start: None,
+            is_blind: false,
             warnings: Vec::new(),
         })
     }
@@ -127,10 +135,12 @@ impl Watcher {
     /// # Errors
     /// [`Error::Input`] if time runs backwards or the grid lacks a bus. The frame is then not used.
     pub fn push(&mut self, frame: &RecordedFrame) -> Result<Option<Sighting>> {
-        if !self.history.push(&self.grid, &self.source, frame)? {
+        let (latest, taken) = (self.history.now(), self.history.push(&self.grid, &self.source, frame)?);
+        self.start.get_or_insert(frame.seconds);
+        self.note_gap(latest, frame.seconds, taken);
+        if !taken {
             return Ok(None);
         }
-        self.start.get_or_insert(frame.seconds);
         self.detector.noises.rounding = frame.resolution_deg.powi(2) / 12.0;
         let end = self.history.frames().end;
         self.history.forget(self.alarm.as_ref().map_or(end, |alarm| alarm.onset));
@@ -168,6 +178,25 @@ impl Watcher {
         std::mem::take(&mut self.warnings)
     }
 
+    fn warn(&mut self, warning: String) {
+        let warning = format!("{}: {warning}", self.source);
+        if self.warnings.len() < MOST_WARNINGS && !self.warnings.contains(&warning) {
+            self.warnings.push(warning);
+        }
+    }
+
+    /// Says when usable frames have ceased, and when they are back. `latest` is the time of the last one before `now`.
+    fn note_gap(&mut self, latest: Option<f64>, now: f64, taken: bool) {
+        let start = self.start.unwrap_or(now);
+        let gap = latest.filter(|latest| now - latest > GAP_SECONDS && now - latest > 5.0 * self.history.period());
+        match gap.map(|latest| (latest - start, now - start)) {
+     Some((from, to)) if taken => self.warn(format!("there is no usable frame from {from:.2} s to {to:.2} s; a change in that time is missed, or dated at its end")),
+     Some((from, _)) if !self.is_blind => self.warn(format!("the PMUs are silent or frozen from {from:.2} s on")),
+     _ => {}
+   }
+        self.is_blind = gap.is_some() && !taken;
+    }
+
     /// Takes the open alarm's next look, at the frames before `end`.
     fn look(&mut self, end: usize) -> Result<()> {
         let Some(alarm) = &mut self.alarm else { return Ok(()) };
@@ -180,11 +209,10 @@ impl Watcher {
         let angles = Angles::from_pairs(&self.source, seen.iter().map(|pmu| (pmu.bus, pmu.before, pmu.after)));
         match self.locator.locate_recorded(&angles, Some(Recorded { errors_deg, swing: sides.swing })) {
             Ok((answer, event)) => alarm.add(answer, event),
-            Err(Error::Input { .. }) => self.warnings.push(format!(
-                "{}: the angles jumped at {}, but too few PMUs have values after that",
-                self.source,
-                self.history.stamp(alarm.onset)
-            )),
+            Err(Error::Input { .. }) => {
+                let stamp = self.history.stamp(sides.before.end);
+                self.warn(format!("the angles jumped at {stamp}, but too few PMUs have values on both sides of that"));
+            }
             Err(error) => return Err(error),
         }
         Ok(())
@@ -200,9 +228,9 @@ impl Watcher {
             [&answer.cause].into_iter().chain(&answer.other_causes).find(|cause| cause.kind == CauseKind::None);
         let fits = answer.cause.settled || answer.verdict != Verdict::Unexplained;
         if fits && nothing.is_some_and(|nothing| nothing.probability.is_none_or(|probability| probability > DOUBT)) {
-            let jumped =
-                |bus| format!("{}: the PMU at bus {bus} jumped at {timestamp}, and the grid did not", self.source);
-            self.warnings.extend(answer.suspect_pmus.iter().map(jumped));
+            for bus in &answer.suspect_pmus {
+                self.warn(format!("the PMU at bus {bus} jumped at {timestamp}, and the grid did not"));
+            }
             return Ok(None);
         }
         if answer.cause.settled {

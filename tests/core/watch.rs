@@ -153,3 +153,27 @@ fn a_bad_row_costs_no_event_and_bad_input_is_named() {
     let quiet = run_in(folder.path(), "watch case14 - --json", &run("simulate case14 --recording 5").out);
     assert_eq!((quiet.status, quiet.out.as_str()), (0, ""));
 }
+
+#[test]
+fn blank_and_stalled_frames_are_gaps_and_are_reported() {
+    let grid = grid("case14");
+    let mut blank = story(&grid, &[(150, &["9-14"])]);
+    blank[120..180].iter_mut().for_each(|frame| frame.angles.clear());
+    let (events, warnings) = watch(&grid, &blank);
+    assert_eq!(summary(&events), [(180, CauseKind::Outage, 17)]);
+    assert!(warnings[1].contains("no usable frame from 3.97 s to 6.00 s"), "{warnings:?}");
+
+    let mut stalled = story(&grid, &[]);
+    for (frames, pmus) in [(120..150, 9), (270..361, 14)] {
+        let held = stalled[frames.start].angles[..pmus].to_vec();
+        stalled[frames].iter_mut().for_each(|frame| frame.angles[..pmus].copy_from_slice(&held));
+    }
+    assert_eq!(watch(&grid, &stalled), (vec![], vec!["frames: the PMUs are silent or frozen from 9.00 s on".into()]));
+}
+
+#[test]
+fn a_lost_generator_is_not_its_radial_line() {
+    let recording = run("simulate case118 --recording 10 --inject 10=-450").out;
+    let said = run_in(&std::env::temp_dir(), "watch case118 -", &recording).out;
+    assert!(said.contains("the injection at bus 10 fell"), "{said}");
+}

@@ -85,7 +85,7 @@ pub fn details(answer: &Answer) -> Vec<(&'static str, String)> {
     let mut facts = Vec::new();
     if !fits(answer) {
         facts.push(("Closest", format!("{}, which does not fit", short(&answer.cause))));
-        facts.push(("Could be", "several events at once, a reactance change (--detect any), more noise than the flags allow, or another case file".into()));
+        facts.push(("Could be", "several events at once, a reactance change (--detect any), more noise than was assumed, or another case file".into()));
     } else if let Some(probability) = answer.cause.probability {
         facts.push(("Confidence", format!("{} under the {} model", percent(probability), physics_name(answer.model))));
     }
