@@ -284,15 +284,24 @@ pub fn weigh(
         moved
     };
     // The prediction and its errors are made anew while the amounts move much.
-    let mut rounds = if matches!(explanation.cause, Cause::Reactance(_)) { 6 } else { 1 };
+    let mut rounds = match explanation.cause {
+        Cause::Reactance(_) => 6,
+        Cause::Step(_) => 2,
+        _ => 1,
+    };
     loop {
         let mut weighing = Weighing::new(scene, priors, &explanation);
         weighing.visit(start);
         let mut best = weighing.climb(2, rival)?;
         let own = explanation.amounts.len() - 1;
-        let tolerance = if matches!(explanation.cause, Cause::Reactance(_)) { 0.02 } else { 0.2 };
+        let tolerance = match explanation.cause {
+            Cause::Reactance(_) => 0.02,
+            // The better the case, the more exactly a step must be solved.
+            Cause::Step(_) => scene.levels.at(best.node, best.scale).case_error.clamp(0.01, 0.2),
+            _ => 0.2,
+        };
         let moves = (0..own).any(|i| best.shifts[i].abs() > tolerance * explanation.amounts[i].abs());
-        if rounds > 0 && moves && (best.log_weight > rival - HOPELESS || rounds > 1) {
+        if rounds > 0 && moves && (best.log_weight > rival - HOPELESS || rounds > 2) {
             (explanation, start, rounds) = (shifted(&explanation, &best.shifts), best.node, rounds - 1);
             continue;
         }
