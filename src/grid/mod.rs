@@ -11,7 +11,7 @@ mod hash;
 mod names;
 mod radial;
 
-use std::collections::HashMap;
+use std::collections::{HashMap, VecDeque};
 use std::path::Path;
 
 pub use event::{BusChange, Change, Event, LineChange};
@@ -198,6 +198,24 @@ impl Grid {
     /// The buses that share a branch with `bus`, each once, in the file's order.
     pub fn neighbours(&self, bus: Bus) -> &[Bus] {
         self.neighbours.get(bus.index())
+    }
+
+    /// Every bus goes to the nearest of `buses`. For each branch between two such regions, their places in `buses`.
+    pub(crate) fn touching(&self, buses: &[Bus]) -> impl Iterator<Item = [usize; 2]> {
+        let (mut nearest, mut queue) = (vec![None; self.bus_count()], VecDeque::from(buses.to_vec()));
+        buses.iter().enumerate().for_each(|(place, bus)| nearest[bus.index()] = Some(place));
+        while let Some(bus) = queue.pop_front() {
+            for &other in self.neighbours(bus) {
+                if nearest[other.index()].is_none() {
+                    nearest[other.index()] = nearest[bus.index()];
+                    queue.push_back(other);
+                }
+            }
+        }
+        self.branches
+            .iter()
+            .filter_map(move |branch| Some([nearest[branch.from]?, nearest[branch.to]?]))
+            .filter(|[a, b]| a != b)
     }
 
     /// The buses at the two ends of `line`.

@@ -3,7 +3,6 @@
 //! Each PMU is compared with the PMUs next to it, since a wrong loading moves far buses much more than near ones.
 //! Medians make a few wrong PMUs harmless, and whole multiples of 30° do not count.
 
-use std::collections::VecDeque;
 use std::f64::consts::FRAC_PI_6;
 
 use crate::grid::{Bus, BusNumber, Grid};
@@ -27,28 +26,10 @@ struct Pairs {
 impl Pairs {
     /// `shift` is added to the file's bus numbers.
     fn new(grid: &Grid, base: &[f64], rows: &[AngleRow], shift: i64) -> Self {
-        // Every bus goes to its nearest PMU, and two PMUs are neighbours where their regions touch.
-        let (mut nearest, mut queue) = (vec![None; grid.bus_count()], VecDeque::new());
-        for row in rows {
-            let bus = row.bus.checked_add_signed(shift).and_then(|number| grid.bus(BusNumber(number)).ok());
-            if let Some((bus, angle)) = bus.zip(row.before) {
-                nearest[bus.index()] = Some((bus, angle));
-                queue.push_back(bus);
-            }
-        }
-        while let Some(bus) = queue.pop_front() {
-            for &other in grid.neighbours(bus) {
-                if nearest[other.index()].is_none() {
-                    nearest[other.index()] = nearest[bus.index()];
-                    queue.push_back(other);
-                }
-            }
-        }
-        let touching = grid.branches.iter().filter_map(|branch| nearest[branch.from].zip(nearest[branch.to]));
-        let difference = |((a, first), (b, second)): ((Bus, f64), (Bus, f64))| {
-            (a != b).then(|| (first - second, base[a.index()] - base[b.index()]))
-        };
-        let (measured, expected) = touching.filter_map(difference).unzip();
+        let placed = |row: &AngleRow| grid.bus(BusNumber(row.bus.checked_add_signed(shift)?)).ok().zip(row.before);
+        let (buses, angles): (Vec<Bus>, Vec<f64>) = rows.iter().filter_map(placed).unzip();
+        let difference = |[a, b]: [usize; 2]| (angles[a] - angles[b], base[buses[a].index()] - base[buses[b].index()]);
+        let (measured, expected) = grid.touching(&buses).map(difference).unzip();
         Self { measured, expected }
     }
 

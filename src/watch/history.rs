@@ -1,6 +1,6 @@
 //! The last seconds of a recording: each PMU's angle, unwrapped, and free of the turning that all share.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::ops::Range;
 
 use crate::error::{Error, Result};
@@ -36,6 +36,8 @@ pub struct Channel {
 #[derive(Default)]
 pub struct History {
     pub channels: Vec<Channel>,
+    /// The channels that are next to each other in the grid.
+    pub pairs: Vec<[usize; 2]>,
     /// `None` for an isolated bus.
     places: HashMap<u64, Option<usize>>,
     first: usize,
@@ -87,13 +89,18 @@ impl History {
         if !frame.seconds.is_finite() || frame.seconds < last {
             return Err(refuse(format!("a frame at {} s cannot follow one at {last} s", frame.seconds)));
         }
-        let mut values = vec![f64::NAN; self.channels.len()];
+        let (mut values, known) = (vec![f64::NAN; self.channels.len()], self.channels.len());
         for &(number, angle) in &frame.angles {
             let Some(place) = self.place(grid, number).map_err(&refuse)? else { continue };
             values.resize(self.channels.len(), f64::NAN);
             if angle.is_infinite() || !std::mem::replace(&mut values[place], angle).is_nan() {
                 return Err(refuse(format!("bus {number} has an infinite angle, or two in one frame")));
             }
+        }
+        if self.channels.len() > known {
+            let buses = self.channels.iter().map(|channel| grid.bus(channel.bus)).collect::<Result<Vec<_>>>()?;
+            self.pairs =
+                BTreeSet::from_iter(grid.touching(&buses).map(|[a, b]| [a.min(b), a.max(b)])).into_iter().collect();
         }
         if frame.seconds - last < LEAST_SPACING {
             return Ok(false);

@@ -6,6 +6,7 @@ mod frames;
 mod history;
 
 mod noise;
+mod past;
 mod step;
 
 use serde::Serialize;
