@@ -94,7 +94,7 @@ fn lost_frozen_and_jumping_pmus_are_no_events() {
         }
         frame.angles[83].1 += if number >= 120 { 2.0 } else { 0.0 };
         frame.angles.retain(|&(bus, _)| {
-            !(bus as usize * 7 + number).is_multiple_of(23) && !(bus == 5 && (90..200).contains(&number))
+            !((bus as usize * 7 + number).is_multiple_of(23) || bus == 5 && (90..200).contains(&number))
         });
     }
     all.drain(230..240);

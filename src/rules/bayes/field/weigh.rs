@@ -260,7 +260,9 @@ fn predict(scene: &Scene, priors: &Priors<'_>, explanation: &Explanation, rows: 
     let (own, solved) = (amounts.len() - 1, &solved_amounts);
     let beyond: f64 = (0..own).map(|i| (amounts[i] - solved[i]) * solved[i]).sum();
     let ratio = 1.0 + beyond / (dot(&solved[..own], &solved[..own]) + model.mean_injection.powi(2));
-    let share = if solution.is_some() { ratio.clamp(0.0, 1.5).powi(2) } else { 0.0 };
+    // In a steady state a line's transfer is close to the solved one, and the first guess at it may not be.
+    let scales = scene.swing.is_some() || matches!(sources[0], Source::Injection(_));
+    let share = f64::from(solution.is_some()) * if scales { ratio.clamp(0.0, 1.5).powi(2) } else { 1.0 };
     let left = amounts.iter().zip(solved).map(|(amount, solved)| amount - share * solved);
     let mut state = model.estimator.response(&model.side(&[], sources.iter().copied().zip(left)));
     crate::vector::add_scaled(&mut state, solution.iter().map(|solution| (sign * share, &solution[..])));
