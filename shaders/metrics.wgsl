@@ -1,5 +1,4 @@
 // The largest metric of one bus over the events; see src/compute/metric.rs. A step is an event.
-// A job's words give each bus's z² − 1, or `OPEN` or `ABSENT`.
 
 struct Spoke {
     bus: u32,
@@ -9,10 +8,7 @@ struct Spoke {
 
 // Where the events' list starts; the stars' list; the events' list; then their spokes and (bus, star) pairs.
 // A list holds the word at which each member starts, and where the last ends.
-@group(0) @binding(3) var<storage> table: array<u32>;
-
-const OPEN = -2.0f;
-const ABSENT = -3.0f;
+@group(0) @binding(4) var<storage> table: array<u32>;
 
 fn star_under(event: u32, bus: u32) -> u32 {
     let list = table[0] + event;
@@ -25,7 +21,7 @@ fn star_under(event: u32, bus: u32) -> u32 {
     return star;
 }
 
-fn metric(job: Job, star: u32) -> vec2f {
+fn metric(state: u32, star: u32) -> vec2f {
     var seen = 0.0;
     var ahead = 0.0;
     var sum = 0.0;
@@ -34,9 +30,9 @@ fn metric(job: Job, star: u32) -> vec2f {
     var roundings = 8.0;
     for (var at = table[star + 1u]; at < table[star + 2u]; at += 3u) {
         let spoke = Spoke(table[at], bitcast<f32>(table[at + 1u]), bitcast<f32>(table[at + 2u]));
-        let surprise = number(job.start + spoke.bus);
+        let surprise = kept[state + spoke.bus];
         if surprise >= LARGE {
-            return UNKNOWN;
+            return vec2f(-ENDLESS, ENDLESS);
         } else if surprise == OPEN {
             sum += spoke.information;
             size += 1.0;
@@ -47,7 +43,7 @@ fn metric(job: Job, star: u32) -> vec2f {
         }
         roundings += 1.0;
     }
-    // The last term covers shares too small for f32.
+    // It holds for sums in any order. The last term covers shares too small for f32.
     let error = roundings * (ULP * (magnitude + ahead) + 1e-12);
     return 0.5 * (seen + ahead + vec2f(-error, error));
 }
@@ -58,17 +54,16 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     if bus >= params.width {
         return;
     }
-    let job = jobs[id.y];
-    let at = id.y * params.width + bus;
+    let state = jobs[id.y].slot * params.width;
     var best = NO_CANDIDATE;
-    if number(job.start + bus) == OPEN {
+    if kept[state + bus] == OPEN {
         if params.step_start > 0u {
-            best = intervals[at];
+            best.y = highs[id.y * params.width + bus];
         }
         for (var event = params.step_start; event < params.step_end; event++) {
-            best = max(best, metric(job, star_under(event, bus)));
+            best = max(best, metric(state, star_under(event, bus)));
         }
     }
-    intervals[at] = best;
+    report(id.y, bus, best);
     check_loops();
 }

@@ -1,8 +1,8 @@
 // Scores 64 atoms that are whitened already against the residuals of 16 jobs, all of one size.
-// A job's words are its residual.
+// A job's words are its residual, and it has one search.
 
 // What correlate.wgsl wrote to `kept`.
-@group(0) @binding(3) var<storage> table: array<f32>;
+@group(0) @binding(4) var<storage> table: array<f32>;
 
 var<workgroup> residuals: array<vec4f, DEPTH * 4u>;
 
@@ -30,7 +30,7 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) la
             );
             part += rows * table[(top + k) * params.slab_width + place];
         }
-        sums += part;
+        sums += pinned_four(part);
         workgroupBarrier();
     }
 
@@ -38,7 +38,7 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) la
         let norm = table[size * params.slab_width + place];
         let error = table[(size + 1u) * params.slab_width + place];
         for (var k = 0u; k < min(16u, params.jobs - first_job); k++) {
-            intervals[(first_job + k) * params.width + atom] = cosine_interval(sums[k / 4u][k % 4u], norm, error, size);
+            report(first_job + k, atom, cosine_interval(sums[k / 4u][k % 4u], norm, error, size));
         }
     }
     check_loops();

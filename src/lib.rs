@@ -36,7 +36,7 @@ mod study;
 mod vector;
 mod watch;
 
-pub use compute::{Adapter, Backend, BackendInfo, KernelTimes, Machine, Resources, adapters};
+pub use compute::{Adapter, Backend, BackendInfo, DeviceWork, KernelTimes, Machine, Resources, adapters};
 pub use error::{Error, Result};
 pub use flow::{GridInfo, Noise, NoiseModel, Physics};
 pub use grid::{Bus, BusChange, BusNumber, Change, ChangeLabel, Event, Grid, Line, LineChange, LineLabel};
@@ -50,8 +50,8 @@ pub use rules::{
 };
 pub use simulate::{FieldErrors, Pmus, Simulation};
 pub use study::{
-    Anomaly, Cell, Conditions, Config, EventCounts, FailedEvent, Header, ResultRow, Results, Scored, Seconds, Settings,
-    Shard, Study, Sweep, TrialRecord, paper, scale, timing, wilson,
+    Anomaly, Cell, Check, CheckRow, Conditions, Config, EventCounts, FailedEvent, Header, ResultRow, Results, Scored,
+    Seconds, Settings, Shard, Study, Sweep, TrialRecord, paper, scale, timing, wilson,
 };
 pub use watch::{Sighting, Watch, Watcher};
 
@@ -63,7 +63,7 @@ pub const SCHEMA: u32 = 1;
 pub mod bench {
     #[cfg(feature = "gpu")]
     pub use crate::compute::gpu;
-    pub use crate::compute::{Kernels, open, stopwatch};
+    pub use crate::compute::{Kernels, Opening, cpu::Cpu, open, stopwatch};
     pub use crate::flow::{Ac, Dc, Disturbance, Laplacian};
     pub use crate::study::paper::theory::{BinaryTest, Field, Search};
     pub use crate::study::prepare_on;

@@ -13,6 +13,7 @@ pub enum Stream {
     Calibration = 5,
     Pmus = 6,
     Errors = 7,
+    Race = 8,
 }
 
 /// A seed that depends on nothing but its arguments: SplitMix64's finalizer, chained.

@@ -6,30 +6,32 @@ use crate::simd::vectorized;
 /// Below this length the dispatch costs more than it saves.
 const SHORT: usize = 48;
 
+/// [`dot`] for code that is [`vectorized`] already.
+#[inline(always)]
+pub fn dot_inline(a: &[f64], b: &[f64]) -> f64 {
+    let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<8>(), b.as_chunks::<8>());
+    let mut sums = [0.0; 8];
+    for (a, b) in a.iter().zip(b) {
+        for lane in 0..8 {
+            sums[lane] += a[lane] * b[lane];
+        }
+    }
+    let rest = a_rest.iter().zip(b_rest).fold(0.0, |sum, (a, b)| sum + a * b);
+    sums.iter().fold(rest, |total, sum| total + sum)
+}
+
 #[inline]
 pub fn dot(a: &[f64], b: &[f64]) -> f64 {
-    #[inline(always)]
-    fn lanes(a: &[f64], b: &[f64]) -> f64 {
-        let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<8>(), b.as_chunks::<8>());
-        let mut sums = [0.0; 8];
-        for (a, b) in a.iter().zip(b) {
-            for lane in 0..8 {
-                sums[lane] += a[lane] * b[lane];
-            }
-        }
-        let rest = a_rest.iter().zip(b_rest).fold(0.0, |sum, (a, b)| sum + a * b);
-        sums.iter().fold(rest, |total, sum| total + sum)
-    }
     debug_assert_eq!(a.len(), b.len());
     if a.is_empty() {
         return 0.0;
     }
     if a.len() < SHORT {
-        return lanes(a, b);
+        return dot_inline(a, b);
     }
     vectorized(
         #[inline(always)]
-        || lanes(a, b),
+        || dot_inline(a, b),
     )
 }
 
@@ -68,13 +70,46 @@ pub fn add_scaled<'a>(target: &mut [f64], terms: impl IntoIterator<Item = (f64, 
     );
 }
 
+#[inline(always)]
+pub fn sum(values: &[f64]) -> f64 {
+    let ((blocks, rest), mut sums) = (values.as_chunks::<16>(), [0.0; 16]);
+    for block in blocks {
+        for lane in 0..16 {
+            sums[lane] += block[lane];
+        }
+    }
+    sums.iter().chain(rest).sum()
+}
+
+/// `eˣ` for `x ≤ 0`, to 12 digits, and zero below −200. Unlike `f64::exp`, it vectorizes.
+///
+/// With `x = k ln 2 + r`, it is `2ᵏ` times the series of `eʳ`.
+#[inline(always)]
+pub fn exp_of_negative(x: f64) -> f64 {
+    use std::f64::consts::{LN_2, LOG2_E};
+    /// Adding this rounds to a whole number, which it leaves in the lowest bits.
+    const ROUNDER: f64 = 1.5 * (1u64 << 52) as f64;
+    const FACTORIALS: [f64; 11] = [3628800.0, 362880.0, 40320.0, 5040.0, 720.0, 120.0, 24.0, 6.0, 2.0, 1.0, 1.0];
+    let shifted = x * LOG2_E + ROUNDER;
+    let (r, mut series) = (x - (shifted - ROUNDER) * LN_2, 0.0);
+    for factorial in FACTORIALS {
+        series = series * r + 1.0 / factorial;
+    }
+    let power = f64::from_bits(shifted.to_bits().wrapping_add(1023) << 52);
+    if x > -200.0 { series * power } else { 0.0 }
+}
+
 /// The largest of some numbers, or zero if that is larger.
-#[inline]
+#[inline(always)]
 pub fn largest(values: &[f64]) -> f64 {
     let larger = |a: f64, b: f64| if b > a { b } else { a };
     let (blocks, rest) = values.as_chunks::<8>();
-    let lanes =
-        blocks.iter().fold([0.0; 8], |lanes, block| std::array::from_fn(|lane| larger(lanes[lane], block[lane])));
+    let mut lanes = [0.0; 8];
+    for block in blocks {
+        for lane in 0..8 {
+            lanes[lane] = larger(lanes[lane], block[lane]);
+        }
+    }
     lanes.iter().chain(rest).copied().fold(0.0, larger)
 }
 
@@ -106,4 +141,15 @@ pub fn circular_median(angles: impl Iterator<Item = f64> + Clone) -> f64 {
         angles.clone().map(f64::sin_cos).fold((0.0f64, 0.0), |sum, one| (sum.0 + one.0, sum.1 + one.1));
     let mean = sine.atan2(cosine);
     mean + median(angles.map(|angle| crate::input::wrapped(angle - mean)))
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn the_vector_exponential_is_the_librarys() {
+        for x in (0..20_000).map(|step| -0.009_973 * f64::from(step)) {
+            assert!((super::exp_of_negative(x) / x.exp() - 1.0).abs() < 1e-12, "{x}");
+        }
+        assert_eq!([-201.0, -1e300, f64::NEG_INFINITY].map(super::exp_of_negative), [0.0; 3]);
+    }
 }

@@ -5,24 +5,26 @@
 
 use std::ops::ControlFlow;
 use std::sync::{Arc, Barrier};
+use std::time::Duration;
 
 use gridloc::bench::gpu::{Gpu, Limits, Shader};
 use gridloc::bench::{Kernels, prepare_on};
+use gridloc::store::SweepFolder;
 use gridloc::{
-    Backend, Decider, Decision, Error, Grid, KernelTimes, Omp, Problem, Result, Rule, Select, Shard, Study, Sweep,
-    Trial, TrialRecord,
+    Backend, Decider, Decision, Error, Grid, KernelTimes, Omp, Problem, Result, Results, Rule, Select, Shard, Study,
+    Sweep, Trial, TrialRecord,
 };
 use serde_json::{Value, json};
 
 fn open(limits: Limits) -> Arc<Gpu> {
-    Arc::new(Gpu::open_with(limits, Shader::source).expect("a graphics adapter"))
+    Arc::new(Gpu::open_with(0, true, limits, Shader::source).expect("a graphics adapter"))
 }
 
 /// A device on which one piece of one shader is replaced.
 fn edited(target: Shader, old: &str, new: &str) -> Result<Arc<Gpu>> {
     assert!(target.source().contains(old), "{target:?} does not hold `{old}`");
     let source = |shader: Shader| if shader == target { shader.source().replace(old, new) } else { shader.source() };
-    Gpu::open_with(Limits::default(), source).map(Arc::new)
+    Gpu::open_with(0, false, Limits::default(), source).map(Arc::new)
 }
 
 fn study(case: &str, settings: &Value, backend: Backend, gpu: Option<&Arc<Gpu>>) -> Result<Study> {
@@ -30,6 +32,7 @@ fn study(case: &str, settings: &Value, backend: Backend, gpu: Option<&Arc<Gpu>>)
     let mut sweep = Sweep::default();
     sweep.settings = serde_json::from_value(with(&serde_json::to_value(&sweep.settings).unwrap(), settings)).unwrap();
     (sweep.resources.backend, sweep.resources.threads) = (backend, Some(threads));
+    sweep.resources.batch = settings["batch"].as_u64().map(|batch| batch as usize);
     prepare_on(&Grid::load(case)?, &sweep, gpu.map(|gpu| Arc::clone(gpu) as Arc<dyn Kernels>))
 }
 
@@ -46,6 +49,10 @@ fn records(study: &Study) -> Result<Vec<TrialRecord>> {
         ControlFlow::Continue(())
     })?;
     Ok(records)
+}
+
+fn results(study: &Study) -> Results {
+    study.run(Shard::WHOLE, |_| ControlFlow::Continue(())).unwrap()
 }
 
 fn on_cpu(case: &str, settings: &Value) -> Vec<TrialRecord> {
@@ -84,12 +91,14 @@ fn omp_agrees_on_case118() {
     let gpu = open(Limits::default());
     let base = json!({"select": ["static", "random", "full", "adaptive", "metric"], "budgets": [1, 10, 30, 70]});
     for changes in [
-        json!({"noise": 0.0}),
-        json!({"noise": 0.01}),
-        json!({"pmu_noise": 0.01}),
+        json!({"noise": 0.0, "events": 80}),
+        json!({"noise": 0.01, "events": 80}),
+        json!({"pmu_noise": 0.01, "events": 40}),
         json!({"lines": 3, "events": 60, "noise": 0.0}),
         json!({"lines": 2, "max_lines": 3, "events": 60}),
-        json!({"truth": "ac", "events": 60}),
+        json!({"truth": "ac", "events": 40}),
+        json!({"decide": "oomp", "lines": 2, "events": 20, "pmus": "60%"}),
+        json!({"gamma": 8.0, "events": 20, "batch": 3}),
         json!({"select": ["exhaustive"], "budgets": [30], "events": 40, "noise": 0.0}),
         json!({"select": ["exhaustive"], "budgets": [30], "events": 40}),
     ] {
@@ -99,19 +108,42 @@ fn omp_agrees_on_case118() {
 
 #[test]
 #[ignore = "needs a graphics adapter"]
-fn bayes_agrees_on_case118() {
-    let gpu = open(Limits::default());
-    let base = json!({"select": ["bayes"], "budgets": [30], "beta": 0.05});
-    for changes in [
-        json!({"noise": 0.0}),
-        json!({"truth": "ac"}),
-        json!({"truth": "ac", "pmu_noise": 0.01, "ell": 3}),
-        json!({"anomaly": "scale:2", "events": 40}),
-        json!({"lines": 2, "events": 20}),
-        json!({"select": ["adaptive", "full"], "decide": "bayes"}),
-    ] {
-        assert_agree("case118", &with(&base, &changes), &gpu);
-    }
+fn bayes_runs_on_the_cpu_and_the_results_say_so() {
+    let (gpu, settings) = (
+        open(Limits::default()),
+        json!({"select": ["bayes", "metric"], "decide": "bayes", "budgets": [12], "events": 20}),
+    );
+    assert_agree("case118", &settings, &gpu);
+    let backend = results(&study("case118", &settings, Backend::Gpu, Some(&gpu)).unwrap()).backend;
+    assert_eq!((backend.kind, backend.cpu_rules), (Backend::Gpu, vec!["bayes+bayes".into()]));
+}
+
+#[test]
+#[ignore = "needs a graphics adapter"]
+fn numbers_beyond_f32_stay_on_the_host() {
+    let line = |reactance: f64| {
+        format!(
+            "1 2 0 {reactance:e} 0 0 0 0 0 0 1; 2 3 0 {:e} 0 0 0 0 0 0 1; 3 4 0 {:e} 0 0 0 0 0 0 1; 4 1 0 {:e} 0 0 0 0 0 0 1",
+            2.0 * reactance,
+            3.0 * reactance,
+            5.0 * reactance
+        )
+    };
+    let buses = [(1, 3), (2, 1), (3, 1), (4, 1)]
+        .map(|(bus, kind)| format!("{bus} {kind} {bus}0 0 0 0 1 1 0 0 1 1.1 0.9"))
+        .join("; ");
+    let (folder, gpu) = (tempfile::tempdir().unwrap(), open(Limits::default()));
+    let path = folder.path().join("ring.m");
+    let case = format!(
+        "mpc.baseMVA = 100;\nmpc.bus = [{buses}];\nmpc.gen = [1 100 0 0 0 1 100 1 0 0];\nmpc.branch = [{}];\n",
+        line(1e25)
+    );
+    std::fs::write(&path, case).unwrap();
+    assert_agree(
+        path.to_str().unwrap(),
+        &json!({"select": ["static", "random"], "budgets": [1, 2], "trials": 5}),
+        &gpu,
+    );
 }
 
 #[test]
@@ -123,7 +155,6 @@ fn backends_agree_on_the_polish_grid() {
         json!({"noise": 0.0}),
         json!({"noise": 0.01}),
         json!({"select": ["random", "metric"], "events": 4}),
-        json!({"select": ["bayes"], "budgets": [20], "beta": 0.05, "events": 10}),
         // A boundary long enough to take two dispatches under the usual limits.
         json!({"select": ["static"], "budgets": [1100], "pmu_noise": 0.01, "events": 2}),
     ] {
@@ -166,31 +197,23 @@ fn workers_that_start_at_the_same_instant_keep_each_others_uploads() {
     }
 }
 
-/// Small sweeps that between them use every shader.
-fn samples() -> [Value; 2] {
-    [
-        json!({
-            "select": ["static", "random", "exhaustive"],
-            "budgets": [15, 70], "ell": 15, "events": 12, "pmu_noise": 0.001,
-        }),
-        json!({"select": ["bayes"], "budgets": [4], "events": 12}),
-    ]
+/// A small sweep that uses every shader.
+fn sample() -> Value {
+    json!({"select": ["static", "random", "exhaustive"], "budgets": [15, 70], "ell": 15, "events": 12, "pmu_noise": 0.001})
 }
 
 #[test]
 #[ignore = "needs a graphics adapter"]
 fn a_change_to_any_shader_is_caught() {
-    let [omp, bayes] = samples();
-    for (shader, old, new, settings) in [
-        (Shader::Correlate, "own[0] - parent[0]", "own[0] + parent[0]", &omp),
-        (Shader::Recorrelate, "sums += part", "sums = part", &omp),
-        (Shader::Metrics, "sum / size", "sum", &omp),
-        (Shader::Likelihoods, "- penalty", "+ penalty", &bayes),
-        (Shader::Separations, "means.x - means.y", "means.x + means.y", &bayes),
-        (Shader::Shortlist, "high >= cut", "high < cut", &omp),
+    for (shader, old, new) in [
+        (Shader::Correlate, "own[0] - parent[0]", "own[0] + parent[0]"),
+        (Shader::Recorrelate, "sums += pinned", "sums = pinned"),
+        (Shader::Record, "number(at + 1u)", "0.0"),
+        (Shader::Metrics, "sum / size", "sum"),
+        (Shader::Shortlist, "high >= cut", "high < cut"),
     ] {
         println!("{shader:?}");
-        assert_fails(on_gpu("case118", settings, &edited(shader, old, new).unwrap()), "contradicts");
+        assert_fails(on_gpu("case118", &sample(), &edited(shader, old, new).unwrap()), "contradicts");
     }
     assert_fails(edited(Shader::Metrics, "fn main", "fun main"), "metrics.wgsl");
 }
@@ -201,17 +224,17 @@ fn tiny_limits_split_the_work_and_change_nothing() {
     let usual = Limits::default();
     let work = |limits: Limits| {
         let gpu = open(limits);
-        samples().iter().for_each(|settings| assert_agree("case118", settings, &gpu));
+        assert_agree("case118", &sample(), &gpu);
         gpu.times().iter().map(|times| times.dispatches).collect::<Vec<_>>()
     };
     let whole = work(usual);
-    // The kernels are correlate, metrics, likelihoods and separations.
+    // The kernels are correlate and metrics.
     for (limits, split) in [
-        (Limits { binding: 32 << 10, ..usual }, [true, false, false, true]),
-        (Limits { workgroups: 1, ..usual }, [true; 4]),
-        (Limits { iterations: 50, ..usual }, [true, true, false, true]),
-        (Limits { operations: 1, ..usual }, [true; 4]),
-        (Limits { resident: 1, ..usual }, [true, false, false, false]),
+        (Limits { binding: 32 << 10, ..usual }, [true, false]),
+        (Limits { workgroups: 1, ..usual }, [true, true]),
+        (Limits { iterations: 50, ..usual }, [true, true]),
+        (Limits { submission: Some(Duration::from_nanos(1)), ..usual }, [true, true]),
+        (Limits { resident: 1, ..usual }, [true, false]),
     ] {
         let more: Vec<bool> = work(limits).iter().zip(&whole).map(|(parts, whole)| parts > whole).collect();
         assert_eq!(more, split, "{limits:?}");
@@ -221,14 +244,14 @@ fn tiny_limits_split_the_work_and_change_nothing() {
 #[test]
 #[ignore = "needs a graphics adapter"]
 fn work_that_cannot_be_split_is_refused() {
-    assert_fails(on_gpu("case118", &samples()[0], &open(Limits { binding: 1000, ..Limits::default() })), "holds 1000");
+    assert_fails(on_gpu("case118", &sample(), &open(Limits { binding: 1000, ..Limits::default() })), "holds 1000");
 }
 
 /// Lavapipe ends long loops early, and other drivers do not. Neither may give a wrong answer.
 #[test]
 #[ignore = "needs a graphics adapter"]
 fn a_loop_cut_short_is_noticed() {
-    let once = "best = max(best, metric(job, star_under(event, bus)));";
+    let once = "best = max(best, metric(state, star_under(event, bus)));";
     let repeated = format!("for (var again = params.zero; again < 400u; again++) {{ {once} }}");
     let gpu = edited(Shader::Metrics, once, &repeated).unwrap();
     let settings = json!({"select": ["exhaustive"], "budgets": [10], "events": 1});
@@ -248,58 +271,76 @@ fn a_loop_cut_short_is_noticed() {
 
 #[test]
 #[ignore = "needs a graphics adapter"]
-fn a_lost_device_is_an_error_or_under_auto_a_warning() {
-    let (gpu, [settings, _]) = (open(Limits::default()), samples());
-    let asked = study("case118", &settings, Backend::Gpu, Some(&gpu)).unwrap();
-    records(&asked).unwrap();
-    gpu.destroy();
-    assert_fails(records(&asked), "lost");
+fn a_device_that_fails_mid_run_is_survived_by_auto_and_resumed_after_gpu() {
+    let settings = with(&sample(), &json!({"threads": 1, "batch": 4}));
+    let expected = results(&study("case118", &settings, Backend::Cpu, None).unwrap()).results;
+    for (fault, words) in [(Gpu::destroy as fn(&Gpu), "lost"), (Gpu::exhaust, "Buffer size")] {
+        let failing = |backend: Backend| {
+            let gpu = open(Limits::default());
+            let study = study("case118", &settings, backend, Some(&gpu)).unwrap();
+            (study, move |_: &[TrialRecord]| {
+                fault(&gpu);
+                ControlFlow::Continue(())
+            })
+        };
+        let (auto, after_each_batch) = failing(Backend::Auto);
+        let survived = auto.run(Shard::WHOLE, after_each_batch).unwrap();
+        assert!(
+            survived.warnings.iter().any(|one| one.contains(words) && one.contains("CPU")),
+            "{:?}",
+            survived.warnings
+        );
+        assert!(survived.results == expected && survived.backend.work.unwrap().dispatches > 0);
 
-    let gpu = open(Limits::default());
-    gpu.destroy();
-    let auto = study("case118", &settings, Backend::Auto, Some(&gpu)).unwrap();
-    let warnings = auto.warnings();
-    assert!(warnings.iter().any(|warning| warning.contains("lost") && warning.contains("CPU")), "{warnings:?}");
-    assert_eq!(records(&auto).unwrap(), on_cpu("case118", &settings));
-    assert_eq!(auto.backend().kind, Backend::Cpu);
+        let ((asked, after_each_batch), path) = (failing(Backend::Gpu), tempfile::tempdir().unwrap());
+        let folder = || SweepFolder::open(path.path(), asked.header(), Shard::WHOLE).unwrap();
+        assert_fails(folder().run(&asked, after_each_batch), words);
+        let (mut folder, again) = (folder(), study("case118", &settings, Backend::Gpu, None).unwrap());
+        assert_eq!(folder.done(), 4);
+        folder.run(&again, |_| ControlFlow::Continue(())).unwrap();
+        let resumed = folder.finish(|_| Vec::new()).unwrap().results;
+        assert!(resumed.results == expected && resumed.backend.work.unwrap().largest_dispatch == 4);
+    }
 }
 
-/// Prints the measured table of docs/gpu.md. It asserts the bookkeeping, and no speed.
 #[test]
 #[ignore = "needs a graphics adapter"]
-fn each_kernel_accounts_for_its_work() {
-    let gpu = open(Limits::default());
-    println!("{:?}", gpu.info());
-    let base = json!({"threads": 1, "budgets": [300], "events": 100});
-    for (changes, kernels) in [
-        (json!({"select": ["adaptive"]}), &["correlate"][..]),
-        (json!({"select": ["static"]}), &["correlate"]),
-        (json!({"select": ["metric"], "events": 5}), &["metrics"]),
-        (json!({"select": ["exhaustive"], "budgets": [20], "events": 2}), &["metrics"]),
-        (json!({"select": ["bayes"], "budgets": [20], "events": 8}), &["likelihoods", "separations"]),
-    ] {
-        let settings = with(&base, &changes);
-        let on_device = study("case2383wp", &settings, Backend::Gpu, Some(&gpu)).unwrap();
-        let on_host = study("case2383wp", &settings, Backend::Cpu, None).unwrap();
-        // The first runs fill caches and upload tables.
-        assert!(records(&on_device).unwrap() == records(&on_host).unwrap());
-        let (before, trials) = (gpu.times(), settings["events"].as_f64().unwrap());
-        let [with_gpu, with_cpu] =
-            [on_device, on_host].map(|one| one.run(Shard::WHOLE, |_| ControlFlow::Continue(())).unwrap().seconds.run);
-        let micros = |seconds: f64| (1e6 * seconds / trials).round();
-        println!("{changes}: per trial, {} µs with the device and {} µs without", micros(with_gpu), micros(with_cpu));
-        for (now, then) in gpu.times().iter().zip(&before).filter(|pair| pair.0.jobs > pair.1.jobs) {
-            let counts = |one: &KernelTimes| [one.jobs, one.upload_bytes, one.readback_bytes, one.operations];
-            let seconds =
-                |one: &KernelTimes| [one.upload_seconds, one.kernel_seconds, one.readback_seconds, one.settle_seconds];
-            let counts = [0, 1, 2, 3].map(|part| (counts(now)[part] - counts(then)[part]) as f64 / trials);
-            let seconds = [0, 1, 2, 3].map(|part| seconds(now)[part] - seconds(then)[part]);
-            println!("  {}: jobs, bytes up, bytes back, operations {counts:.1?}", now.kernel);
-            println!("    µs to pack, run, read back, settle {:?}", seconds.map(micros));
-            assert!(counts.iter().all(|&count| count > 0.0) && seconds.iter().all(|&part| part >= 0.0), "{now:?}");
-        }
-        for kernel in kernels {
-            assert!(gpu.times().iter().zip(&before).any(|(now, then)| now.kernel == *kernel && now.jobs > then.jobs));
-        }
+fn thousands_of_trials_share_a_dispatch_and_only_new_readings_go_up() {
+    let work = |settings: Value| {
+        let study = study("case2383wp", &with(&json!({"threads": 1}), &settings), Backend::Gpu, None).unwrap();
+        results(&study).backend.work.unwrap()
+    };
+    assert_eq!(work(json!({"select": ["static"], "budgets": [10]})).largest_dispatch, 2252);
+    let steps =
+        |budget: usize| work(json!({"select": ["metric"], "decide": "bayes", "budgets": [budget], "events": 20}));
+    let (short, long) = (steps(20), steps(120));
+    // Ten more steps, each with a shader to record, one to score and one to shortlist.
+    assert_eq!(long.dispatches - short.dispatches, 30);
+    assert!((long.bytes_up - short.bytes_up) / (10 * 20) < 250 && long.host_seconds > 0.0, "{short:?} {long:?}");
+}
+
+#[test]
+#[ignore = "needs a graphics adapter"]
+fn an_adapter_is_chosen_by_number_or_name_and_checked() {
+    let run = |line: &str, variable: &str| {
+        let mut command = assert_cmd::cargo::cargo_bin_cmd!("gridloc");
+        let output = command.args(line.split(' ')).env("WGPU_ADAPTER_NAME", variable).output().unwrap();
+        (output.status.code(), String::from_utf8([output.stdout, output.stderr].concat()).unwrap())
+    };
+    let (name, sweep) = (gridloc::adapters().remove(0).name, "sweep case14 --select static,bayes --backend gpu");
+    for (flags, variable) in
+        [(" --adapter 0", "nonesuch"), (&format!(" --adapter {}", name[..3].to_uppercase()), ""), ("", &name)]
+    {
+        let (status, text) = run(&format!("{sweep}{flags}"), variable);
+        assert!(status == Some(0) && text.contains(&name) && text.contains("On the CPU"), "{text}");
     }
+    for (flags, variable) in [(" --adapter 99", ""), ("", "nonesuch")] {
+        let (status, text) = run(&format!("{sweep}{flags}"), variable);
+        assert!(
+            status == Some(1) && text.contains("there is no adapter") && text.contains(&format!("0: {name}")),
+            "{text}"
+        );
+    }
+    let (status, text) = run("devices --check --seconds 0", "");
+    assert_eq!((status, text.matches(" same ").count()), (Some(0), gridloc::Check::SWEEPS), "{text}");
 }

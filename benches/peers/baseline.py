@@ -13,7 +13,7 @@ import heapq
 import json
 import re
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import numpy as np
@@ -141,11 +141,19 @@ def decide_blas(grid: Grid, buses: list[int], change: np.ndarray, budgets: list[
         yield best(correlation, norm2)
 
 
+def fully_measured(grid: Grid) -> Callable[[np.ndarray], Iterator[int]]:
+    """With every bus read, whitening is y = H change and the atoms are the columns of M."""
+    incidence = grid.M[grid.by_degree]
+    atoms = incidence[:, grid.events].T.tocsr()
+    correlate, norm2 = atoms @ incidence @ sp.diags(grid.b) @ grid.M.T, abs(atoms) @ np.ones(atoms.shape[1])
+    return lambda change: iter([best(correlate @ change, norm2)])
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("case", type=Path)
     parser.add_argument("--mode", choices=["literal", "blas"], default="blas")
-    parser.add_argument("--select", choices=["adaptive", "static"], default="adaptive")
+    parser.add_argument("--select", choices=["adaptive", "static", "random", "full"], default="adaptive")
     parser.add_argument("--budgets", type=lambda s: sorted(map(int, s.split(","))), required=True)
     parser.add_argument("--ell", type=int, default=5)
     parser.add_argument("--noise", type=float, default=0.01)
@@ -158,14 +166,18 @@ def main() -> None:
     events = rng.choice(grid.events, args.events, replace=False) if args.events else grid.events
     decide = decide_literal if args.mode == "literal" else decide_blas
     list(decide(grid, grid.by_degree[:2], grid.outage(events[0], 0, rng), [2]))  # warm up
+    free, fully = np.array(grid.by_degree), fully_measured(grid)
     hits, started = [], time.perf_counter()
     for line in np.tile(events, args.trials):
         change = grid.outage(line, args.noise * grid.mean_injection, rng)
         if args.select == "adaptive":
             buses = adaptive(grid, change, args.ell, args.budgets[-1])
+        elif args.select == "random":
+            buses = rng.permutation(free)[: args.budgets[-1]].tolist()
         else:
             buses = grid.by_degree[: args.budgets[-1]]
-        named = grid.events[list(decide(grid, buses, change, args.budgets))]
+        atoms = fully(change) if args.select == "full" else decide(grid, buses, change, args.budgets)
+        named = grid.events[list(atoms)]
         hits.append(grid.corridor[named] == grid.corridor[line])
     seconds = time.perf_counter() - started
     accuracy = dict(zip(args.budgets, np.mean(hits, axis=0).round(4).tolist(), strict=True))

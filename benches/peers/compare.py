@@ -8,24 +8,25 @@ import argparse
 import json
 from collections.abc import Callable, Iterator
 from dataclasses import asdict
-from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+import job
 import pursuits
 import sweeps
 from limits import limits
 from measure import Comparison, Session, build, figure, run_json
 
 PARTS: dict[str, Callable[[Session], Iterator[Comparison]]] = {
-    "blas": partial(sweeps.against_numpy, "blas"),
-    "literal": partial(sweeps.against_numpy, "literal"),
+    "whole": job.whole,
+    "rules": job.rules,
+    "literal": sweeps.literal,
     "omp": pursuits.omp,
     "threads": sweeps.threads,
     "trials": sweeps.trials,
     "large": sweeps.large,
-    "large-bayes": sweeps.large_bayes,
+    "large-bayes": job.large_bayes,
 }
 NAMES = ["limits", *PARTS]
 
@@ -37,6 +38,7 @@ def arguments() -> argparse.Namespace:
     parser.add_argument(
         "--repeats", metavar="N", type=int, help="turns of each side (5, or 2 with --quick); large-bayes has 1"
     )
+    parser.add_argument("--other", metavar="FILE", type=Path, help="another build of gridloc, for the main job")
     parser.add_argument("--json", metavar="FILE", type=Path, help="also write every sample to this file")
     args = parser.parse_args()
     args.only = args.only.split(",")
@@ -46,12 +48,16 @@ def arguments() -> argparse.Namespace:
         parser.error("--repeats must be at least 1")
     if args.json and not args.json.parent.is_dir():
         parser.error(f"--json: there is no folder {args.json.parent}")
+    if args.other and not args.other.is_file():
+        parser.error(f"--other: there is no file {args.other}")
     return args
 
 
 def main() -> None:
     args = arguments()
-    session = Session(build(), args.repeats or (2 if args.quick else 5), args.quick)
+    session = Session(
+        build(), args.repeats or (2 if args.quick else 5), args.quick, args.other and str(args.other.resolve())
+    )
     probe, _ = run_json(session.programs["gridloc"], "sweep", "case14", "--backend", "cpu", "--json")
     machine, versions = probe["machine"], {"gridloc": probe["config"]["version"]}
     del machine["threads"]

@@ -20,7 +20,11 @@ def read_rate(size: int, repeats: int) -> float:
 def limits(repeats: int) -> dict[str, float]:
     side = 2000
     left, right, product = np.random.default_rng(0).random((3, side, side))
+    single = [matrix.astype(np.float32) for matrix in (left, right, product)]
     return {
+        "f32 GFLOP/s in a matrix product": best_rate(
+            2 * side**3, lambda: np.matmul(single[0], single[1], out=single[2]), repeats
+        ),
         "f64 GFLOP/s in a matrix product": best_rate(2 * side**3, lambda: np.matmul(left, right, out=product), repeats),
         "GB/s reading 256 KiB": read_rate(2**18, repeats),
         "GB/s reading 8 MiB": read_rate(2**23, repeats),

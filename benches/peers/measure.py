@@ -4,7 +4,7 @@ import json
 import subprocess
 import sys
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from statistics import median
 from typing import Any
@@ -99,6 +99,10 @@ class Session:
     programs: dict[str, str]
     repeats: int
     quick: bool
+    other: str | None  # another build of gridloc
+
+    def as_other(self) -> "Session":
+        return replace(self, programs={"gridloc": str(self.other)})
 
     def compare(self, title: str, sides: dict[str, Callable[[], Sample]]) -> Comparison:
         """Runs the sides in turn, so that a change in the machine's load meets them all."""

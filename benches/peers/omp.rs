@@ -1,4 +1,4 @@
-//! Our side of the OMP comparison: `omp CASE EVENTS [SIGNALS]`.
+//! Our side of the OMP comparison: `omp CASE EVENTS omp|oomp [SIGNALS]`.
 //!
 //! Runs `sweep --select full --lines 3` on one thread, and times only its calls of
 //! `Omp::decide_batch`, from raw angle changes to named lines. Prints JSON, and writes the angle
@@ -57,13 +57,14 @@ fn main() -> Result<(), Box<dyn Error>> {
     let mut args = std::env::args().skip(1).filter(|arg| arg != "--bench");
     let case = args.next().unwrap_or_else(|| "case118".into());
     let events: usize = args.next().map_or(Ok(100), |count| count.parse())?;
+    let omp = if args.next().as_deref() == Some("oomp") { Omp::default().order_recursive() } else { Omp::default() };
     let signals = args.next();
 
     let log = Arc::new(Mutex::new(Log { keeps_signals: signals.is_some(), ..Log::default() }));
     let mut sweep = Sweep::default();
     (sweep.settings.select, sweep.settings.lines, sweep.settings.events) = (Some(Vec::new()), ATOMS, Some(events));
     (sweep.resources.backend, sweep.resources.threads) = (Backend::Cpu, Some(1));
-    sweep.rules.push(Rule::new(Select::Full, Timed(Omp::default(), Arc::clone(&log))));
+    sweep.rules.push(Rule::new(Select::Full, Timed(omp, Arc::clone(&log))));
     let study = sweep.prepare(&Grid::load(case)?)?;
 
     // The first pass also builds the shared dictionary, and is not timed.

@@ -34,7 +34,7 @@ class Task:
     def __init__(self, program: str, case: Path, count: int) -> None:
         self.command, self.count, grid = (program, case, count), count, Grid(case)
         with tempfile.TemporaryDirectory() as folder:
-            answer = json.loads(output(*self.command, Path(folder) / "signals"))
+            answer = json.loads(output(*self.command, "omp", Path(folder) / "signals"))
             changes = np.fromfile(Path(folder) / "signals", "<f8").reshape(count, -1)
         index = {number: place for place, number in enumerate(grid.ids.tolist())}
         incidence = grid.M[[index[number] for number in answer["buses"]]]
@@ -53,8 +53,8 @@ class Task:
     def of_atoms(self, events: Iterable[np.ndarray]) -> list[Support]:
         return [frozenset(self.corridors[atoms].tolist()) for atoms in events]
 
-    def gridloc(self) -> Timed:
-        answer = json.loads(output(*self.command))
+    def gridloc(self, decide: str) -> Timed:
+        answer = json.loads(output(*self.command, decide))
         return answer["seconds_per_signal"] * self.count, self.of_rows(answer["named"])
 
     def spams(self) -> Timed:
@@ -87,16 +87,6 @@ class Task:
             gram[swapped], gram[:, swapped] = self.gram[swapped], self.gram[:, swapped]
         return seconds, self.of_atoms(supports)
 
-    def order_recursive(self, signal: int) -> Support:
-        """The pursuit that takes the atom which leaves the least residual after refitting all."""
-        products, chosen = self.correlate @ self.signals[:, signal], list[int]()
-        for _ in range(ATOMS):
-            weights = np.linalg.solve(self.gram[np.ix_(chosen, chosen)], self.gram[chosen])
-            outside = 1 - (weights * self.gram[chosen]).sum(axis=0)
-            gains = (products - products[chosen] @ weights) ** 2 / np.where(outside > 1e-9, outside, np.inf)
-            chosen.append(int(gains.argmax()))
-        return self.of_atoms([np.array(chosen)])[0]
-
     def misfit(self, signal: int, support: Support) -> float:
         atoms, y = self.atoms[:, np.isin(self.corridors, list(support))], self.signals[:, signal]
         return float(np.linalg.norm(y - atoms @ np.linalg.lstsq(atoms, y)[0]))
@@ -109,11 +99,10 @@ class Task:
 
         differing = [signal for signal in range(self.count) if ours[signal] != theirs[signal]]
         untied = [signal for signal in differing if not tie(signal, ours[signal], theirs[signal])]
-        recursive = sum(tie(signal, self.order_recursive(signal), theirs[signal]) for signal in untied)
         return (
             f"{peer}: same support on {self.count - len(differing)} of {self.count}; "
             f"{len(differing) - len(untied)} tie (equal residuals), "
-            f"{recursive} are order-recursive OMP's answer, {len(untied) - recursive} unexplained."
+            f"{len(untied)} differ otherwise."
         )
 
 
@@ -130,9 +119,17 @@ def compare(session: Session, case: str, count: int) -> Comparison:
 
         return name, run
 
-    sides = [side("gridloc", task.gridloc), side("SPAMS", task.spams), side("scikit-learn", lambda: faster(count))]
+    sides = [
+        side("gridloc oomp", lambda: task.gridloc("oomp")),
+        side("gridloc omp", lambda: task.gridloc("omp")),
+        side("SPAMS", task.spams),
+        side("scikit-learn", lambda: faster(count)),
+    ]
     comparison = session.compare(f"Three-atom OMP on {case}, every bus measured", dict(sides))
-    comparison.notes += [task.agreement(peer, named["gridloc"], named[peer]) for peer in ("SPAMS", "scikit-learn")]
+    comparison.notes += [
+        task.agreement(f"{peer} and {ours}", named[ours], named[peer])
+        for peer, ours in (("SPAMS", "gridloc oomp"), ("scikit-learn", "gridloc omp"))
+    ]
     return comparison
 
 

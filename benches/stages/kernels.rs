@@ -7,8 +7,8 @@ use std::time::{Duration, Instant};
 
 use criterion::{BenchmarkId, Criterion};
 use gridloc::bench::stopwatch::{Laps, Stopwatch};
-use gridloc::bench::{open, prepare_on};
-use gridloc::{Backend, Grid, GridInfo, Select, Shard, Study, Sweep, adapters};
+use gridloc::bench::{Cpu, Opening, open, prepare_on};
+use gridloc::{Grid, GridInfo, Select, Shard, Study, Sweep, adapters};
 
 use crate::{BATCHES, CASES, events_for, group};
 
@@ -31,13 +31,6 @@ const METRICS: Stage = Stage {
     batches: [&BATCHES; 2],
     lap: Some(|laps| laps.metrics),
 };
-const LIKELIHOODS: Stage = Stage {
-    name: "likelihoods",
-    select: Select::Bayes,
-    budgets: [&[5]; 2],
-    batches: [&BATCHES, &[16, 256, 1024]],
-    lap: Some(|laps| laps.likelihoods),
-};
 const CORRELATIONS: Stage = Stage {
     name: "correlations",
     select: Select::Adaptive,
@@ -45,12 +38,11 @@ const CORRELATIONS: Stage = Stage {
     lap: Some(|laps| laps.correlate),
     ..METRICS
 };
-const STAGES: [Stage; 6] = [
+const STAGES: [Stage; 5] = [
     METRICS,
     Stage { name: "exhaustive-metrics", select: Select::Exhaustive, batches: [&BATCHES, &[1, 16, 64]], ..METRICS },
     CORRELATIONS,
-    LIKELIHOODS,
-    Stage { name: "separations", lap: Some(|laps| laps.separations), ..LIKELIHOODS },
+    Stage { name: "correlations-in-order", select: Select::Random, batches: [&BATCHES, &[1, 16, 256]], ..CORRELATIONS },
     Stage {
         name: "sweep",
         budgets: [&[10, 20, 30, 50, 70, 90], &[10, 20, 50, 100, 150, 200, 300]],
@@ -60,12 +52,12 @@ const STAGES: [Stage; 6] = [
 ];
 
 pub fn bench(criterion: &mut Criterion) {
-    on_backend(criterion, "cpu", &Stopwatch::new(open(false).unwrap()));
+    on_backend(criterion, "cpu", &Stopwatch::new(Arc::new(Cpu)));
     match adapters().first() {
         Some(adapter) => {
             let label = if adapter.software { "software-adapter" } else { "gpu" };
             eprintln!("The {label} groups run on {}.", adapter.name);
-            on_backend(criterion, label, &Stopwatch::new(open(true).unwrap()));
+            on_backend(criterion, label, &Stopwatch::new(open(Opening::default(), drop).unwrap()));
         }
         None => eprintln!("The gpu groups are skipped: there is no graphics adapter."),
     }
@@ -100,8 +92,7 @@ fn study(grid: &Grid, select: Select, budgets: &[usize], events: usize, stopwatc
     let outages = GridInfo::of(grid, false).unwrap().events;
     settings.trials = (1..=events).find(|draws| events.is_multiple_of(*draws) && events / draws <= outages).unwrap();
     settings.events = Some(events / settings.trials);
-    // `Gpu` makes the study take the given backend without a race, whichever it wraps.
-    (resources.backend, resources.threads, resources.batch) = (Backend::Gpu, Some(1), Some(events));
+    (resources.threads, resources.batch) = (Some(1), Some(events));
     prepare_on(grid, &sweep, Some(stopwatch.clone())).unwrap()
 }
 

@@ -1,45 +1,71 @@
 //! `gridloc devices`.
 
-use gridloc::{SCHEMA, adapters};
+use std::time::Duration;
+
+use gridloc::{Adapter, Check, Resources, SCHEMA, adapters};
 use serde_json::json;
 
 use super::output::{self, Outcome};
-use crate::report::Table;
+use super::progress;
+use crate::report::views::devices::{adapters_text, check_text};
 
-/// List graphics adapters, and say what --backend auto would take
+/// List graphics adapters and say what --backend auto would take, or check one against the CPU
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  gridloc devices --json")]
+#[command(after_help = "Examples:\n  gridloc devices --json\n  gridloc devices --check")]
 pub struct Args {
     /// Print JSON
     #[arg(long)]
     json: bool,
+    /// Compare an adapter's results and speed with the CPU's
+    #[arg(long)]
+    check: bool,
+    /// The adapter to check, by its number or part of its name [default: the first that opens]
+    #[arg(long, value_name = "N|NAME", requires = "check")]
+    adapter: Option<String>,
+    /// Worker threads on both sides of the check [default: all cores]
+    #[arg(long, value_name = "N", requires = "check")]
+    threads: Option<usize>,
+    /// About how long the check takes
+    #[arg(long, value_name = "N", default_value_t = 60, requires = "check")]
+    seconds: u16,
 }
 
 impl Args {
     pub fn run(self) -> Outcome {
-        let adapters = adapters();
-        let hardware = adapters.first().filter(|adapter| !adapter.software);
+        if self.check {
+            return self.check();
+        }
+        let (adapters, auto) = (adapters(), Adapter::for_auto()?);
+        let auto = auto.map(|place| &adapters[place]);
         if self.json {
-            let auto = hardware.map_or("cpu", |adapter| &adapter.name);
+            let auto = auto.map_or("cpu", |adapter| &adapter.name);
             return output::json(&json!({"schema": SCHEMA, "adapters": adapters, "auto": auto}), false);
         }
-        let mut table = Table::new(["adapter", "API", "kind", "driver"]);
-        for adapter in &adapters {
-            let kind = if adapter.software { "software" } else { "hardware" };
-            table.row([&*adapter.name, &adapter.api, kind, &adapter.driver].map(Into::into));
+        output::print(&adapters_text(&adapters, auto))
+    }
+
+    fn check(&self) -> Outcome {
+        let (mut resources, bar) = (Resources::default(), progress::bar(Check::SWEEPS as u64, "sweeps"));
+        (resources.adapter, resources.threads) =
+            (self.adapter.as_deref().map(Adapter::find).transpose()?, self.threads);
+        let check = Check::run(resources, Duration::from_secs(self.seconds.into()), move || bar.inc(1))?;
+        output::warn(&check.warnings);
+        let adapter = adapters().into_iter().find(|adapter| Some(&adapter.name) == check.backend.adapter.as_ref());
+        if self.json {
+            let version = env!("CARGO_PKG_VERSION");
+            output::json(
+                &json!({"schema": SCHEMA, "version": version, "adapter": adapter, "passed": check.passed(), "check": check}),
+                false,
+            )?;
+        } else {
+            output::print(&check_text(&check, adapter.as_ref()))?;
         }
-        output::print(&match (hardware, adapters.first()) {
-            (Some(gpu), _) => format!(
-                "{}\nauto times a small batch on {} and on the CPU, and takes the faster.\n",
-                table.to_text(),
-                gpu.name
-            ),
-            (None, Some(emulated)) => format!(
-                "{}\nauto takes the CPU: there is no hardware adapter.\n--backend gpu runs the shaders on {}, which says nothing of a GPU's speed.\n",
-                table.to_text(),
-                emulated.name
-            ),
-            (None, None) => "No graphics adapter was found, so auto takes the CPU and --backend gpu fails.\n".into(),
-        })
+        match check.passed() {
+            true => Ok(()),
+            false => {
+                Err(gridloc::Error::Device("this adapter did not give the CPU's results; use --backend cpu".into())
+                    .into())
+            }
+        }
     }
 }

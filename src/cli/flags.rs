@@ -109,13 +109,16 @@ impl WorldFlags {
 #[derive(clap::Args, Clone)]
 #[command(next_help_heading = "Machine")]
 pub struct MachineFlags {
-    /// Where batched arithmetic runs; auto never takes a software adapter
+    /// Where batched arithmetic runs; auto races a hardware GPU against the CPU, rule by rule
     #[arg(long, default_value = "auto", value_parser = choice::<Backend, 3>(["auto", "cpu", "gpu"]))]
     backend: Backend,
+    /// The adapter to use, by its number or part of its name in `gridloc devices` [default: the first that opens]
+    #[arg(long, value_name = "N|NAME")]
+    adapter: Option<String>,
     /// Worker threads [default: all cores]
     #[arg(long, value_name = "N")]
     threads: Option<usize>,
-    /// Memory for tables and caches
+    /// Memory for tables and caches, and for a GPU's batches
     #[arg(long, value_name = "SIZE", default_value = "1GiB", value_parser = size)]
     memory: usize,
     /// Trials advanced together on each thread [default: suited to the backend]
@@ -124,11 +127,12 @@ pub struct MachineFlags {
 }
 
 impl MachineFlags {
-    pub fn resources(&self) -> Resources {
+    pub fn resources(&self) -> gridloc::Result<Resources> {
         let mut resources = Resources::default();
         (resources.backend, resources.threads) = (self.backend, self.threads);
         (resources.memory, resources.batch) = (self.memory, self.batch);
-        resources
+        resources.adapter = self.adapter.as_deref().map(gridloc::Adapter::find).transpose()?;
+        Ok(resources)
     }
 }
 
@@ -139,7 +143,7 @@ pub struct RuleFlags {
     #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = choice::<Select, 7>(SELECTORS))]
     select: Option<Vec<Select>>,
     /// How to name the lines [default: bayes for the bayes selector, else omp]
-    #[arg(long, value_name = "RULE", value_parser = choice::<Decide, 2>(["omp", "bayes"]))]
+    #[arg(long, value_name = "RULE", value_parser = choice::<Decide, 3>(["omp", "oomp", "bayes"]))]
     decide: Option<Decide>,
     /// Numbers of measurements; caps with --beta or --gamma [default: suited to the grid]
     #[arg(long, value_name = "LIST", value_delimiter = ',')]

@@ -47,7 +47,7 @@ pub struct Args {
     #[arg(long, value_name = "RULE", default_value = "full", help_heading = "Rule", value_parser = choice::<Select, 7>(SELECTORS))]
     select: Select,
     /// How to name the lines
-    #[arg(long, value_name = "RULE", default_value = "bayes", help_heading = "Rule", value_parser = choice::<Decide, 2>(["omp", "bayes"]))]
+    #[arg(long, value_name = "RULE", default_value = "bayes", help_heading = "Rule", value_parser = choice::<Decide, 3>(["omp", "oomp", "bayes"]))]
     decide: Decide,
     /// The most buses that --select may read [default: all]
     #[arg(long, value_name = "N", help_heading = "Rule")]
@@ -82,7 +82,7 @@ pub struct Args {
 }
 
 impl Args {
-    fn options(&self) -> Locate {
+    fn options(&self) -> gridloc::Result<Locate> {
         let (mut options, candidates) = (Locate::default(), self.candidates.clone());
         (options.select, options.decide, options.budget, options.ell) =
             (self.select, self.decide, self.budget, self.ell);
@@ -91,15 +91,15 @@ impl Args {
         (options.lines, options.max_lines, options.detect) =
             (self.lines, candidates.max_lines, candidates.detect.unwrap_or_default());
         (options.event_file, options.prior_none) = (candidates.event_file, candidates.prior_none);
-        (options.noise, options.resources) = (self.noise.over(options.noise), self.machine.resources());
+        (options.noise, options.resources) = (self.noise.over(options.noise), self.machine.resources()?);
         options.estimate =
             Some(Estimate { injection: self.noise.noise.is_none(), pmu: self.noise.pmu_noise.is_none() });
         options.case_error = self.case_error;
-        options
+        Ok(options)
     }
 
     pub fn run(self) -> Outcome {
-        if self.decide == Decide::Omp && (self.beta.is_some() || self.candidates.prior_none.is_some()) {
+        if self.decide.is_pursuit() && (self.beta.is_some() || self.candidates.prior_none.is_some()) {
             return Err(Failure::Message(
                 "--beta and --prior-none are for the bayes decider; --gamma stops omp".into(),
             ));
@@ -107,7 +107,7 @@ impl Args {
         let grid = Grid::load(&self.case)?;
         output::warn(grid.warnings());
         let page = self.out.as_deref().map(output::page_path).transpose()?;
-        let mut locator = Locator::new(&grid, self.options())?;
+        let mut locator = Locator::new(&grid, self.options()?)?;
         let (mut answers, mut warned, mut errors): (Vec<Answer>, Vec<String>, Vec<String>) = Default::default();
         for path in &self.angles {
             match Angles::load(path).and_then(|angles| locator.locate(&angles)) {

@@ -68,7 +68,7 @@ impl Args {
             ITEMS.iter().filter(|(name, _)| self.only.as_ref().is_none_or(|only| only == name)).collect();
         let (mut experiments, mut sections) = (Paper::default(), Vec::new());
         (experiments.quick, experiments.seed, experiments.resources) =
-            (self.quick, self.seed, self.machine.resources());
+            (self.quick, self.seed, self.machine.resources()?);
         for ((name, title), number) in items.iter().zip(1..) {
             let mut section = Section::new(name, title);
             progress::spinning(format!("{number}/{}: {name}", items.len()), || fill(&mut experiments, &mut section))?;

@@ -64,7 +64,7 @@ impl Args {
             return Err(Failure::Message("--repeats must be at least 1, not 0".into()));
         }
         let mut sweep = Sweep::default();
-        (sweep.settings, sweep.resources) = (self.rules.apply(self.trials.settings()), self.machine.resources());
+        (sweep.settings, sweep.resources) = (self.rules.apply(self.trials.settings()), self.machine.resources()?);
         let design = progress::spinning("checking the cases", || Design::new(&self.cases, &sweep))?;
         output::warn(&design.warnings);
 

@@ -46,11 +46,11 @@ pub struct Args {
 }
 
 impl Args {
-    fn sweep(&self) -> Sweep {
+    fn sweep(&self) -> gridloc::Result<Sweep> {
         let mut sweep = Sweep::default();
         sweep.settings = self.rules.clone().apply(self.trials.settings());
-        sweep.resources = self.machine.resources();
-        sweep
+        sweep.resources = self.machine.resources()?;
+        Ok(sweep)
     }
 
     pub fn run(self) -> Outcome {
@@ -65,13 +65,13 @@ impl Args {
     }
 
     fn set_up(&self, grid: &Grid) -> Outcome<Study> {
-        let study = progress::spinning("setting up", || self.sweep().prepare(grid))?;
+        let study = progress::spinning("setting up", || self.sweep()?.prepare(grid))?;
         output::warn(&study.warnings());
         Ok(study)
     }
 
     fn run_into(&self, out: &Path, grid: &Grid, shard: Shard) -> Outcome {
-        let sweep = self.sweep();
+        let sweep = self.sweep()?;
         // Events that come through a pipe can be read only once, which rules out a preview.
         let piped = sweep.settings.event_file.as_ref().is_some_and(|path| !path.is_file());
         let ready = piped.then(|| self.set_up(grid)).transpose()?;

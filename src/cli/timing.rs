@@ -44,7 +44,7 @@ pub struct Args {
     #[arg(long, value_name = "N", help_heading = "Rules")]
     ell: Option<usize>,
     /// How both sides name the lines [default: omp]
-    #[arg(long, value_name = "RULE", help_heading = "Rules", value_parser = choice::<Decide, 2>(["omp", "bayes"]))]
+    #[arg(long, value_name = "RULE", help_heading = "Rules", value_parser = choice::<Decide, 3>(["omp", "oomp", "bayes"]))]
     decide: Option<Decide>,
     #[command(flatten)]
     trials: TrialFlags,
@@ -55,7 +55,7 @@ pub struct Args {
 impl Args {
     pub fn run(self) -> Outcome {
         let mut sweep = Sweep::default();
-        (sweep.settings, sweep.resources) = (self.trials.settings(), self.machine.resources());
+        (sweep.settings, sweep.resources) = (self.trials.settings(), self.machine.resources()?);
         (sweep.settings.budgets, sweep.settings.ell, sweep.settings.decide) = (self.budgets, self.ell, self.decide);
         let timing = Timing::new(Grid::load(&self.case)?, sweep, self.warmup, self.repeats)?;
         output::warn(&timing.warnings);

@@ -3,11 +3,16 @@
 //! The atom of line j is `a_j = W d_j`, where `d_j` holds `T_s m_j` for each boundary bus s.
 //! Its score against the residual `r` is `(a_jᵀ r)² / ‖a_j‖²`. Lines that touch the interior
 //! are *near*: their atoms are nearly sparse and the caller scores them. The rest are *far*.
+//!
+//! `W` is lower triangular, so the first k entries of an atom are its atom under the first k buses. Where the buses
+//! stand in the order of reading, one product therefore serves all budgets.
 
 use std::sync::{Arc, OnceLock};
 
-use super::TableId;
-use crate::flow::{Row, Sensitivity};
+use smallvec::SmallVec;
+
+use super::{TableId, Triangle};
+use crate::flow::{Allowance, Row, RowCache, Sensitivity};
 use crate::grid::{Line, Lists};
 use crate::vector::dot;
 
@@ -26,6 +31,8 @@ pub struct Dictionary {
     pub ends: Vec<[u32; 2]>,
     /// The atoms at each bus.
     pub incident: Lists<u32>,
+    /// For each bus, its entries of all `d_j` in f32, which the CPU backend screens with.
+    pub signatures: RowCache<f32>,
 }
 
 impl Dictionary {
@@ -34,7 +41,10 @@ impl Dictionary {
         let ends: Vec<[u32; 2]> = lines.iter().map(|&line| grid.ends(line).map(|bus| bus.index() as u32)).collect();
         let at_buses = ends.iter().zip(0..).flat_map(|(ends, atom)| ends.map(|bus| (bus as usize, atom)));
         let incident = Lists::grouped(grid.bus_count(), at_buses);
-        Self { id: TableId::fresh(), sensitivity, lines, ends, incident }
+        // On a large grid the memory is better spent on rows that cost a solve.
+        let allowance = if sensitivity.is_small() { Arc::clone(&sensitivity.allowance) } else { Allowance::new(0) };
+        let signatures = RowCache::new(grid.bus_count(), allowance);
+        Self { id: TableId::fresh(), sensitivity, lines, ends, incident, signatures }
     }
 }
 
@@ -46,45 +56,26 @@ pub struct Projection {
     pub boundary: Vec<usize>,
     /// `T_s` for each boundary bus.
     pub rows: Vec<Row>,
-    /// The lower triangle of `W`, row after row.
-    pub whitener: Vec<f64>,
-    /// For each atom, whether it is near.
+    /// `W`.
+    pub whitener: Triangle,
+    /// For each boundary bus, the earlier one whose reading is most like its own, if that is nearer than zero.
+    pub parents: Vec<Option<u32>>,
+    /// For each atom, whether it is near; empty if none is.
     pub near: Vec<bool>,
-    /// `‖a_j‖²` of the far atoms of a shared projection, kept by the CPU backend.
+    /// `‖a_j‖²` of the far atoms of a shared projection, and zero for the near ones. The CPU backend keeps them.
     pub norms: OnceLock<Vec<f64>>,
 }
 
 impl Projection {
-    /// Row `i` of `W`, up to the diagonal.
-    #[inline(always)]
-    pub fn whitener_row(&self, i: usize) -> &[f64] {
-        &self.whitener[i * (i + 1) / 2..][..=i]
+    pub fn is_near(&self, atom: usize) -> bool {
+        self.near.get(atom) == Some(&true)
     }
 
-    /// `W raw`.
-    pub fn whiten(&self, raw: &[f64]) -> Vec<f64> {
-        (0..raw.len()).map(|i| dot(self.whitener_row(i), &raw[..=i])).collect()
+    /// The first `size` entries of the atom of a far line with these ends.
+    pub fn atom(&self, [from, to]: [u32; 2], size: usize) -> Vec<f64> {
+        let raw: Vec<f64> = self.rows[..size].iter().map(|row| row[from as usize] - row[to as usize]).collect();
+        self.whitener.times(&raw)
     }
-
-    /// The atom of a far line with these ends.
-    pub fn atom(&self, [from, to]: [u32; 2]) -> Vec<f64> {
-        let raw: Vec<f64> = self.rows.iter().map(|row| row[from as usize] - row[to as usize]).collect();
-        self.whiten(&raw)
-    }
-}
-
-/// For each bus, the earlier one that is electrically nearest, unless the reference is nearer.
-///
-/// The rows of `T` at close buses nearly agree. Subtracting that row first takes a condition
-/// number of 1e10 down to about 1e5, which f32 needs and f64 gains from.
-pub fn nearest_earlier(buses: &[usize], rows: &[Row]) -> Vec<Option<usize>> {
-    let own: Vec<f64> = buses.iter().zip(rows).map(|(&bus, row)| row[bus]).collect();
-    let nearest = |a: usize| {
-        let distance = |b: usize| (own[a] + own[b] - rows[a][buses[b]] - rows[b][buses[a]]).abs();
-        let closest = (0..a).map(|b| (b, distance(b))).min_by(|x, y| x.1.total_cmp(&y.1));
-        closest.filter(|closest| closest.1 < own[a].abs()).map(|closest| closest.0)
-    };
-    (0..buses.len()).map(nearest).collect()
 }
 
 /// What one trial has learnt about each atom. Both numbers only grow as buses are added, so
@@ -95,13 +86,33 @@ pub struct Bounds {
     pub norms: Vec<f64>,
     /// At most the misfit `‖y‖² − score_j` of the atom alone.
     pub misfits: Vec<f64>,
+    /// At most `‖a_j‖²` under so many buses, by rising number.
+    pub norms_by_size: Vec<(usize, Vec<f32>)>,
 }
+
+impl Bounds {
+    /// Brings them up to `size` boundary buses, for `atoms` atoms.
+    pub fn reach(&mut self, size: usize, atoms: usize) {
+        self.norms.resize(atoms, 0.0);
+        self.misfits.resize(atoms, 0.0);
+        let reached = self.norms_by_size.partition_point(|(buses, _)| *buses <= size);
+        if let Some((_, norms)) = self.norms_by_size.drain(..reached).next_back() {
+            self.norms.iter_mut().zip(norms).for_each(|(bound, norm)| *bound = bound.max(norm.into()));
+        }
+    }
+}
+
+/// Numbers of buses, rising.
+pub type Sizes = SmallVec<[usize; 8]>;
 
 #[derive(Debug)]
 pub struct CorrelationJob<'a> {
     pub projection: &'a Projection,
     /// The boundary part of the residual.
     pub residual: &'a [f64],
+    /// A search is wanted for each of these prefixes of it, of which the last is the whole. There are several
+    /// only if no atom is near, and the residual is still all of `y`.
+    pub sizes: Sizes,
     /// The best score among the near atoms.
     pub floor: f64,
     /// `‖y‖²`, while the residual is still all of `y`.
@@ -110,10 +121,10 @@ pub struct CorrelationJob<'a> {
 }
 
 impl CorrelationJob<'_> {
-    /// The score of a far atom.
-    pub fn exact(&self, dictionary: &Dictionary, atom: usize) -> f64 {
-        let atom = self.projection.atom(dictionary.ends[atom]);
+    /// The score of a far atom under the first `size` buses.
+    pub fn exact(&self, dictionary: &Dictionary, atom: usize, size: usize) -> f64 {
+        let atom = self.projection.atom(dictionary.ends[atom], size);
         let norm = dot(&atom, &atom);
-        if norm < BLIND { 0.0 } else { dot(&atom, self.residual).powi(2) / norm }
+        if norm < BLIND { 0.0 } else { dot(&atom, &self.residual[..size]).powi(2) / norm }
     }
 }

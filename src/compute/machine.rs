@@ -12,15 +12,18 @@ pub struct Resources {
     pub backend: Backend,
     /// By default all cores.
     pub threads: Option<usize>,
-    /// Bytes for tables and caches (1 GiB).
+    /// Bytes for tables and caches, and with a GPU for its batches too (1 GiB).
     pub memory: usize,
     /// Trials advanced together. By default what suits the backend and fits the memory.
     pub batch: Option<usize>,
+    /// A place in [`adapters`](crate::adapters). By default the first that opens.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub adapter: Option<usize>,
 }
 
 impl Default for Resources {
     fn default() -> Self {
-        Self { backend: Backend::Auto, threads: None, memory: 1 << 30, batch: None }
+        Self { backend: Backend::Auto, threads: None, memory: 1 << 30, batch: None, adapter: None }
     }
 }
 

@@ -4,8 +4,10 @@
 //! `S` holds i and open buses. By Theorem 1 only neighbours count, and then the best `S` is a
 //! prefix of them by falling `I_ij`.
 
+use std::any::Any;
+
 use super::TableId;
-use crate::grid::Lists;
+use crate::grid::{Bus, Lists};
 
 /// Metrics this close are equal.
 pub const METRIC_TIE: f64 = 1e-9;
@@ -28,6 +30,9 @@ pub struct Stars {
     pub spokes: Lists<Spoke>,
     /// For each event, the `(bus, star)` pairs that differ from the intact grid.
     pub events: Lists<(u32, u32)>,
+    /// For each bus, its stars under all the events.
+    #[cfg_attr(not(feature = "gpu"), allow(dead_code))]
+    pub variants: Lists<u32>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -38,15 +43,27 @@ pub enum Status {
     Absent,
 }
 
+/// What a device keeps of one trial between its steps.
+pub type Resident = Option<Box<dyn Any + Send>>;
+
+/// What is known of each bus.
 #[derive(Debug)]
-pub struct MetricJob<'a> {
+pub struct Known<'a> {
     pub status: &'a [Status],
     /// `z² − 1` at the measured buses.
     pub surprise: &'a [f64],
-    pub keep: usize,
 }
 
-impl MetricJob<'_> {
+#[derive(Debug)]
+pub struct MetricJob<'a> {
+    pub known: Known<'a>,
+    pub keep: usize,
+    /// The buses whose status has changed, by being read and by going dark. Both lists only grow.
+    pub changed: [&'a [Bus]; 2],
+    pub resident: &'a mut Resident,
+}
+
+impl Known<'_> {
     /// The metric of one bus in one grid.
     #[inline]
     pub fn metric(&self, star: &[Spoke]) -> f64 {
@@ -71,5 +88,12 @@ impl MetricJob<'_> {
             self.metric(stars.spokes.get(changed.map_or(bus, |patch| patch.1 as usize)))
         };
         (0..stars.events.count()).map(under).fold(f64::NEG_INFINITY, f64::max)
+    }
+
+    /// The same number, from only the events that differ at `bus`. It settles what a device has searched in full.
+    #[cfg(feature = "gpu")]
+    pub fn by_own_stars(&self, stars: &Stars, bus: usize) -> f64 {
+        let metrics = stars.variants.get(bus).iter().map(|&star| self.metric(stars.spokes.get(star as usize)));
+        metrics.fold(f64::NEG_INFINITY, f64::max)
     }
 }

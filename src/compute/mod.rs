@@ -9,20 +9,23 @@ pub mod cpu;
 mod device;
 #[cfg(feature = "gpu")]
 pub mod gpu;
-mod likelihood;
+
 mod machine;
 mod metric;
-mod separation;
+
+mod screening;
 pub mod stopwatch;
+mod triangle;
 
 use std::sync::atomic::{AtomicU64, Ordering};
 
-pub use correlation::{BLIND, Bounds, CorrelationJob, Dictionary, Projection, TIE, nearest_earlier};
-pub use device::{Adapter, Backend, BackendInfo, KernelTimes, adapters, open};
-pub use likelihood::{Component, Components, LikelihoodJob, REACH};
+pub use correlation::{BLIND, Bounds, CorrelationJob, Dictionary, Projection, Sizes, TIE};
+pub use device::{Adapter, Backend, BackendInfo, DeviceWork, KernelTimes, Opening, adapters, open};
+pub use screening::{Prefix, Whitener};
+pub use triangle::{Column, PANEL, Triangle, combination};
+
 pub use machine::{Machine, Resources};
-pub use metric::{METRIC_TIE, MetricJob, Spoke, Stars, Status};
-pub use separation::{Forecast, Pair, SeparationJob};
+pub use metric::{Known, METRIC_TIE, MetricJob, Resident, Spoke, Stars, Status};
 
 use crate::error::Result;
 
@@ -30,7 +33,7 @@ use crate::error::Result;
 pub type Shortlist = Vec<(u32, f64)>;
 
 /// The arithmetic that rules hand to a backend, for many trials at once. Each call returns
-/// one shortlist per job, and may come from any thread.
+/// one shortlist per search, and may come from any thread.
 pub trait Kernels: Send + Sync {
     /// Which backend this is.
     fn info(&self) -> BackendInfo;
@@ -38,22 +41,26 @@ pub trait Kernels: Send + Sync {
     /// How many trials are best advanced together.
     fn batch(&self) -> usize;
 
-    /// At least the far atoms whose score is within `TIE` of the best and of `job.floor`.
-    /// Atoms that score zero may be left out.
-    fn correlate(&self, dictionary: &Dictionary, jobs: &mut [CorrelationJob<'_>]) -> Result<Vec<Shortlist>>;
+    /// For each size of each job, at least the far atoms whose score is within `TIE` of the best and of `job.floor`.
+    /// Atoms that score zero may be left out. A backend that has to wait for a device calls `meanwhile` first.
+    fn correlate(
+        &self,
+        dictionary: &Dictionary,
+        jobs: &mut [CorrelationJob<'_>],
+        meanwhile: &mut dyn FnMut(),
+    ) -> Result<Vec<Shortlist>>;
 
     /// At least the `job.keep` best open buses, and those within `METRIC_TIE` of the last.
-    fn metrics(&self, stars: &Stars, jobs: &[MetricJob<'_>]) -> Result<Vec<Shortlist>>;
-
-    /// At least the components within `REACH` of the best.
-    fn likelihoods(&self, components: &Components, jobs: &[LikelihoodJob<'_>]) -> Result<Vec<Shortlist>>;
-
-    /// At least the `job.keep` best open buses; of equal scores, the lowest indices.
-    fn separations(&self, jobs: &[SeparationJob<'_>]) -> Result<Vec<Shortlist>>;
+    fn metrics(&self, stars: &Stars, jobs: &mut [MetricJob<'_>]) -> Result<Vec<Shortlist>>;
 
     /// Where the device's time has gone so far. Empty for the CPU.
     fn times(&self) -> Vec<KernelTimes> {
         Vec::new()
+    }
+
+    /// What the device was given since the last call.
+    fn take_work(&self) -> DeviceWork {
+        DeviceWork::default()
     }
 }
 

@@ -3,10 +3,7 @@
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-use super::{
-    BackendInfo, Components, CorrelationJob, Dictionary, KernelTimes, Kernels, LikelihoodJob, MetricJob, SeparationJob,
-    Shortlist, Stars,
-};
+use super::{BackendInfo, CorrelationJob, DeviceWork, Dictionary, KernelTimes, Kernels, MetricJob, Shortlist, Stars};
 use crate::error::Result;
 
 /// The time spent in each call of [`Kernels`], summed over threads.
@@ -16,16 +13,14 @@ pub struct Laps {
     pub correlate: Duration,
     /// Bus metrics.
     pub metrics: Duration,
-    /// The posterior.
-    pub likelihoods: Duration,
-    /// The `bayes` selector.
-    pub separations: Duration,
+    /// The jobs of all calls.
+    pub jobs: usize,
 }
 
 impl Laps {
-    /// All four.
+    /// Both.
     pub fn total(&self) -> Duration {
-        self.correlate + self.metrics + self.likelihoods + self.separations
+        self.correlate + self.metrics
     }
 }
 
@@ -46,11 +41,10 @@ impl Stopwatch {
         std::mem::take(&mut self.laps.lock().unwrap_or_else(PoisonError::into_inner))
     }
 
-    fn time<T>(&self, lap: fn(&mut Laps) -> &mut Duration, call: impl FnOnce() -> T) -> T {
-        let started = Instant::now();
-        let (answer, spent) = (call(), started.elapsed());
-        *lap(&mut self.laps.lock().unwrap_or_else(PoisonError::into_inner)) += spent;
-        answer
+    fn note(&self, lap: fn(&mut Laps) -> &mut Duration, spent: Duration, jobs: usize) {
+        let laps = &mut *self.laps.lock().unwrap_or_else(PoisonError::into_inner);
+        *lap(laps) += spent;
+        laps.jobs += jobs;
     }
 }
 
@@ -63,23 +57,33 @@ impl Kernels for Stopwatch {
         self.backend.batch()
     }
 
-    fn correlate(&self, dictionary: &Dictionary, jobs: &mut [CorrelationJob<'_>]) -> Result<Vec<Shortlist>> {
-        self.time(|laps| &mut laps.correlate, || self.backend.correlate(dictionary, jobs))
+    fn correlate(
+        &self,
+        dictionary: &Dictionary,
+        jobs: &mut [CorrelationJob<'_>],
+        meanwhile: &mut dyn FnMut(),
+    ) -> Result<Vec<Shortlist>> {
+        let (started, mut elsewhere) = (Instant::now(), Duration::ZERO);
+        let shortlists = self.backend.correlate(dictionary, jobs, &mut || {
+            let left = Instant::now();
+            meanwhile();
+            elsewhere += left.elapsed();
+        });
+        self.note(|laps| &mut laps.correlate, started.elapsed().saturating_sub(elsewhere), jobs.len());
+        shortlists
     }
 
-    fn metrics(&self, stars: &Stars, jobs: &[MetricJob<'_>]) -> Result<Vec<Shortlist>> {
-        self.time(|laps| &mut laps.metrics, || self.backend.metrics(stars, jobs))
-    }
-
-    fn likelihoods(&self, components: &Components, jobs: &[LikelihoodJob<'_>]) -> Result<Vec<Shortlist>> {
-        self.time(|laps| &mut laps.likelihoods, || self.backend.likelihoods(components, jobs))
-    }
-
-    fn separations(&self, jobs: &[SeparationJob<'_>]) -> Result<Vec<Shortlist>> {
-        self.time(|laps| &mut laps.separations, || self.backend.separations(jobs))
+    fn metrics(&self, stars: &Stars, jobs: &mut [MetricJob<'_>]) -> Result<Vec<Shortlist>> {
+        let (started, shortlists) = (Instant::now(), self.backend.metrics(stars, jobs));
+        self.note(|laps| &mut laps.metrics, started.elapsed(), jobs.len());
+        shortlists
     }
 
     fn times(&self) -> Vec<KernelTimes> {
         self.backend.times()
+    }
+
+    fn take_work(&self) -> DeviceWork {
+        self.backend.take_work()
     }
 }

@@ -60,6 +60,20 @@ impl Pattern {
         Some(Entry { index: start + rows.iter().position(|&other| other as usize == row)?, first_is_row })
     }
 
+    /// These buses and all that their elimination reaches, in its order: their paths to the root of its tree.
+    /// `marks` has a `false` for each bus, and is left so.
+    pub fn reach(&self, buses: impl Iterator<Item = usize>, marks: &mut [bool]) -> Vec<u32> {
+        let mut places = Vec::new();
+        for bus in buses {
+            let path =
+                std::iter::successors(Some(bus), |&bus| self.column(bus).1.first().map(|&parent| parent as usize));
+            places
+                .extend(path.take_while(|&bus| !std::mem::replace(&mut marks[bus], true)).map(|bus| self.places[bus]));
+        }
+        places.sort_unstable();
+        places.into_iter().map(|place| self.order[place as usize]).inspect(|&bus| marks[bus as usize] = false).collect()
+    }
+
     /// Where the column of `bus` starts among the blocks, and its rows.
     #[inline(always)]
     fn column(&self, bus: usize) -> (usize, &[u32]) {
@@ -147,7 +161,13 @@ impl BlockFactors {
     /// Overwrites `b` with `z = L⁻¹ b`, and returns `D⁻¹ z`. Then `aᵀ K⁻¹ b = (L⁻¹ a)ᵀ D⁻¹ z`.
     pub fn forward(&self, pattern: &Pattern, vector: &mut [Quad]) -> Vec<Quad> {
         let mut scaled = vec![[0.0; 4]; vector.len()];
-        for &bus in &pattern.order {
+        self.forward_over(pattern, &pattern.order, vector, &mut scaled);
+        scaled
+    }
+
+    /// The same over some `buses`, which must hold the [`Pattern::reach`] of all that are not zero.
+    pub fn forward_over(&self, pattern: &Pattern, buses: &[u32], vector: &mut [Quad], scaled: &mut [Quad]) {
+        for &bus in buses {
             let known = vector[bus as usize];
             if known == [0.0; 4] {
                 continue;
@@ -159,13 +179,18 @@ impl BlockFactors {
             }
             scaled[bus as usize] = combine(&known, &self.blocks.diagonal[bus as usize]);
         }
-        scaled
     }
 
     /// `K⁻¹ b`.
     pub fn solve(&self, pattern: &Pattern, mut vector: Vec<Quad>) -> Vec<Quad> {
         let mut solution = self.forward(pattern, &mut vector);
-        for &bus in pattern.order.iter().rev() {
+        self.backward_over(pattern, &pattern.order, &mut solution);
+        solution
+    }
+
+    /// Finishes a solution at some `buses`, which must be their own [`Pattern::reach`].
+    pub fn backward_over(&self, pattern: &Pattern, buses: &[u32], solution: &mut [Quad]) {
+        for &bus in buses.iter().rev() {
             let ((start, rows), mut sum) = (pattern.column(bus as usize), solution[bus as usize]);
             for (&row, block) in rows.iter().zip(&self.blocks.lower[start..]) {
                 let update = combine(&solution[row as usize], block);
@@ -173,7 +198,6 @@ impl BlockFactors {
             }
             solution[bus as usize] = sum;
         }
-        solution
     }
 
     /// `Z = K⁻¹` on the pattern, by Takahashi's recurrence: `Z_ij = −Σ_k Z_ik L_kj` and

@@ -20,6 +20,7 @@
 use std::sync::Arc;
 
 use super::blocks::{BlockFactors, BlockMatrix, Entry, Pattern, Quad};
+use super::few_buses::FewBuses;
 use super::lu::System;
 use super::network::{Network, TwoPort, voltages};
 use super::{Ac, Dc, Small};
@@ -217,6 +218,11 @@ impl Estimator {
     /// `K⁻¹ side`. Its angles are what the side's readings at all buses would be, less what the PMUs explain as noise.
     pub fn solve(&self, estimate: &Estimate, side: Vec<Quad>) -> Vec<Quad> {
         estimate.factors.solve(&self.pattern, side)
+    }
+
+    /// For solving at these buses alone.
+    pub fn few_buses<'a>(&'a self, estimate: &'a Estimate, buses: impl Iterator<Item = usize>) -> FewBuses<'a> {
+        FewBuses::new(&self.pattern, &estimate.factors, self.grid().bus_count(), buses)
     }
 
     /// The products of right-hand sides with each other under `C⁻¹`.

@@ -30,27 +30,38 @@ impl Allowance {
 /// Keeps the rows that are asked for first and evicts none: rules start from the same buses
 /// in every trial, and reading needs no lock. A row has the same bits kept or solved again.
 #[derive(Debug)]
-pub struct RowCache {
-    rows: Vec<OnceLock<Row>>,
+pub struct RowCache<T = f64> {
+    rows: Vec<OnceLock<Arc<Vec<T>>>>,
     allowance: Arc<Allowance>,
 }
 
-impl RowCache {
-    pub fn new(buses: usize, allowance: Arc<Allowance>) -> Self {
-        Self { rows: vec![OnceLock::new(); buses], allowance }
+impl<T> RowCache<T> {
+    pub fn new(rows: usize, allowance: Arc<Allowance>) -> Self {
+        Self { rows: (0..rows).map(|_| OnceLock::new()).collect(), allowance }
     }
 
-    /// The rows of `buses`; `solve` makes the missing ones, a block at a time.
-    pub fn get(&self, buses: &[usize], solve: impl Fn(&[usize]) -> Vec<Vec<f64>>) -> Vec<Row> {
-        let kept: Vec<Option<&Row>> = buses.iter().map(|&bus| self.rows[bus].get()).collect();
-        let missing: Vec<usize> = buses.iter().zip(&kept).filter(|pair| pair.1.is_none()).map(|pair| *pair.0).collect();
-        let mut solved = missing.chunks(LANES).flat_map(|block| block.iter().zip(solve(block))).map(|(&bus, row)| {
+    pub fn kept(&self, index: usize) -> Option<Arc<Vec<T>>> {
+        self.rows[index].get().cloned()
+    }
+
+    /// Hands `take` each of the `wanted` rows; `solve` makes the missing ones, a block at a time.
+    pub fn each(&self, wanted: &[usize], solve: impl Fn(&[usize]) -> Vec<Vec<T>>, take: impl FnMut(Arc<Vec<T>>)) {
+        let missing: Vec<usize> = wanted.iter().copied().filter(|&index| self.rows[index].get().is_none()).collect();
+        let mut solved = missing.chunks(LANES).flat_map(|block| block.iter().zip(solve(block))).map(|(&index, row)| {
             let row = Arc::new(row);
             if self.allowance.take(size_of_val(&row[..])) {
-                self.rows[bus].get_or_init(|| Arc::clone(&row));
+                self.rows[index].get_or_init(|| Arc::clone(&row));
             }
             row
         });
-        kept.into_iter().filter_map(|row| row.cloned().or_else(|| solved.next())).collect()
+        let mut missing = missing.iter().peekable();
+        let row = |index: &usize| if missing.next_if_eq(&index).is_some() { solved.next() } else { self.kept(*index) };
+        wanted.iter().filter_map(row).for_each(take);
+    }
+
+    pub fn get(&self, wanted: &[usize], solve: impl Fn(&[usize]) -> Vec<Vec<T>>) -> Vec<Arc<Vec<T>>> {
+        let mut rows = Vec::with_capacity(wanted.len());
+        self.each(wanted, solve, |row| rows.push(row));
+        rows
     }
 }

@@ -15,6 +15,7 @@ use super::noise::Spread;
 use super::rows::{Allowance, Row, RowCache};
 use super::{Ac, Dc, Physics};
 use crate::grid::{Event, Grid, Line};
+use crate::simd::prefetch;
 use crate::vector::dot_in_order;
 
 /// Up to this many buses, work of the order of buses² is cheap enough to do once.
@@ -50,6 +51,8 @@ pub struct Sensitivity {
     rows: RowCache,
     covariances: RowCache,
     variances: Vec<OnceLock<f64>>,
+    /// `(C + Cᵀ) / 2`, each row up to the diagonal: half the memory to look through.
+    symmetric: OnceLock<Vec<Vec<f64>>>,
 }
 
 impl Sensitivity {
@@ -73,6 +76,7 @@ impl Sensitivity {
             rows: RowCache::new(buses, Arc::clone(&allowance)),
             covariances: RowCache::new(buses, Arc::clone(&allowance)),
             variances: vec![OnceLock::new(); buses],
+            symmetric: OnceLock::new(),
             grid,
             physics,
             frame,
@@ -91,6 +95,7 @@ impl Sensitivity {
     }
 
     /// The part of the PMU errors' covariance that two buses share through their anchor, per unit of variance.
+    #[inline]
     pub fn shared_error(&self, a: usize, b: usize) -> f64 {
         if self.frame.measured && self.anchor(a) == self.anchor(b) { 1.0 } else { 0.0 }
     }
@@ -127,6 +132,29 @@ impl Sensitivity {
         self.factors.solve_sparse(&weights, self.grid.bus_count(), true)
     }
 
+    /// Overwrites `adjoint` with `Tᵀ w`, where `w` has these weights at these buses.
+    pub fn transposed_into(&self, buses: &[usize], weights: &[f64], adjoint: &mut Vec<f64>) {
+        adjoint.clear();
+        adjoint.resize(self.grid.bus_count(), 0.0);
+        for (&bus, weight) in buses.iter().zip(weights) {
+            adjoint[bus] += weight;
+            if self.frame.measured {
+                adjoint[self.anchor(bus)] -= weight;
+            }
+        }
+        self.factors.solve(&mut [adjoint], true);
+    }
+
+    /// One row of `T`.
+    pub fn row(&self, bus: usize) -> Row {
+        self.rows.kept(bus).unwrap_or_else(|| self.rows(&[bus]).remove(0))
+    }
+
+    /// One row of `C`, without the PMUs' errors.
+    pub fn covariance_row(&self, bus: usize) -> Row {
+        self.covariances.kept(bus).unwrap_or_else(|| self.covariance_rows(&[bus]).remove(0))
+    }
+
     /// Rows of `T`.
     pub fn rows(&self, buses: &[usize]) -> Vec<Row> {
         self.rows.get(buses, |block| self.transposed(block.iter().map(|&bus| vec![(bus, 1.0)]).collect()))
@@ -140,6 +168,26 @@ impl Sensitivity {
             self.apply(&mut rows);
             rows
         })
+    }
+
+    /// Calls `put` once for each two places in `buses`, with the entry of `C` there, without the PMUs' errors.
+    /// It is the mean of both triangles, which cancels the solves' rounding errors to first order.
+    #[inline]
+    pub fn covariances_among(&self, buses: &[usize], mut put: impl FnMut(usize, usize, f64)) {
+        let Some(table) = self.symmetric.get() else {
+            let rows = self.covariance_rows(buses);
+            let mean = |a: usize, b: usize| 0.5 * (rows[a][buses[b]] + rows[b][buses[a]]);
+            return (0..buses.len()).for_each(|a| (0..=a).for_each(|b| put(a, b, mean(a, b))));
+        };
+        let mut rising: Vec<(usize, usize)> = buses.iter().copied().zip(0..).collect();
+        rising.sort_unstable_by_key(|&(bus, _)| bus);
+        for (rank, &(bus, a)) in rising.iter().enumerate() {
+            let (row, later) = (&table[bus][..], &table[rising[(rank + 2).min(buses.len() - 1)].0][..]);
+            for &(other, b) in &rising[..=rank] {
+                prefetch(later, other);
+                put(a, b, row[other]);
+            }
+        }
     }
 
     /// Diagonal entries of `C`.
@@ -159,7 +207,20 @@ impl Sensitivity {
     pub fn prefill(&self) {
         let buses: Vec<usize> = (0..self.grid.bus_count()).collect();
         if self.is_small() && 2 * buses.len() * buses.len() * size_of::<f64>() <= self.allowance.left() {
-            buses.par_chunks(LANES).for_each(|block| drop(self.covariance_rows(block)));
+            let rows: Vec<Row> = buses.par_chunks(LANES).flat_map_iter(|block| self.covariance_rows(block)).collect();
+            let halves = |block: &[usize]| {
+                let mut halves: Vec<Vec<f64>> = block.iter().map(|&a| rows[a][..=a].to_vec()).collect();
+                for (b, row) in rows.iter().enumerate().take(block[0] + block.len()) {
+                    for (half, above) in halves.iter_mut().zip(&row[block[0]..]).filter(|(half, _)| b < half.len()) {
+                        half[b] = 0.5 * (half[b] + above);
+                    }
+                }
+                halves
+            };
+            if self.allowance.take(buses.len() * buses.len() * size_of::<f64>() / 2) {
+                let table = buses.par_chunks(4 * LANES).flat_map_iter(halves).collect();
+                self.symmetric.get_or_init(|| table);
+            }
         }
     }
 }

@@ -17,7 +17,7 @@ use attempt::Attempt;
 pub use cause::{Cause, CauseKind, Device, DeviceKind};
 pub use options::{Estimate, Locate};
 
-use crate::compute::{Backend, Kernels};
+use crate::compute::Backend;
 use crate::error::{Error, Result};
 use crate::flow::{Ac, Noise, Physics};
 use crate::grid::{Event, Grid};
@@ -48,7 +48,7 @@ pub struct Locator {
     rule: Option<Rule>,
     assumptions: Assumptions,
     engine: Engine,
-    device: Option<Arc<dyn Kernels>>,
+
     warnings: Vec<String>,
     /// The last problem under the DC model, and under the AC model.
     problems: [Option<Arc<Problem>>; 2],
@@ -82,8 +82,11 @@ impl Locator {
             }
             solved => solved.transpose()?.map(Arc::new),
         };
-        let device = if options.resources.backend == Backend::Gpu { engine.device()? } else { None };
-        Ok(Self { options, rule, assumptions, engine, device, warnings, problems: [None, None] })
+        if options.resources.backend == Backend::Gpu {
+            engine.use_device(engine.open()?);
+        }
+        warnings.extend(engine.warnings());
+        Ok(Self { options, rule, assumptions, engine, warnings, problems: [None, None] })
     }
 
     /// Names the event behind `angles`.
@@ -162,7 +165,6 @@ impl Locator {
             }))
         });
         self.problems[usize::from(ac)] = Some(Arc::clone(&problem));
-        self.device.iter().for_each(|device| problem.use_kernels(Arc::clone(device)));
 
         let budget = problem.readable().len().min(self.options.budget.unwrap_or(usize::MAX));
         let schedule = Schedule::new(&problem, rule, self.options.ell, &[budget]);
@@ -170,7 +172,9 @@ impl Locator {
         let subject = Subject { changes, before, dark, seed: self.options.seed, told: self.options.lines };
         let mut walks = self.engine.pool.install(|| {
             rule.prepare(&problem)?;
-            rules::run(&problem, rule, &schedule, &[subject], &mut StageSeconds::default())
+            self.engine.attempt(true, |means| {
+                rules::run(&problem, rule, &schedule, &[subject], means, &mut StageSeconds::default())
+            })
         })?;
         let mut walk = walks.remove(0);
         Ok(Attempt { decision: walk.outcomes.remove(0).decision, problem, walk })

@@ -119,7 +119,7 @@ impl Locate {
         let change = if detect == Detect::Any { LineChange::Reactance(2.0) } else { LineChange::Outage };
         let count = self.lines.map(Count::Exactly).or(self.max_lines.map(Count::UpTo));
         // Under AC physics OMP takes the error of its linear atoms for further lines.
-        let usual_count = Count::UpTo(if self.decide == Decide::Omp { 1 } else { DEFAULT_MAX_LINES });
+        let usual_count = Count::UpTo(if self.decide.is_pursuit() { 1 } else { DEFAULT_MAX_LINES });
         let (beta, event_file) = (Some(self.beta), self.event_file.as_deref());
         let options = Options {
             noise,

@@ -13,13 +13,21 @@ pub enum Decide {
     Omp,
     /// [`Bayes`].
     Bayes,
+    /// [`Omp::order_recursive`].
+    Oomp,
 }
 
 impl Decide {
+    /// Whether it is a matching pursuit, which stops at a residual γ and has no posterior.
+    pub fn is_pursuit(self) -> bool {
+        matches!(self, Self::Omp | Self::Oomp)
+    }
+
     /// This decider behind `select`, stopping early at whichever of `beta` and `gamma` is its own.
     pub(crate) fn rule(self, select: Select, beta: Option<f64>, gamma: Option<f64>) -> Rule {
         match self {
             Self::Omp => Rule::new(select, gamma.into_iter().fold(Omp::default(), Omp::with_gamma)),
+            Self::Oomp => Rule::new(select, gamma.into_iter().fold(Omp::default().order_recursive(), Omp::with_gamma)),
             Self::Bayes => Rule::new(select, beta.into_iter().fold(Bayes::default(), Bayes::with_beta)),
         }
     }

@@ -1,12 +1,11 @@
 //! Threads, memory and the choice of backend: what a run's speed depends on, and its results do not.
 
-use std::sync::{Arc, Mutex, PoisonError};
-use std::time::Instant;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
-use super::Problem;
-use crate::compute::{self, Backend, Kernels, Resources, cpu::Cpu};
+use super::Means;
+use crate::compute::{self, Backend, Kernels, Opening, Resources};
 use crate::error::{Error, Result, at_least_one};
 
 /// More threads than any machine has cores would only exhaust memory.
@@ -15,6 +14,9 @@ const MOST_THREADS: usize = 4096;
 pub struct Engine {
     pub resources: Resources,
     pub pool: ThreadPool,
+    /// The bytes that each thread's jobs may hold while they wait for the device.
+    pub room: usize,
+    device: Mutex<Option<Arc<dyn Kernels>>>,
     warnings: Mutex<Vec<String>>,
 }
 
@@ -25,10 +27,13 @@ impl Engine {
         if threads > MOST_THREADS {
             return Err(Error::Invalid(format!("--threads must be at most {MOST_THREADS}, not {threads}")));
         }
+        if resources.backend == Backend::Cpu && resources.adapter.is_some() {
+            return Err(Error::Invalid("--adapter chooses a GPU, which --backend cpu does not use".into()));
+        }
         let pool = ThreadPoolBuilder::new().num_threads(threads).build();
         let pool =
             pool.map_err(|error| Error::Invalid(format!("--threads: cannot start {threads} threads: {error}")))?;
-        Ok(Self { resources, pool, warnings: Mutex::default() })
+        Ok(Self { resources, pool, room: 0, device: Mutex::default(), warnings: Mutex::default() })
     }
 
     pub fn threads(&self) -> usize {
@@ -36,52 +41,60 @@ impl Engine {
     }
 
     pub fn warn(&self, warning: String) {
-        let mut warnings = self.warnings.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut warnings = lock(&self.warnings);
         if !warnings.contains(&warning) {
             warnings.push(warning);
         }
     }
 
     pub fn warnings(&self) -> Vec<String> {
-        self.warnings.lock().unwrap_or_else(PoisonError::into_inner).clone()
+        lock(&self.warnings).clone()
     }
 
-    /// The device that the backend setting calls for, if any. `auto` opens only a hardware one.
-    pub fn device(&self) -> Result<Option<Arc<dyn Kernels>>> {
-        match self.resources.backend {
-            Backend::Gpu => compute::open(true).map(Some),
-            Backend::Auto if compute::adapters().first().is_some_and(|adapter| !adapter.software) => {
-                Ok(compute::open(true).inspect_err(|error| self.warn(format!("{error}; using the CPU"))).ok())
+    /// Opens the adapter that the resources call for, if any.
+    pub fn open(&self) -> Result<Option<Arc<dyn Kernels>>> {
+        let Resources { backend, adapter, .. } = self.resources;
+        let opening = Opening { adapter, hardware_only: backend == Backend::Auto, timestamps: false };
+        let open = || compute::open(opening, |warning| self.warn(warning));
+        match backend {
+            Backend::Gpu => open().map(Some),
+            Backend::Auto if !opening.places()?.is_empty() => {
+                Ok(open().inspect_err(|error| self.warn(format!("{error}; using the CPU"))).ok())
             }
             Backend::Auto | Backend::Cpu => Ok(None),
         }
     }
 
-    /// Hands `device` to the problem: under `auto`, only if `sample` runs faster on it than on the CPU.
-    pub fn adopt(&self, problem: &Problem, device: Arc<dyn Kernels>, sample: impl Fn() -> Result<()>) -> Result<()> {
-        if self.resources.backend == Backend::Gpu {
-            problem.use_kernels(device);
-            return Ok(());
-        }
-        // The first run of each fills caches and compiles shaders, and is not timed.
-        let time = || sample().map(|()| Instant::now()).and_then(|started| sample().map(|()| started.elapsed()));
-        let on_cpu = time()?;
-        problem.use_kernels(device);
-        if time()? >= on_cpu {
-            problem.use_kernels(Arc::new(Cpu));
-        }
-        Ok(())
+    /// The backend in use, unless it is the plain CPU.
+    pub fn device(&self) -> Option<Arc<dyn Kernels>> {
+        lock(&self.device).clone()
     }
 
-    /// Runs `work`, and under `auto` runs it again on the CPU if the device fails.
-    pub fn attempt<T>(&self, problem: &Problem, mut work: impl FnMut() -> Result<T>) -> Result<T> {
-        match work() {
-            Err(Error::Device(cause)) if self.resources.backend == Backend::Auto => {
-                self.warn(format!("{cause}; going on with the CPU"));
-                problem.use_kernels(Arc::new(Cpu));
-                work()
+    pub fn use_device(&self, device: Option<Arc<dyn Kernels>>) {
+        *lock(&self.device) = device;
+    }
+
+    /// Under `auto`, gives up a device that has failed. Any other error is handed back.
+    pub fn survive(&self, error: Error) -> Result<()> {
+        match error {
+            Error::Device(cause) if self.resources.backend == Backend::Auto => {
+                if lock(&self.device).take().is_some() {
+                    self.warn(format!("{cause}; going on with the CPU"));
+                }
+                Ok(())
             }
-            done => done,
+            error => Err(error),
         }
     }
+
+    /// Runs `work`, `on_device` if there is one. Under `auto` it runs again on the CPU if that fails.
+    pub fn attempt<T>(&self, on_device: bool, mut work: impl FnMut(Means<'_>) -> Result<T>) -> Result<T> {
+        let Some(device) = self.device().filter(|_| on_device) else { return work(Means::CPU) };
+        work(Means { kernels: &*device, room: self.room, deadline: None })
+            .or_else(|error| self.survive(error).and_then(|()| work(Means::CPU)))
+    }
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -22,7 +22,7 @@ pub use engine::Engine;
 pub use omp::{Covariance, Omp};
 pub use options::Options;
 pub use problem::{Assumptions, FieldNoise, Problem, Recorded};
-pub use readings::{Notes, Readings, Trial};
+pub use readings::{Means, Notes, Readings, Trial};
 pub use rule::{Alternative, Decider, Decision, Needs, Rule, Selector, Verdict};
 pub use select::{Select, information, shares, star};
 pub use sequence::{Outcome, Schedule, StageSeconds, Subject, Walk, run};

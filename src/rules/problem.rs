@@ -2,12 +2,11 @@
 
 use std::any::Any;
 use std::cmp::Reverse;
-use std::sync::{Arc, PoisonError, RwLock};
+use std::sync::Arc;
 
 use super::Candidates;
 use super::tables::Tables;
-use crate::compute::Kernels;
-use crate::compute::cpu::Cpu;
+
 use crate::error::Result;
 use crate::flow::{Ac, Allowance, Dc, Frame, Noise, Sensitivity, Spread};
 use crate::grid::{Bus, Grid, Line};
@@ -65,7 +64,7 @@ pub struct Problem {
     /// The standard deviation of an average bus's injection, per unit; never zero.
     pub(crate) sigma: f64,
     by_degree: Vec<Bus>,
-    kernels: RwLock<Arc<dyn Kernels>>,
+
     tables: Tables,
 }
 
@@ -95,7 +94,7 @@ impl Problem {
             mean_injection,
             sigma,
             by_degree,
-            kernels: RwLock::new(Arc::new(Cpu)),
+
             tables: Tables::default(),
         }
     }
@@ -155,13 +154,5 @@ impl Problem {
         let all = self.readable().len();
         (budget > all)
             .then(|| format!("a budget of {budget} is more than the {all} buses that can be measured; capped at {all}"))
-    }
-
-    pub(crate) fn kernels(&self) -> Arc<dyn Kernels> {
-        Arc::clone(&self.kernels.read().unwrap_or_else(PoisonError::into_inner))
-    }
-
-    pub(crate) fn use_kernels(&self, kernels: Arc<dyn Kernels>) {
-        *self.kernels.write().unwrap_or_else(PoisonError::into_inner) = kernels;
     }
 }

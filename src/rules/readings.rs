@@ -1,9 +1,10 @@
 //! What a rule sees of one trial. The true event and the unread buses are not in here.
 
 use std::any::Any;
+use std::time::Instant;
 
 use super::Problem;
-use crate::compute::Status;
+use crate::compute::{Kernels, Status};
 use crate::grid::Bus;
 
 /// The buses read so far in one trial, and their angle changes.
@@ -90,15 +91,6 @@ impl Readings {
         self.told
     }
 
-    /// `self.buses() == buses`, without the early exit that would keep it from being vectorized.
-    pub(crate) fn has_buses(&self, buses: &[Bus]) -> bool {
-        self.buses.len() == buses.len() && self.buses.iter().zip(buses).fold(true, |same, (a, b)| same & (a == b))
-    }
-
-    pub(crate) fn indices(&self) -> Vec<usize> {
-        self.buses.iter().map(|bus| bus.index()).collect()
-    }
-
     pub(crate) fn is_common(&self) -> bool {
         self.buses.len() <= self.common
     }
@@ -126,4 +118,19 @@ pub struct Trial<'a> {
     pub readings: &'a Readings,
     /// Room for the rule's own state.
     pub notes: &'a mut Notes,
+    pub(crate) means: Means<'a>,
+}
+
+/// What a batch of trials runs on.
+#[derive(Clone, Copy)]
+pub struct Means<'a> {
+    pub kernels: &'a dyn Kernels,
+    /// The bytes that jobs may hold while they wait for a device.
+    pub room: usize,
+    /// When to give up, with [`Error::Cancelled`](crate::Error::Cancelled).
+    pub deadline: Option<Instant>,
+}
+
+impl Means<'_> {
+    pub const CPU: Means<'static> = Means { kernels: &crate::compute::cpu::Cpu, room: 0, deadline: None };
 }

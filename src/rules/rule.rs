@@ -5,6 +5,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::{Diagnosis, Problem, Trial};
+use crate::compute::Sizes;
 use crate::error::{Error, Result};
 use crate::grid::{Bus, ChangeLabel, Grid, Line, LineSet};
 
@@ -68,6 +69,8 @@ pub struct Needs {
     /// Whether it uses the posterior of [`Bayes`](crate::Bayes), with its priors and its table of AC solutions.
     /// A rule that wraps a built-in one passes on that rule's needs.
     pub posterior: bool,
+    /// Whether it has no work for a GPU. A rule whose two parts have none runs on the CPU under any backend.
+    pub cpu_only: bool,
 }
 
 pub(super) fn paper_step(problem: &Problem) -> usize {
@@ -110,6 +113,28 @@ pub trait Decider: Send + Sync {
     fn stops_early(&self) -> bool {
         false
     }
+
+    /// Asked before a decision that counts only if it is settled. A rule that can tell at little cost that it would
+    /// not be returns `false`, and is spared that decision.
+    ///
+    /// # Errors
+    /// As for `decide`.
+    fn may_settle(&self, _problem: &Problem, _trial: &mut Trial<'_>) -> Result<bool> {
+        Ok(true)
+    }
+
+    /// Lets the loop leave the decisions at all budgets to the end of a trial. The decider then sees readings past
+    /// those budgets, so only built-in ones can offer it.
+    #[doc(hidden)]
+    fn prefixes(&self) -> Option<&dyn Prefixes> {
+        None
+    }
+}
+
+/// A decider that gains from making all of a trial's decisions together.
+pub trait Prefixes {
+    /// Trial after trial, what [`Decider::decide`] would give for each of its `sizes` of first readings.
+    fn decide_prefixes(&self, problem: &Problem, trials: &mut [Trial<'_>], sizes: &[Sizes]) -> Result<Vec<Decision>>;
 }
 
 /// The one answer of a batch of one.
@@ -139,14 +164,16 @@ impl Rule {
         let budget = if self.selector.reads_all() { 0 } else { budget };
         let (first, second) = (self.selector.needs(problem, budget), self.decider.needs(problem, budget));
         let (buses, lines) = (problem.grid().bus_count(), problem.candidate_lines().len());
-        let rows = size_of::<f64>() * budget * if problem.sensitivity.is_small() { budget / 2 } else { buses };
+        // On a large grid OMP holds on to its rows.
+        let rows = if problem.sensitivity.is_small() { 0 } else { size_of::<f64>() * budget * buses };
         Needs {
             batch: first.batch.into_iter().chain(second.batch).min(),
             trial_bytes: rows
                 .max(first.trial_bytes)
                 .max(second.trial_bytes)
-                .saturating_add(3 * size_of::<f64>() * (buses + lines)),
+                .saturating_add(size_of::<f64>() * (2 * buses + lines)),
             posterior: first.posterior || second.posterior,
+            cpu_only: first.cpu_only && second.cpu_only,
         }
     }
 }

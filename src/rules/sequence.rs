@@ -7,7 +7,9 @@ use std::time::Instant;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Decision, Notes, Problem, Readings, Rule, Trial};
+use super::rule::Prefixes;
+use super::{Decision, Means, Notes, Problem, Readings, Rule, Trial, Verdict};
+use crate::compute::Sizes;
 use crate::error::{Error, Result};
 use crate::grid::Bus;
 
@@ -94,11 +96,13 @@ pub struct Walk {
     waiting: Vec<Bus>,
     steps: usize,
     exhausted: bool,
+    /// The readings behind each outcome, while its decision is left to the end.
+    sizes: Sizes,
 }
 
 impl Walk {
-    pub fn trial(&mut self) -> Trial<'_> {
-        Trial { readings: &self.readings, notes: &mut self.notes }
+    fn trial<'a>(&'a mut self, means: Means<'a>) -> Trial<'a> {
+        Trial { readings: &self.readings, notes: &mut self.notes, means }
     }
 
     fn count(&self) -> usize {
@@ -116,6 +120,7 @@ pub fn run(
     rule: &Rule,
     schedule: &Schedule,
     subjects: &[Subject<'_>],
+    means: Means<'_>,
     seconds: &mut StageSeconds,
 ) -> Result<Vec<Walk>> {
     let common = rule.selector.common_buses(schedule.step);
@@ -126,31 +131,68 @@ pub fn run(
         waiting: Vec::new(),
         steps: 0,
         exhausted: false,
+        sizes: Sizes::new(),
     };
     let mut walks: Vec<Walk> = subjects.iter().map(start).collect();
-    let mut claimed = vec![false; problem.grid().bus_count()];
+    let (mut claimed, deferring) = (vec![false; problem.grid().bus_count()], rule.decider.prefixes());
     while walks.iter().any(|walk| walk.goal(schedule).is_some()) {
         let started = Instant::now();
-        select(problem, rule, schedule, &mut walks, &mut claimed)?;
+        if means.deadline.is_some_and(|deadline| started > deadline) {
+            return Err(Error::Cancelled);
+        }
+        select(problem, rule, schedule, &mut walks, means, &mut claimed)?;
         for (walk, subject) in walks.iter_mut().zip(subjects) {
             let count = walk.goal(schedule).map_or(0, |goal| walk.waiting.len().min(goal - walk.count()));
             walk.readings.extend(&walk.waiting[..count], subject.changes, subject.before);
             walk.waiting.drain(..count);
         }
         let selected = Instant::now();
-        decide(problem, rule, schedule, &mut walks)?;
+        match deferring {
+            Some(_) => walks.iter_mut().for_each(|walk| defer(schedule, walk)),
+            None => decide(problem, rule, schedule, &mut walks, means)?,
+        }
         seconds.select += (selected - started).as_secs_f64();
         seconds.decide += selected.elapsed().as_secs_f64();
+    }
+    if let Some(decider) = deferring {
+        let started = Instant::now();
+        decide_deferred(problem, decider, &mut walks, means)?;
+        seconds.decide += started.elapsed().as_secs_f64();
     }
     Ok(walks)
 }
 
-fn select(problem: &Problem, rule: &Rule, schedule: &Schedule, walks: &mut [Walk], claimed: &mut [bool]) -> Result<()> {
+/// Notes the outcomes that are due, with a blank for their decisions.
+fn defer(schedule: &Schedule, walk: &mut Walk) {
+    while walk.goal(schedule).is_some_and(|goal| goal == walk.count() || walk.exhausted) {
+        let decision = Decision::new(Verdict::Undecided, Vec::new());
+        walk.outcomes.push(Outcome { decision, measurements: walk.count(), steps: walk.steps });
+        walk.sizes.push(walk.readings.buses().len());
+    }
+}
+
+fn decide_deferred(problem: &Problem, decider: &dyn Prefixes, walks: &mut [Walk], means: Means<'_>) -> Result<()> {
+    let sizes: Vec<Sizes> = walks.iter_mut().map(|walk| std::mem::take(&mut walk.sizes)).collect();
+    let mut trials: Vec<Trial<'_>> = walks.iter_mut().map(|walk| walk.trial(means)).collect();
+    let decisions = decider.decide_prefixes(problem, &mut trials, &sizes)?;
+    let outcomes = walks.iter_mut().flat_map(|walk| &mut walk.outcomes);
+    outcomes.zip(decisions).for_each(|(outcome, decision)| outcome.decision = decision);
+    Ok(())
+}
+
+fn select(
+    problem: &Problem,
+    rule: &Rule,
+    schedule: &Schedule,
+    walks: &mut [Walk],
+    means: Means<'_>,
+    claimed: &mut [bool],
+) -> Result<()> {
     let mut due: Vec<&mut Walk> =
         walks.iter_mut().filter(|walk| walk.goal(schedule).is_some() && walk.waiting.is_empty()).collect();
     let Some(room) = due.iter().map(|walk| schedule.cap() - walk.count()).max() else { return Ok(()) };
     let count = schedule.step.min(room);
-    let mut trials: Vec<Trial<'_>> = due.iter_mut().map(|walk| walk.trial()).collect();
+    let mut trials: Vec<Trial<'_>> = due.iter_mut().map(|walk| walk.trial(means)).collect();
     let picks = rule.selector.select_batch(problem, &mut trials, count)?;
     let broken = |how: &str| Err(Error::Rule(format!("the selector `{}` {how}", rule.selector.name())));
     if picks.len() != due.len() {
@@ -171,16 +213,22 @@ fn select(problem: &Problem, rule: &Rule, schedule: &Schedule, walks: &mut [Walk
     Ok(())
 }
 
-fn decide(problem: &Problem, rule: &Rule, schedule: &Schedule, walks: &mut [Walk]) -> Result<()> {
+fn decide(problem: &Problem, rule: &Rule, schedule: &Schedule, walks: &mut [Walk], means: Means<'_>) -> Result<()> {
     let may_stop = |walk: &Walk| rule.decider.stops_early() && walk.waiting.is_empty();
-    let is_due = |walk: &&mut Walk| {
-        walk.goal(schedule).is_some_and(|goal| goal == walk.count() || walk.exhausted || may_stop(walk))
-    };
-    let mut due: Vec<&mut Walk> = walks.iter_mut().filter(is_due).collect();
+    let mut due: Vec<&mut Walk> = Vec::new();
+    for walk in walks {
+        let Some(goal) = walk.goal(schedule) else { continue };
+        if goal == walk.count()
+            || walk.exhausted
+            || may_stop(walk) && rule.decider.may_settle(problem, &mut walk.trial(means))?
+        {
+            due.push(walk);
+        }
+    }
     if due.is_empty() {
         return Ok(());
     }
-    let mut trials: Vec<Trial<'_>> = due.iter_mut().map(|walk| walk.trial()).collect();
+    let mut trials: Vec<Trial<'_>> = due.iter_mut().map(|walk| walk.trial(means)).collect();
     let decisions = rule.decider.decide_batch(problem, &mut trials)?;
     if decisions.len() != due.len() {
         return Err(Error::Rule(format!("the decider `{}` did not answer once for each trial", rule.decider.name())));

@@ -33,7 +33,7 @@ fn is_right(grid: &Grid, truth: &Event, path: &[Outcome], gamma: f64) -> bool {
 
 /// `entry` with the largest γ that meets its β, or failing that with the γ that errs least.
 pub fn calibrated(study: &Trials, given: &Settings, batch: u64, entry: &Entry) -> Result<Entry> {
-    let (Some((select, decide @ Decide::Omp)), Some(beta)) = (entry.built_in, entry.beta) else {
+    let (Some((select, decide @ (Decide::Omp | Decide::Oomp))), Some(beta)) = (entry.built_in, entry.beta) else {
         return Ok(entry.clone());
     };
     let (problem, grid) = (&study.problem, study.problem.grid());
@@ -56,7 +56,9 @@ pub fn calibrated(study: &Trials, given: &Settings, batch: u64, entry: &Entry) -
     let (mut trials, mut errors) = (0, vec![0u64; gammas.len()]);
     let work = |number: u64| {
         let simulated = study.simulate(&plan, number * batch..total.min((number + 1) * batch))?;
-        let walks = study.run(&never_stopping, &every_step, &simulated, &mut StageSeconds::default())?;
+        let walks = study.engine.attempt(entry.on_device, |means| {
+            study.run(&never_stopping, &every_step, &simulated, means, &mut StageSeconds::default())
+        })?;
         let truths = simulated.iter().filter(|trial| trial.observed.is_some()).map(|trial| &trial.planned.event);
         Ok(truths
             .zip(walks)
@@ -76,13 +78,12 @@ pub fn calibrated(study: &Trials, given: &Settings, batch: u64, entry: &Entry) -
     let place = (0..gammas.len()).rev().find(|&place| rate(place) <= beta).unwrap_or_else(|| {
         let least = (0..gammas.len()).rev().min_by_key(|&place| errors[place]).unwrap_or(0);
         study.engine.warn(format!(
-            "no γ reaches β = {beta} for {} with omp within {cap} buses; using γ = {}, which erred least ({:.3}) in {trials} calibration trials",
-            entry.rule.selector.name(),
+            "no γ reaches β = {beta} for {} with {} within {cap} buses; using γ = {}, which erred least ({:.3}) in {trials} calibration trials",
+            entry.rule.selector.name(), entry.rule.decider.name(),
             gammas[least],
             rate(least),
         ));
         least
     });
-    let gamma = Some(gammas[place]);
-    Ok(Entry { rule: decide.rule(select, None, gamma), gamma, ..entry.clone() })
+    Ok(entry.with_gamma(Some(gammas[place])))
 }

@@ -16,6 +16,8 @@ pub struct Entry {
     pub built_in: Option<(Select, Decide)>,
     pub beta: Option<f64>,
     pub gamma: Option<f64>,
+    /// Whether its kernels run on the device, if there is one.
+    pub on_device: bool,
 }
 
 /// The budgets in rising order, capped at the buses that can be read.
@@ -39,14 +41,15 @@ pub fn budgets(asked: Option<&[usize]>, problem: &Problem, warnings: &mut Vec<St
 pub fn entries(problem: &Problem, settings: &Settings, budgets: &[usize], own: &[Rule]) -> Result<Vec<Entry>> {
     let entry = |rule: Rule| {
         let schedule = Schedule::new(problem, &rule, settings.ell, budgets);
-        Entry { needs: rule.needs(problem, schedule.cap()), schedule, rule, built_in: None, beta: None, gamma: None }
+        let needs = rule.needs(problem, schedule.cap());
+        Entry { needs, schedule, rule, built_in: None, beta: None, gamma: None, on_device: !needs.cpu_only }
     };
     let mut entries: Vec<Entry> = Vec::new();
     for &select in settings.select.as_deref().unwrap_or(&DEFAULT_SELECTORS) {
         let decide = settings.decide.unwrap_or(if select == Select::Bayes { Decide::Bayes } else { Decide::Omp });
         let by_default = (settings.select.is_none() && select == Select::Bayes).then_some(Bayes::DEFAULT_BETA);
         let (beta, gamma) = match decide {
-            Decide::Omp => (settings.beta.filter(|_| settings.gamma.is_none()), settings.gamma),
+            Decide::Omp | Decide::Oomp => (settings.beta.filter(|_| settings.gamma.is_none()), settings.gamma),
             Decide::Bayes => (settings.beta.or(by_default), None),
         };
         if entries.iter().all(|entry| entry.built_in != Some((select, decide))) {
@@ -71,6 +74,16 @@ pub fn entries(problem: &Problem, settings: &Settings, budgets: &[usize], own: &
 }
 
 impl Entry {
+    pub fn name(&self) -> String {
+        format!("{}+{}", self.rule.selector.name(), self.rule.decider.name())
+    }
+
+    /// The same built-in pursuit, stopping at `gamma`.
+    pub fn with_gamma(&self, gamma: Option<f64>) -> Self {
+        let rule = self.built_in.map_or(self.rule.clone(), |(select, decide)| decide.rule(select, None, gamma));
+        Self { rule, gamma, ..self.clone() }
+    }
+
     pub fn cells(&self) -> impl Iterator<Item = Cell> + '_ {
         self.schedule.budgets.iter().map(|&budget| Cell {
             select: self.rule.selector.name().into(),

@@ -60,6 +60,12 @@ pub struct Seconds {
     pub setup: f64,
     /// All work done per trial: simulating, selecting and deciding.
     pub run: f64,
+    /// The part of `setup` in which `auto` raced the backends.
+    #[serde(default)]
+    pub race: f64,
+    /// The part of `setup` that found γ for `--beta`.
+    #[serde(default)]
+    pub calibration: f64,
 }
 
 /// One process's share in a run.

@@ -1,6 +1,6 @@
 //! The main job: many simulated events, each put to every rule.
 
-use std::ops::{ControlFlow, Range};
+use std::ops::ControlFlow;
 use std::sync::Arc;
 use std::time::Instant;
 
@@ -8,22 +8,17 @@ use sha2::{Digest, Sha256};
 
 use super::entries::{self, Entry};
 use super::plan::Plan;
-use super::trials::{Simulated, Trials};
-use super::{
-    Anomaly, Conditions, Config, Header, Results, Scored, Seconds, Settings, Shard, Sitting, Tally, TrialRecord,
-    calibrate, workers,
-};
-use crate::compute::{Backend, BackendInfo, Kernels, Machine, Resources};
+use super::trials::Trials;
+use super::{Anomaly, Conditions, Config, Header, Results, Seconds, Settings, Shard, calibrate, race};
+use crate::compute::{Backend, BackendInfo, Kernels, Resources};
 use crate::error::{Error, Result};
 use crate::flow::{Ac, Physics};
-use crate::grid::{Change, Grid, hexadecimal};
-use crate::rules::{Decide, Engine, Listed, Problem, Rule, StageSeconds, tabulates};
+use crate::grid::{Grid, hexadecimal};
+use crate::rules::{Engine, Listed, Problem, Rule, tabulates};
 use crate::simulate::{FieldErrors, World};
 
-/// The trials on which `auto` races the backends.
-const RACE: u64 = 256;
-/// The bytes that the trials under way may hold on one thread.
-const WORKING_MEMORY: usize = 128 << 20;
+/// With a device, the trials under way hold this share of the working memory, and the jobs that wait for it the rest.
+pub(super) const TRIALS_SHARE: f64 = 0.2;
 
 /// A sweep to run: accuracy and cost over many events.
 ///
@@ -63,7 +58,7 @@ impl Sweep {
     /// # Errors
     /// As for [`run`](Self::run).
     pub fn prepare(&self, grid: &Grid) -> Result<Study> {
-        prepare_on(grid, self, None)
+        prepare(grid, self, Adoption::AsAsked)
     }
 
     /// The header without calibrated γs, at little cost: enough to check a results folder against.
@@ -89,18 +84,37 @@ impl Sweep {
 /// # Ok::<(), gridloc::Error>(())
 /// ```
 pub struct Study {
-    header: Header,
-    setup_seconds: f64,
-    plan: Plan,
+    pub(super) header: Header,
+    /// Those of the set-up.
+    pub(super) seconds: Seconds,
+    pub(super) plan: Plan,
     pub(super) trials: Trials,
     pub(super) entries: Vec<Entry>,
 }
 
-/// [`Sweep::prepare`], with `device` in place of the one that the sweep's resources would open.
+/// Where a study's device comes from.
+pub(super) enum Adoption {
+    /// From the sweep's resources.
+    AsAsked,
+    /// This one, for every rule.
+    Given(Arc<dyn Kernels>),
+    /// This one, for the rules that win a race on it.
+    Race(Arc<dyn Kernels>),
+}
+
+/// [`Sweep::prepare`], with `device` for every rule, in place of the one that the sweep's resources would open.
 pub fn prepare_on(grid: &Grid, sweep: &Sweep, device: Option<Arc<dyn Kernels>>) -> Result<Study> {
+    prepare(grid, sweep, device.map_or(Adoption::AsAsked, Adoption::Given))
+}
+
+pub(super) fn prepare(grid: &Grid, sweep: &Sweep, adoption: Adoption) -> Result<Study> {
     let (started, mut study) = (Instant::now(), Study::outline(grid, sweep)?);
     let Trials { problem, engine, .. } = &study.trials;
-    let device = if device.is_some() { device } else { engine.device()? };
+    let adoption = match adoption {
+        Adoption::AsAsked if sweep.resources.backend == Backend::Auto => engine.open()?.map(Adoption::Race),
+        Adoption::AsAsked => engine.open()?.map(Adoption::Given),
+        given => Some(given),
+    };
     engine.pool.install(|| study.entries.iter().try_for_each(|entry| entry.rule.prepare(problem)))?;
     let reads_rows = |entry: &Entry| {
         !(entry.rule.selector.reads_all() || entry.needs.posterior && problem.assumptions.field.is_some())
@@ -108,16 +122,23 @@ pub fn prepare_on(grid: &Grid, sweep: &Sweep, device: Option<Arc<dyn Kernels>>) 
     if study.entries.iter().any(reads_rows) {
         engine.pool.install(|| problem.sensitivity.prefill());
     }
-    if let Some(device) = device {
-        engine.adopt(problem, device, || {
-            study.run_part(Shard::WHOLE, 0..RACE.min(study.plan.total), |_| Ok(())).map(drop)
-        })?;
+    match adoption {
+        Some(Adoption::Given(device)) => study.adopt(device, false)?,
+        Some(Adoption::Race(device)) => study.adopt(device, true)?,
+        _ => {}
     }
-    let calibrated =
-        |entry| calibrate::calibrated(&study.trials, &study.header.config.settings, study.batch() as u64, entry);
-    study.entries = study.entries.iter().map(calibrated).collect::<Result<_>>()?;
-    study.header.cells = study.entries.iter().flat_map(Entry::cells).collect();
-    study.setup_seconds = started.elapsed().as_secs_f64();
+    if study
+        .entries
+        .iter()
+        .any(|entry| entry.beta.is_some() && entry.built_in.is_some_and(|(_, decide)| decide.is_pursuit()))
+    {
+        let (calibrating, batch) = (Instant::now(), study.batch() as u64);
+        let calibrated = |entry| calibrate::calibrated(&study.trials, &study.header.config.settings, batch, entry);
+        study.entries = study.entries.iter().map(calibrated).collect::<Result<_>>()?;
+        study.header.cells = study.entries.iter().flat_map(Entry::cells).collect();
+        study.seconds.calibration = calibrating.elapsed().as_secs_f64();
+    }
+    study.seconds.setup = started.elapsed().as_secs_f64();
     Ok(study)
 }
 
@@ -156,7 +177,7 @@ impl Study {
         let idle = || settings.prior_none.map(|_| "--prior-none has no effect: only bayes uses a prior".into());
         warnings.extend(if posterior { candidates.caution() } else { idle() });
         if settings.anomaly.needs_field_model()
-            && entries.iter().any(|entry| matches!(entry.built_in, Some((_, Decide::Omp))))
+            && entries.iter().any(|entry| entry.built_in.is_some_and(|(_, decide)| decide.is_pursuit()))
         {
             warnings.push(format!(
                 "omp names only lines whose outage leaves the grid whole, so it misses every --anomaly {}",
@@ -187,7 +208,38 @@ impl Study {
             splitting: if settings.anomaly.needs_field_model() { 0 } else { candidates.splitting as u64 },
         };
         let trials = Trials { problem, engine, world, told: is_told.then_some(lines) };
-        Ok(Self { header, setup_seconds: 0.0, plan, trials, entries })
+        Ok(Self { header, seconds: Seconds::default(), plan, trials, entries })
+    }
+
+    /// Gives the device its share of the memory, and the rules that are to run on it.
+    fn adopt(&mut self, device: Arc<dyn Kernels>, races: bool) -> Result<()> {
+        let sensitivity = Arc::clone(&self.trials.problem.sensitivity);
+        // A small grid's tables are full by now. A large one's caches go on filling.
+        let share = if device.info().kind == Backend::Cpu {
+            0.0
+        } else if sensitivity.is_small() {
+            0.8
+        } else {
+            0.5
+        };
+        let working = sensitivity.allowance.left() as f64 * share;
+        self.trials.engine.room = (working * (1.0 - TRIALS_SHARE)) as usize / self.trials.engine.threads();
+        self.trials.engine.use_device(Some(Arc::clone(&device)));
+        if races {
+            let (started, mut entries, settings) = (Instant::now(), self.entries.clone(), &self.header.config.settings);
+            let raced = race::race(&self.trials, settings, &mut entries, &device, |entry, kernels| {
+                self.batch_on(entry, kernels)
+            });
+            raced.or_else(|error| self.trials.engine.survive(error))?;
+            (self.entries, self.seconds.race) = (entries, started.elapsed().as_secs_f64());
+            if self.entries.iter().all(|entry| !entry.on_device) {
+                self.trials.engine.use_device(None);
+            }
+        }
+        if self.trials.engine.device().is_some() && self.entries.iter().any(|entry| entry.on_device) {
+            sensitivity.allowance.take(working as usize);
+        }
+        Ok(())
     }
 
     /// What the sweep is, with the cells that each record's outcomes belong to.
@@ -197,105 +249,18 @@ impl Study {
 
     /// The backend in use.
     pub fn backend(&self) -> BackendInfo {
-        self.trials.problem.kernels().info()
+        match self.trials.engine.device().map(|device| device.info()) {
+            Some(info) if info.kind == Backend::Gpu => BackendInfo {
+                cpu_rules: self.entries.iter().filter(|entry| !entry.on_device).map(Entry::name).collect(),
+                ..info
+            },
+            _ => BackendInfo::cpu(),
+        }
     }
 
     /// The warnings so far. Those of a run follow those of the set-up.
     pub fn warnings(&self) -> Vec<String> {
         self.trials.engine.warnings()
-    }
-
-    /// Runs the trials of `shard`, and shows their records to `observe` in order, a batch at a time.
-    ///
-    /// # Errors
-    /// [`Error::Cancelled`] once `observe` breaks, and otherwise as for [`Sweep::run`].
-    pub fn run(&self, shard: Shard, observe: impl FnMut(&[TrialRecord]) -> ControlFlow<()> + Send) -> Result<Results> {
-        let (started, (tally, _)) = (Instant::now(), self.tally(shard, observe)?);
-        Ok(tally.results(&self.header, shard, self.sitting(started.elapsed().as_secs_f64()), self.warnings()))
-    }
-
-    pub(super) fn tally(
-        &self,
-        shard: Shard,
-        mut observe: impl FnMut(&[TrialRecord]) -> ControlFlow<()> + Send,
-    ) -> Result<(Tally, StageSeconds)> {
-        let mut tally = Tally::default();
-        let stages = self.run_part(shard, 0..shard.trials(self.plan.total), |records| {
-            records.iter().for_each(|record| tally.add(record));
-            observe(records).continue_value().ok_or(Error::Cancelled)
-        })?;
-        Ok((tally, stages))
-    }
-
-    pub(crate) fn sitting(&self, run: f64) -> Sitting {
-        let (version, machine) = (self.header.config.version.clone(), Machine::describe(self.trials.engine.threads()));
-        Sitting { version, machine, backend: self.backend(), seconds: Seconds { setup: self.setup_seconds, run } }
-    }
-
-    /// The trials that a thread takes at a time.
-    pub(super) fn batch(&self) -> usize {
-        let fair_share = self.plan.total.div_ceil(self.trials.engine.threads() as u64).min(1 << 30) as usize;
-        self.entries.iter().map(|entry| self.batch_of(entry)).max().unwrap_or(1).min(fair_share)
-    }
-
-    /// The trials that one rule advances together.
-    fn batch_of(&self, Entry { needs, .. }: &Entry) -> usize {
-        let kernels = self.trials.problem.kernels();
-        let suited = needs.batch.filter(|_| kernels.info().kind == Backend::Cpu).unwrap_or(kernels.batch());
-        self.trials.engine.resources.batch.unwrap_or(suited.min(WORKING_MEMORY / needs.trial_bytes)).max(1)
-    }
-
-    /// Runs these `places` among the shard's trials, and hands them to `sink` in order.
-    pub(crate) fn run_part(
-        &self,
-        shard: Shard,
-        places: Range<u64>,
-        mut sink: impl FnMut(&[TrialRecord]) -> Result<()> + Send,
-    ) -> Result<StageSeconds> {
-        let (batch, mut total) = (self.batch() as u64, StageSeconds::default());
-        let work = |number: u64| {
-            let first = places.start + number * batch;
-            self.run_batch((first..places.end.min(first + batch)).map(|place| shard.trial(place)))
-        };
-        workers::in_order(
-            &self.trials.engine.pool,
-            (places.end - places.start).div_ceil(batch),
-            work,
-            |(records, seconds)| {
-                total += seconds;
-                sink(&records)
-            },
-        )?;
-        Ok(total)
-    }
-
-    fn run_batch(&self, indices: impl Iterator<Item = u64>) -> Result<(Vec<TrialRecord>, StageSeconds)> {
-        let (problem, grid, started) = (&self.trials.problem, self.trials.problem.grid(), Instant::now());
-        let simulated = self.trials.simulate(&self.plan, indices)?;
-        let mut seconds = StageSeconds { simulate: started.elapsed().as_secs_f64(), ..StageSeconds::default() };
-        let megawatts = |change: &Change| match *change {
-            Change::Line(line, _) => problem.flow(line) * grid.base_mva,
-            Change::Bus(bus, change) => change.step(grid, bus)[0] * grid.base_mva,
-        };
-        let record = |Simulated { planned, .. }: &Simulated| TrialRecord {
-            index: planned.index,
-            truth: planned.event.changes().iter().map(|change| change.label(grid)).collect(),
-            flows_mw: planned.event.changes().iter().map(megawatts).collect(),
-            outcomes: Vec::with_capacity(self.header.cells.len()),
-        };
-        let mut records: Vec<TrialRecord> = simulated.iter().map(record).collect();
-        for entry in &self.entries {
-            let mut solved = records.iter_mut().zip(&simulated).filter(|(_, trial)| trial.observed.is_some());
-            for part in simulated.chunks(self.batch_of(entry)) {
-                let walks = self.trials.run(&entry.rule, &entry.schedule, part, &mut seconds)?;
-                for (walk, (record, _)) in walks.iter().zip(&mut solved) {
-                    record
-                        .outcomes
-                        .extend(walk.outcomes.iter().map(|outcome| Scored::new(grid, &record.truth, outcome)));
-                }
-            }
-        }
-        Ok((records, seconds))
     }
 }
 

@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 use super::paper::theory::Search;
 use super::{Config, Shard, Sitting, Study, Sweep, prepare_on};
 use crate::SCHEMA;
-use crate::compute::{Backend, BackendInfo, Machine};
+use crate::compute::{BackendInfo, Machine};
 use crate::error::{Result, at_least_one};
 use crate::grid::Grid;
 use crate::rules::{Select, StageSeconds};
@@ -185,7 +185,7 @@ impl Timing {
         // `auto` chooses once, here, so that both sides get the same backend.
         let pilot = self.sweep.prepare(&self.grid)?;
         let (Sitting { machine, backend, .. }, total) = (pilot.sitting(0.0), pilot.header().total());
-        let device = (backend.kind == Backend::Gpu).then(|| pilot.trials.problem.kernels());
+        let (device, backend) = (pilot.trials.engine.device(), BackendInfo { cpu_rules: Vec::new(), ..backend });
         let mut warnings = [self.warnings.clone(), pilot.warnings()].concat();
         drop(pilot);
         if samples.iter().any(|round| (&round.backend, round.threads) != (&backend, machine.threads)) {
@@ -196,7 +196,7 @@ impl Timing {
         let side = |select: Select, budget: usize| {
             let mut sweep = self.sweep.clone();
             (sweep.settings.select, sweep.settings.budgets) = (Some(vec![select]), Some(vec![budget]));
-            sweep.resources.backend = backend.kind;
+            (sweep.resources.backend, sweep.resources.adapter) = (backend.kind, None);
             let study = prepare_on(&self.grid, &sweep, device.clone())?;
             (0..self.config.warmup).try_for_each(|_| sample(&study).map(drop)).map(|()| study)
         };
@@ -233,7 +233,7 @@ fn sample(study: &Study) -> Result<Sample> {
     let (started, mut trials, mut stages) = (Instant::now(), 0, StageSeconds::default());
     loop {
         let (tally, spent) = study.tally(Shard::WHOLE, |_| ControlFlow::Continue(()))?;
-        stages += spent;
+        stages += spent.stages;
         trials += study.header().total();
         if started.elapsed() >= SHORTEST_SAMPLE {
             let seconds = started.elapsed().as_secs_f64() / trials as f64;

@@ -2,7 +2,7 @@
 
 use super::plan::{Plan, Planned};
 use crate::error::Result;
-use crate::rules::{self, Engine, Problem, Rule, Schedule, StageSeconds, Subject, Walk};
+use crate::rules::{self, Engine, Means, Problem, Rule, Schedule, StageSeconds, Subject, Walk};
 use crate::simulate::{Observed, World};
 
 pub struct Trials {
@@ -38,6 +38,7 @@ impl Trials {
         rule: &Rule,
         schedule: &Schedule,
         simulated: &'a [Simulated],
+        means: Means<'_>,
         seconds: &mut StageSeconds,
     ) -> Result<Vec<Walk>> {
         let subject = |Simulated { planned, observed }: &'a Simulated| {
@@ -46,6 +47,6 @@ impl Trials {
             Some(Subject { changes: &observed.changes, before, dark: &[], seed: planned.rule_seed, told: self.told })
         };
         let subjects: Vec<Subject<'_>> = simulated.iter().filter_map(subject).collect();
-        self.engine.attempt(&self.problem, || rules::run(&self.problem, rule, schedule, &subjects, seconds))
+        rules::run(&self.problem, rule, schedule, &subjects, means, seconds)
     }
 }

@@ -5,15 +5,16 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use gridloc::bench::{Dc, Disturbance};
 use gridloc::{
-    Backend, Bus, Covariance, Decider, Decision, Event, Line, NoiseModel, Omp, Physics, Problem, Result, Rule, Select,
-    Selector, Settings, Simulation, Sweep, Trial,
+    Backend, Bus, Covariance, Decide, Decider, Decision, Event, Line, NoiseModel, Omp, Physics, Problem, Result, Rule,
+    Select, Selector, Settings, Simulation, Sweep, Trial,
 };
 use nalgebra::DMatrix;
 use proptest::prelude::*;
 
+use crate::bayes::assert_shortcuts_change_nothing;
 use crate::plain::Plain;
 use crate::random_grid::{Network, network, seeded};
-use crate::support::{Oracle, assert_close, json, simulate, sweep};
+use crate::support::{Oracle, assert_close, json, rows, simulate, sweep};
 
 /// Passes on OMP's decisions, after checking each step of each against the plain pursuit.
 struct Judge {
@@ -56,10 +57,14 @@ impl Decider for Judge {
         let blur = |line: Line| 1e-6 + 1e-10 / whitened.atoms.column(line.index()).norm().max(1e-10);
         for (step, &named) in decision.lines.iter().enumerate() {
             let residual = whitened.residual(&decision.lines[..step]);
-            let at_least = |&line: &Line| whitened.score(line, &residual) * (1.0 - blur(line));
+            let outside =
+                |line| if self.omp.name() == "oomp" { whitened.outside(line, &decision.lines[..step]) } else { 1.0 };
+            let score = |line| if outside(line) < 1e-9 { 0.0 } else { whitened.score(line, &residual) / outside(line) };
+            let blur = |line| (blur(line) / outside(line).max(1e-30).sqrt()).min(1.0);
+            let at_least = |&line: &Line| score(line) * (1.0 - blur(line));
             let best = problem.candidate_lines().iter().map(at_least).fold(0.0, f64::max);
             for &line in decision.equivalent.iter().filter(|_| decision.lines.len() == 1).chain([&named]) {
-                let at_most = whitened.score(line, &residual) * (1.0 + blur(line)) + 1e-14 * size * size + 1e-20;
+                let at_most = score(line) * (1.0 + blur(line)) + 1e-14 * size * size + 1e-20;
                 assert!(at_most >= best, "step {step}: {line:?} scores {at_most}, below {best}");
             }
         }
@@ -111,6 +116,45 @@ fn the_cpu_backend_pursues_as_the_plain_method_does() {
 #[ignore = "needs a graphics adapter"]
 fn the_gpu_backend_pursues_as_the_plain_method_does() {
     judge_case118(Backend::Gpu);
+}
+
+#[test]
+fn the_order_recursive_pursuit_takes_the_line_that_leaves_least() {
+    for pmu in [0.0, 0.01] {
+        let sweep = sweep(&[], &[20, 60, 117], |s| (s.lines, s.events, s.noise.pmu_deg) = (3, Some(6), pmu));
+        judge(&Network::bundled("case118"), sweep, |judge| judge.omp = Omp::default().order_recursive());
+    }
+}
+
+/// SPAMS names all three rightly in .838 of such trials.
+#[test]
+fn the_order_recursive_pursuit_is_as_accurate_as_spams() {
+    let sweep = sweep(&[Select::Full], &[1], |s| (s.decide, s.lines, s.events) = (Some(Decide::Oomp), 3, Some(5000)));
+    let row = rows("case118", &sweep).remove(0);
+    assert!(row.decide == "oomp" && row.accuracy > 0.83, "{row:?}");
+}
+
+/// The wrapped twin whitens anew at each budget, as the judge's does.
+#[test]
+fn one_factor_for_all_budgets_names_the_same_lines() {
+    let variants: [fn(&mut Settings); 5] = [
+        |settings| settings.noise.injection = 0.0,
+        |settings| settings.lines = 3,
+        |settings| (settings.lines, settings.max_lines) = (2, Some(3)),
+        |settings| settings.noise.pmu_deg = 0.01,
+        |settings| settings.truth = Physics::Ac,
+    ];
+    for (variant, select) in
+        variants.into_iter().flat_map(|variant| [(variant, Select::Random), (variant, Select::Metric)])
+    {
+        for omp in [Omp::default(), Omp::default().order_recursive()] {
+            let mut sweep = sweep(&[], &[8, 9, 20, 33, 64, 117], variant);
+            sweep.settings.events = Some(40);
+            assert_shortcuts_change_nothing("case118", sweep, select, omp);
+        }
+    }
+    let sweep = sweep(&[], &[10, 100, 300], |settings| settings.events = Some(60));
+    assert_shortcuts_change_nothing("case2383wp", sweep, Select::Random, Omp::default());
 }
 
 #[test]

@@ -1,10 +1,15 @@
 //! The posterior-following rule: few buses, and an error rate that holds.
 
-use gridloc::{Anomaly, Decide, Physics, ResultRow, Select, Settings};
+use std::ops::ControlFlow;
 
-use crate::support::{rows, sweep};
+use gridloc::{
+    Anomaly, Bayes, Decide, Decider, Decision, Physics, Problem, ResultRow, Rule, Select, Settings, Shard, Sweep,
+    Trial, TrialRecord,
+};
 
-fn sequential(budget: usize, adjust: impl FnOnce(&mut Settings)) -> gridloc::Sweep {
+use crate::support::{grid, rows, sweep};
+
+fn sequential(budget: usize, adjust: impl FnOnce(&mut Settings)) -> Sweep {
     sweep(&[Select::Bayes], &[budget], |settings| {
         (settings.truth, settings.beta) = (Physics::Ac, Some(0.05));
         adjust(settings);
@@ -95,4 +100,55 @@ fn its_selector_and_its_decider_each_improve_on_the_papers() {
     let paper = accuracy(Select::Adaptive, Decide::Omp);
     assert!(accuracy(Select::Bayes, Decide::Omp) > paper + 0.1);
     assert!(accuracy(Select::Adaptive, Decide::Bayes) > paper + 0.1);
+}
+
+/// Hides what the decider offers the loop, as a user's own does.
+struct Wrapped<D>(D);
+
+impl<D: Decider> Decider for Wrapped<D> {
+    fn name(&self) -> &str {
+        self.0.name()
+    }
+
+    fn decide(&self, problem: &Problem, trial: &mut Trial<'_>) -> gridloc::Result<Decision> {
+        self.0.decide(problem, trial)
+    }
+
+    fn stops_early(&self) -> bool {
+        self.0.stops_early()
+    }
+}
+
+/// Each trial ends alike under a decider and under its wrapped twin.
+#[track_caller]
+pub fn assert_shortcuts_change_nothing(
+    case: &str,
+    mut sweep: Sweep,
+    select: Select,
+    decider: impl Decider + Clone + 'static,
+) {
+    sweep.rules = vec![Rule::new(select, decider.clone()), Rule::new(select, Wrapped(decider))];
+    let check = |records: &[TrialRecord]| {
+        for TrialRecord { outcomes, .. } in records {
+            assert_eq!(outcomes[..outcomes.len() / 2], outcomes[outcomes.len() / 2..]);
+        }
+        ControlFlow::Continue(())
+    };
+    assert!(sweep.prepare(&grid(case)).unwrap().run(Shard::WHOLE, check).unwrap().results[0].trials > 0);
+}
+
+#[test]
+fn the_decisions_that_are_spared_would_not_have_settled() {
+    for (anomaly, beta) in [(Anomaly::Outage, 0.05), (Anomaly::Outage, 0.6), (Anomaly::None, 0.05)] {
+        let sweep = sweep(&[], &[3, 10, 60], |settings| (settings.anomaly, settings.events) = (anomaly, Some(177)));
+        assert_shortcuts_change_nothing("case118", sweep, Select::Bayes, Bayes::default().with_beta(beta));
+    }
+}
+
+#[test]
+fn every_pmu_is_found_however_few_there_are() {
+    let sweep =
+        sweep(&[Select::Bayes], &[2383], |settings| (settings.pmus, settings.events) = ("5%".parse().ok(), Some(4)));
+    let row = rows("case2383wp", &sweep).remove(0);
+    assert!(row.budget < 130 && row.mean_measurements == row.budget as f64, "{row:?}");
 }

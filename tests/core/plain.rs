@@ -107,6 +107,12 @@ impl Whitened {
         &self.readings - chosen * amounts
     }
 
+    /// The share of a line's `‖a‖²` that lies outside the span of `lines`.
+    pub fn outside(&self, line: Line, lines: &[Line]) -> f64 {
+        let alone = Self { atoms: self.atoms.clone(), readings: self.atoms.column(line.index()).into() };
+        alone.residual(lines).norm_squared() / alone.readings.norm_squared().max(f64::MIN_POSITIVE)
+    }
+
     pub fn score(&self, line: Line, residual: &DVector<f64>) -> f64 {
         let atom = self.atoms.column(line.index());
         if atom.norm_squared() < 1e-14 { 0.0 } else { atom.dot(residual).powi(2) / atom.norm_squared() }

@@ -77,3 +77,16 @@ fn version_1_is_resumed() {
     assert!(desk.run(&format!("{SWEEP} --out resumed")).1.contains("stored already"));
     assert_is_whole(&desk, "resumed");
 }
+
+#[test]
+fn version_1_keeps_its_bayes_results_and_warns_when_it_is_resumed() {
+    let command = "sweep case14 --select bayes --budgets 2,6 --beta 0.05 --noise 0.1 --events 8 --backend cpu --out";
+    let desk = with_fixture();
+    let finished = desk.json(&format!("{command} bayes"));
+    assert_holds(&finished, &frozen(&with_fixture(), "bayes"));
+
+    desk.interrupt("bayes", "resumed", desk.read("bayes/journal.log").len() - 200);
+    assert!(desk.run(&format!("{command} resumed")).1.contains("bayes trials come from two versions of the rule"));
+    let [now, then] = ["resumed", "bayes"].map(|folder| desk.table(&format!("{folder}/trials.csv")));
+    assert_eq!((now.len(), &now[..8]), (then.len(), &then[..8]));
+}

@@ -6,22 +6,22 @@
 //! - `c_j²` over an old norm, since norms never fall as buses are added;
 //! - for the first atom, `‖y‖²` less an old misfit, since misfits never fall either.
 
-use super::whiten::products;
-use crate::compute::{BLIND, CorrelationJob, Dictionary, Shortlist};
+use super::whiten::{SLACK, products, settle};
+use crate::compute::{BLIND, CorrelationJob, Dictionary, Projection, Shortlist};
 use crate::simd::vectorized;
-use crate::vector::dot;
+use crate::vector::{dot, each_reaching, largest};
 
-/// The relative room that every bound leaves for rounding. It is far above the width of a tie.
-const SLACK: f64 = 1e-4;
 /// The rounding error of a solve, relative to the terms that cancel in it.
 const SOLVE_ERROR: f64 = 1e-13;
 
 pub fn block(dictionary: &Dictionary, jobs: &mut [CorrelationJob<'_>]) -> Vec<Shortlist> {
     let contested = |job: &CorrelationJob<'_>| dot(job.residual, job.residual) * (1.0 + SLACK) > job.floor;
-    let (weights, errors): (Vec<_>, Vec<_>) = jobs.iter().filter(|job| contested(job)).map(|job| sources(job)).unzip();
+    let (weights, errors): (Vec<_>, Vec<_>) =
+        jobs.iter().filter(|job| contested(job)).map(|job| sources(job.projection, job.residual)).unzip();
     let fields = dictionary.sensitivity.transposed(weights);
     let mut solved = fields.iter().zip(errors);
     let shortlist = |job: &mut CorrelationJob<'_>| match contested(job).then(|| solved.next()).flatten() {
+        Some((field, error)) if job.projection.shared.is_some() => with_known_norms(dictionary, job, field, error),
         Some((field, error)) => screen(dictionary, job, field, error),
         None => Vec::new(),
     };
@@ -29,40 +29,60 @@ pub fn block(dictionary: &Dictionary, jobs: &mut [CorrelationJob<'_>]) -> Vec<Sh
 }
 
 /// `Wᵀ r` by bus, and a bound on the error of the correlations that it gives.
-fn sources(job: &CorrelationJob<'_>) -> (Vec<(usize, f64)>, f64) {
-    let projection = job.projection;
-    let mut weights = vec![0.0; job.residual.len()];
-    for (i, &r) in job.residual.iter().enumerate() {
-        weights.iter_mut().zip(projection.whitener_row(i)).for_each(|(weight, entry)| *weight += r * entry);
-    }
+pub fn sources(projection: &Projection, residual: &[f64]) -> (Vec<(usize, f64)>, f64) {
+    let weights = projection.whitener.transposed_times(residual);
     let weights: Vec<(usize, f64)> = projection.boundary.iter().copied().zip(weights).collect();
     let size: f64 = weights.iter().zip(&projection.rows).map(|(&(bus, weight), row)| (weight * row[bus]).abs()).sum();
     (weights, SOLVE_ERROR * size)
 }
 
+/// A projection that trials share has all its norms worked out once, so the solve alone brackets every score.
+fn with_known_norms(dictionary: &Dictionary, job: &CorrelationJob<'_>, field: &[f64], error: f64) -> Shortlist {
+    let (projection, residual) = (job.projection, job.residual);
+    let norms = projection.norms.get_or_init(|| {
+        let all: Vec<u32> = (0..dictionary.ends.len() as u32).collect();
+        let far = |(atom, (_, norm))| if projection.is_near(atom) { 0.0 } else { norm };
+        products(dictionary, projection, residual, &all).into_iter().enumerate().map(far).collect()
+    });
+    let mut ceilings: Vec<f64> =
+        dictionary.ends.iter().map(|&[from, to]| field[from as usize] - field[to as usize]).collect();
+    let mut floors = vec![0.0; ceilings.len()];
+    let best = vectorized(
+        #[inline(always)]
+        || {
+            for ((ceiling, floor), &norm) in ceilings.iter_mut().zip(&mut floors).zip(norms) {
+                let (size, inverse) = (ceiling.abs(), 1.0 / norm);
+                *floor = if (norm > BLIND * (1.0 + SLACK)) & (size > error) {
+                    (size - error).powi(2) * inverse
+                } else {
+                    0.0
+                };
+                *ceiling = if norm > BLIND * (1.0 - SLACK) { (size + error).powi(2) * inverse } else { -1.0 };
+            }
+            largest(&floors)
+        },
+    );
+    let mut atoms = Vec::new();
+    each_reaching(&ceilings, best.max(job.floor) * (1.0 - SLACK), |atom| atoms.push(atom as u32));
+    settle(dictionary, job, residual.len(), atoms)
+}
+
 fn screen(dictionary: &Dictionary, job: &mut CorrelationJob<'_>, field: &[f64], error: f64) -> Shortlist {
     let (projection, residual, count) = (job.projection, job.residual, dictionary.ends.len());
     let bounds = &mut *job.bounds;
-    bounds.norms.resize(count, 0.0);
-    bounds.misfits.resize(count, 0.0);
-    if projection.shared.is_some() {
-        bounds.norms.copy_from_slice(projection.norms.get_or_init(|| {
-            let all: Vec<u32> = (0..count as u32).collect();
-            products(dictionary, projection, residual, &all).iter().map(|product| product.1).collect()
-        }));
-    }
-
+    bounds.reach(residual.len(), count);
     let energy = job.energy.map_or(f64::INFINITY, |energy| energy * (1.0 + SLACK));
     let correlation = |&[from, to]: &[u32; 2]| field[from as usize] - field[to as usize];
     let mut ceilings: Vec<f64> = dictionary.ends.iter().map(correlation).collect();
     vectorized(
         #[inline(always)]
         || {
-            let known = bounds.norms.iter().zip(&bounds.misfits).zip(&projection.near);
-            for (ceiling, ((&norm, &misfit), &near)) in ceilings.iter_mut().zip(known) {
+            for (ceiling, (&norm, &misfit)) in ceilings.iter_mut().zip(bounds.norms.iter().zip(&bounds.misfits)) {
                 let by_norm = (ceiling.abs() + error).powi(2) / if norm > BLIND { norm } else { BLIND };
-                let least = if by_norm < energy - misfit { by_norm } else { energy - misfit };
-                *ceiling = if near { -1.0 } else { least };
+                *ceiling = if by_norm < energy - misfit { by_norm } else { energy - misfit };
+            }
+            for (ceiling, &near) in ceilings.iter_mut().zip(&projection.near) {
+                *ceiling = if near { -1.0 } else { *ceiling };
             }
         },
     );
@@ -93,11 +113,11 @@ fn screen(dictionary: &Dictionary, job: &mut CorrelationJob<'_>, field: &[f64], 
     }
     scored.retain(|entry| entry.1 >= best * (1.0 - SLACK));
     scored.sort_unstable_by_key(|entry| entry.0);
-    scored.iter().map(|&(atom, _)| (atom, job.exact(dictionary, atom as usize))).collect()
+    scored.iter().map(|&(atom, _)| (atom, job.exact(dictionary, atom as usize, residual.len()))).collect()
 }
 
 /// The atoms whose ceiling reaches `bar`, found without a branch that could be mispredicted.
-fn above(ceilings: &[f64], bar: f64) -> Vec<u32> {
+pub fn above(ceilings: &[f64], bar: f64) -> Vec<u32> {
     let (mut atoms, mut count) = (vec![0; ceilings.len() + 1], 0);
     for (atom, &ceiling) in (0..).zip(ceilings) {
         atoms[count] = atom;

@@ -1,23 +1,29 @@
-//! The CPU backend: f64 throughout, with vector instructions chosen at run time.
+//! The CPU backend, with vector instructions chosen at run time.
 
 mod correlate;
+pub mod recursive;
+mod screen;
 mod whiten;
 
-use crate::simd::vectorized;
+#[cfg(feature = "gpu")]
+pub use whiten::{plainly, settle};
 
 use super::{
-    Backend, BackendInfo, Components, CorrelationJob, Dictionary, Kernels, LikelihoodJob, METRIC_TIE, MetricJob, REACH,
-    SeparationJob, Shortlist, Stars, Status, keep_best,
+    BackendInfo, CorrelationJob, Dictionary, Kernels, METRIC_TIE, MetricJob, Shortlist, Stars, Status, keep_best,
 };
 use crate::error::Result;
 use crate::flow::LANES;
 
+/// From this many buses on, screening all lines in f32 beats whitening them in f64 with nothing to bound them.
+const MANY_BUSES: usize = 48;
+
+/// The processor.
 #[derive(Debug)]
 pub struct Cpu;
 
 impl Kernels for Cpu {
     fn info(&self) -> BackendInfo {
-        BackendInfo { kind: Backend::Cpu, adapter: None, software: false }
+        BackendInfo::cpu()
     }
 
     /// Enough to fill the lanes of a sparse solve, and few enough to stay in cache.
@@ -25,24 +31,33 @@ impl Kernels for Cpu {
         LANES
     }
 
-    fn correlate(&self, dictionary: &Dictionary, jobs: &mut [CorrelationJob<'_>]) -> Result<Vec<Shortlist>> {
-        Ok(jobs.chunks_mut(LANES).flat_map(|block| correlate::block(dictionary, block)).collect())
+    fn correlate(
+        &self,
+        dictionary: &Dictionary,
+        jobs: &mut [CorrelationJob<'_>],
+        _meanwhile: &mut dyn FnMut(),
+    ) -> Result<Vec<Shortlist>> {
+        let screens = |job: &CorrelationJob<'_>| {
+            let is_fresh = job.energy.is_some() && job.bounds.norms.is_empty() && job.bounds.norms_by_size.is_empty();
+            let is_plain = job.projection.shared.is_none() && job.projection.near.is_empty();
+            job.sizes.len() > 1 || is_fresh && is_plain && job.residual.len() >= MANY_BUSES
+        };
+        let mut shortlists = Vec::with_capacity(jobs.len());
+        for run in jobs.chunk_by_mut(|a, b| !screens(a) && !screens(b)) {
+            match run {
+                [job] if screens(job) => shortlists.extend(screen::all_sizes(dictionary, job)),
+                _ => run.chunks_mut(LANES).for_each(|block| shortlists.extend(correlate::block(dictionary, block))),
+            }
+        }
+        Ok(shortlists)
     }
 
-    fn metrics(&self, stars: &Stars, jobs: &[MetricJob<'_>]) -> Result<Vec<Shortlist>> {
+    fn metrics(&self, stars: &Stars, jobs: &mut [MetricJob<'_>]) -> Result<Vec<Shortlist>> {
         let score = |job: &MetricJob<'_>| {
-            let open = (0..job.status.len()).filter(|&bus| job.status[bus] == Status::Open);
-            within(open.map(|bus| (bus as u32, job.exact(stars, bus))).collect(), job.keep, METRIC_TIE)
+            let open = (0..job.known.status.len()).filter(|&bus| job.known.status[bus] == Status::Open);
+            within(open.map(|bus| (bus as u32, job.known.exact(stars, bus))).collect(), job.keep, METRIC_TIE)
         };
         Ok(jobs.iter().map(score).collect())
-    }
-
-    fn likelihoods(&self, components: &Components, jobs: &[LikelihoodJob<'_>]) -> Result<Vec<Shortlist>> {
-        Ok(jobs.iter().map(|job| likelihoods(components, job)).collect())
-    }
-
-    fn separations(&self, jobs: &[SeparationJob<'_>]) -> Result<Vec<Shortlist>> {
-        Ok(jobs.iter().map(separations).collect())
     }
 }
 
@@ -53,42 +68,4 @@ fn within(mut all: Shortlist, keep: usize, band: f64) -> Shortlist {
     let cut = best.last().map_or(f64::INFINITY, |last| last.1 - band);
     all.retain(|entry| entry.1 >= cut);
     all
-}
-
-/// Takes a logarithm only for the components whose ceiling is within reach.
-fn likelihoods(components: &Components, job: &LikelihoodJob<'_>) -> Shortlist {
-    let list = &components.list;
-    let ceilings: Vec<f64> = (list.iter())
-        .map(|one| one.ceiling(job.correlations[one.signature as usize], job.norms[one.signature as usize]))
-        .collect();
-    let highest = (0..list.len()).max_by(|&a, &b| ceilings[a].total_cmp(&ceilings[b]));
-    let cut = highest.map_or(0.0, |index| job.exact(&list[index])) - REACH;
-    (0..list.len())
-        .filter(|&index| ceilings[index] >= cut)
-        .map(|index| (index as u32, job.exact(&list[index])))
-        .collect()
-}
-
-fn separations(job: &SeparationJob<'_>) -> Shortlist {
-    /// Buses per pass over the pairs, so that all the shapes' pieces stay in cache.
-    const TILE: usize = 256;
-    let mut scores = vec![0.0; job.noise.len()];
-    vectorized(
-        #[inline(always)]
-        || {
-            for (tile, (scores, noise)) in scores.chunks_mut(TILE).zip(job.noise.chunks(TILE)).enumerate() {
-                for &pair in &job.pairs {
-                    let (first, second) = (job.forecasts[pair.first as usize], job.forecasts[pair.second as usize]);
-                    let shapes = first.shape[tile * TILE..].iter().zip(&second.shape[tile * TILE..]);
-                    for ((score, &noise), (&x, &y)) in scores.iter_mut().zip(noise).zip(shapes) {
-                        *score += pair.term(&first, x, &second, y, noise);
-                    }
-                }
-            }
-        },
-    );
-    let mut open: Shortlist = (0..).zip(scores).filter(|entry| job.noise[entry.0 as usize] > 0.0).collect();
-    keep_best(&mut open, job.keep);
-    open.sort_unstable_by_key(|entry| entry.0);
-    open
 }

@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use wgpu::{Backends, DeviceType, Features, Instance, InstanceDescriptor, InstanceFlags};
+use wgpu::{Backends, DeviceType, Features, Instance, InstanceDescriptor, InstanceFlags, PowerPreference};
 
 use crate::compute::Adapter;
 
@@ -19,13 +19,16 @@ pub fn adapters() -> Vec<Adapter> {
 fn ranked() -> Vec<wgpu::Adapter> {
     let descriptor = InstanceDescriptor {
         backends: APIS,
-        flags: InstanceFlags::empty().with_env(),
+        flags: InstanceFlags::empty(),
         ..InstanceDescriptor::new_without_display_handle()
-    };
-    let mut adapters = pollster::block_on(Instance::new(descriptor).enumerate_adapters(APIS));
+    }
+    .with_env();
+    let (apis, saves_power) =
+        (descriptor.backends & APIS, PowerPreference::from_env() == Some(PowerPreference::LowPower));
+    let mut adapters = pollster::block_on(Instance::new(descriptor).enumerate_adapters(apis));
     adapters.sort_by_key(|adapter| match adapter.get_info().device_type {
-        DeviceType::DiscreteGpu => 0,
-        DeviceType::IntegratedGpu => 1,
+        DeviceType::DiscreteGpu => u8::from(saves_power),
+        DeviceType::IntegratedGpu => u8::from(!saves_power),
         DeviceType::VirtualGpu => 2,
         DeviceType::Other => 3,
         DeviceType::Cpu => 4,

@@ -1,23 +1,30 @@
 //! An open device: its pipelines, its buffers, and its failures as errors.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::{Arc, OnceLock, PoisonError, RwLock};
-use std::time::Duration;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError, RwLock};
+use std::time::{Duration, Instant};
 
 use wgpu::{Buffer, BufferBindingType, BufferUsages, ErrorFilter, Features, PollType};
 
+use super::pace::Pace;
+use super::pool::{Lease, Pool};
 use super::{Limits, Shader, adapter};
 use crate::compute::Adapter;
 use crate::error::{Error, Result};
 
 /// The bindings of `shaders/common.wgsl`, which all shaders share.
-const BINDINGS: [BufferBindingType; 7] = {
+const BINDINGS: [BufferBindingType; 8] = {
     let (read, write) =
         (BufferBindingType::Storage { read_only: true }, BufferBindingType::Storage { read_only: false });
-    [BufferBindingType::Uniform, read, read, read, write, write, write]
+    [BufferBindingType::Uniform, read, read, read, read, write, write, write]
 };
 /// No binding may be smaller than one element of its array.
 const SMALLEST_BUFFER: usize = 16;
+/// The time that a submission to hardware should take. A software adapter has no watchdog.
+const SUBMISSION: Duration = Duration::from_millis(250);
+/// Hardware that takes longer over one trip is given up.
+pub const PATIENCE: Duration = Duration::from_secs(600);
 /// How long a failed call waits for the device to say why.
 const LAST_WAIT: Duration = Duration::from_secs(2);
 
@@ -31,6 +38,14 @@ pub struct Device {
     queue: RwLock<wgpu::Queue>,
     /// Nanoseconds per tick of the device's timestamps.
     pub tick: f64,
+    /// One for all submissions, which run in turn; and only if timestamps were asked for.
+    pub stamps: Option<wgpu::QuerySet>,
+    /// For each shader, unless submissions may take any time.
+    pub paces: Option<Mutex<[Pace; Shader::ALL.len()]>>,
+    /// When a submission was last seen to be finished.
+    pub idle_since: Mutex<Instant>,
+    pool: Pool,
+    exhausted: AtomicBool,
     pub layout: wgpu::BindGroupLayout,
     /// In the order of [`Shader::ALL`].
     pub pipelines: Vec<wgpu::ComputePipeline>,
@@ -39,16 +54,12 @@ pub struct Device {
 }
 
 impl Device {
-    pub fn open(limits: Limits, source: impl Fn(Shader) -> String) -> Result<Self> {
-        let Some(found) = adapter::RANKED.first() else {
-            return Err(Error::Device(
-                "no graphics adapter was found: install a Vulkan, Metal or DirectX 12 driver, or use --backend cpu"
-                    .into(),
-            ));
-        };
-        let adapter = adapter::describe(found);
+    pub fn open(place: usize, timestamps: bool, limits: Limits, source: impl Fn(Shader) -> String) -> Result<Self> {
+        let found = adapter::RANKED.get(place).ok_or_else(|| Error::Device(format!("there is no adapter {place}")))?;
+        let mut adapter = adapter::describe(found);
+        adapter.timestamps &= timestamps;
         let descriptor = wgpu::DeviceDescriptor {
-            required_features: found.features() & Features::TIMESTAMP_QUERY,
+            required_features: if adapter.timestamps { Features::TIMESTAMP_QUERY } else { Features::empty() },
             required_limits: wgpu::Limits::default().or_worse_values_from(&found.limits()),
             ..Default::default()
         };
@@ -78,7 +89,23 @@ impl Device {
         let layout =
             handle.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label: None, entries: &entries });
         let (tick, queue) = (queue.get_timestamp_period().into(), RwLock::new(queue));
-        let mut device = Self { adapter, limits, handle, queue, tick, layout, pipelines: Vec::new(), failure };
+        let queries = wgpu::QuerySetDescriptor { label: None, ty: wgpu::QueryType::Timestamp, count: 2 };
+        let target = limits.submission.or((!adapter.software).then_some(SUBMISSION));
+        let mut device = Self {
+            stamps: adapter.timestamps.then(|| handle.create_query_set(&queries)),
+            paces: target.map(|target| Mutex::new(Shader::ALL.map(|_| Pace::new(target)))),
+            idle_since: Mutex::new(Instant::now()),
+            pool: Pool::default(),
+            exhausted: AtomicBool::new(false),
+            pipelines: Vec::new(),
+            adapter,
+            limits,
+            handle,
+            queue,
+            tick,
+            layout,
+            failure,
+        };
         device.pipelines = device.guarded(|| Ok(Shader::ALL.map(|one| device.compile(one, source(one))).into()))?;
         Ok(device)
     }
@@ -106,6 +133,10 @@ impl Device {
         Error::Device(format!("the GPU {} failed: {cause}", self.adapter.name))
     }
 
+    pub fn patience(&self) -> Option<Duration> {
+        (!self.adapter.software).then_some(PATIENCE)
+    }
+
     /// Fails if the device has.
     pub fn check(&self) -> Result<()> {
         self.failure.get().map_or(Ok(()), |cause| Err(self.error(cause.trim())))
@@ -130,22 +161,39 @@ impl Device {
             let cause = panic.downcast_ref::<String>().map_or("an internal error", String::as_str);
             Err(self.error(self.failure.get_or_init(|| cause.into())))
         });
-        self.check().and(outcome)
+        // Buffers may have gone back to the pool while mapped.
+        self.check().and(outcome).inspect_err(|_| self.pool.clear())
+    }
+
+    /// Makes every later allocation one that no device can grant.
+    pub fn exhaust(&self) {
+        self.exhausted.store(true, Ordering::Relaxed);
+        self.pool.clear();
+    }
+
+    /// A buffer from the pool. A new one has room to spare, for the next batch may be a little larger.
+    pub fn lease(&self, bytes: usize, usage: BufferUsages) -> Lease {
+        let roomy = (bytes + bytes / 8).min(self.limits.binding).max(bytes);
+        self.pool.lease(bytes.max(SMALLEST_BUFFER), usage, || self.buffer(roomy, usage))
+    }
+
+    /// Fails unless a shader can bind so many bytes.
+    pub fn bindable(&self, bytes: usize) -> Result<usize> {
+        let limit = self.limits.binding;
+        let refusal = || self.error(format!("one piece of work needs {bytes} bytes, and a buffer holds {limit}"));
+        (bytes <= limit).then_some(bytes).ok_or_else(refusal)
     }
 
     /// A buffer of zeros.
-    pub fn buffer(&self, bytes: usize, usage: BufferUsages) -> Buffer {
+    fn buffer(&self, bytes: usize, usage: BufferUsages) -> Buffer {
         let size = bytes.next_multiple_of(SMALLEST_BUFFER).max(SMALLEST_BUFFER) as u64;
+        let size = if self.exhausted.load(Ordering::Relaxed) { 1 << 60 } else { size };
         self.handle.create_buffer(&wgpu::BufferDescriptor { label: None, size, usage, mapped_at_creation: false })
     }
 
     /// A buffer of zeros for shaders to bind.
     pub fn storage(&self, bytes: usize) -> Result<Buffer> {
-        if bytes > self.limits.binding {
-            let limit = self.limits.binding;
-            return Err(self.error(format!("one piece of work needs {bytes} bytes, and a buffer holds {limit}")));
-        }
-        Ok(self.buffer(bytes, BufferUsages::STORAGE | BufferUsages::COPY_DST | BufferUsages::COPY_SRC))
+        Ok(self.buffer(self.bindable(bytes)?, BufferUsages::STORAGE | BufferUsages::COPY_DST))
     }
 
     pub fn upload<T: bytemuck::Pod>(&self, values: &[T]) -> Result<Buffer> {
@@ -169,7 +217,7 @@ impl Device {
 /// On one line.
 fn explain(error: &wgpu::Error) -> String {
     match error {
-        wgpu::Error::OutOfMemory { .. } => "it ran out of memory; try a smaller --batch or fewer --threads".into(),
+        wgpu::Error::OutOfMemory { .. } => "it ran out of memory; try a smaller --memory or --batch".into(),
         _ => error.to_string().split_whitespace().collect::<Vec<_>>().join(" "),
     }
 }

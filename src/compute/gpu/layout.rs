@@ -3,14 +3,14 @@
 use bytemuck::{Pod, Zeroable};
 
 /// The candidates of one workgroup of a scoring shader.
-pub const GROUP: usize = 64;
+pub const LANES: usize = 64;
 /// The rows of `W` in one step of `correlate.wgsl`, and the columns in one of its tiles.
 pub const ROWS: usize = 32;
 pub const DEPTH: usize = 16;
 pub const NO_PARENT: u32 = u32::MAX;
 pub const ENDLESS: f32 = 1e38;
 pub const LARGE: f32 = 1e30;
-pub const OPEN: f32 = -2.0;
+
 pub const ABSENT: f32 = -3.0;
 
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
@@ -24,25 +24,39 @@ pub struct Params {
     pub step_start: u32,
     pub step_end: u32,
     pub keeps: u32,
+    pub marks: u32,
+    pub lows: u32,
+    pub carried: u32,
     pub zero: u32,
 }
 
-#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
 #[repr(C)]
 pub struct Job {
     pub start: u32,
     pub size: u32,
+    pub first_search: u32,
+    pub searches: u32,
+    pub flag: u32,
+    pub slot: u32,
+}
+
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C)]
+pub struct Search {
     pub keep: u32,
     pub band: f32,
     pub least: f32,
     pub probe: u32,
+    pub size: u32,
+    pub scale: f32,
 }
 
-impl Job {
+impl Search {
     /// Asks for the candidates within `band` of the `keep` best.
     pub fn best(keep: usize, band: f64) -> Self {
         let keep = u32::try_from(keep).unwrap_or(u32::MAX);
-        Self { start: 0, size: 0, keep, band: band as f32, least: -ENDLESS, probe: 0 }
+        Self { keep, band: band as f32, least: -ENDLESS, probe: 0, size: 0, scale: 1.0 }
     }
 }
 
@@ -71,34 +85,9 @@ pub struct Spoke {
     pub information: f32,
 }
 
-#[derive(Clone, Copy, Debug, Pod, Zeroable)]
-#[repr(C)]
-pub struct Component {
-    pub signature: u32,
-    pub mean: f32,
-    pub variance: f32,
-    pub log_prior: f32,
-}
-
-#[derive(Clone, Copy, Debug, Pod, Zeroable)]
-#[repr(C)]
-pub struct Pair {
-    pub shapes: [u32; 2],
-    pub gains: [f32; 2],
-    pub variances: [f32; 2],
-    pub weight: f32,
-    pub padding: u32,
-}
-
 /// The 32-bit words in a `T`.
 pub const fn words<T>() -> usize {
     size_of::<T>() / size_of::<u32>()
-}
-
-/// A number as a word of f32.
-#[inline(always)]
-pub fn word(number: f64) -> u32 {
-    (number as f32).to_bits()
 }
 
 pub fn append<T: Pod>(data: &mut Vec<u32>, value: T) {
@@ -109,29 +98,12 @@ pub fn append<T: Pod>(data: &mut Vec<u32>, value: T) {
 mod tests {
     use std::mem::offset_of;
 
-    use naga::valid::{Capabilities, ValidationFlags, Validator};
-    use naga::{Expression, Literal, Module, TypeInner};
+    use naga::{Expression, Literal, TypeInner};
 
     use super::*;
     use crate::compute::BLIND;
     use crate::compute::gpu::Shader;
-
-    fn parse(shader: Shader) -> Module {
-        let source = shader.source();
-        naga::front::wgsl::parse_str(&source).unwrap_or_else(|error| panic!("{}", error.emit_to_string(&source)))
-    }
-
-    #[test]
-    fn shaders_validate_without_optional_features() {
-        for shader in Shader::ALL {
-            let module = parse(shader);
-            let checked = Validator::new(ValidationFlags::all(), Capabilities::empty()).validate(&module);
-            checked.unwrap_or_else(|error| panic!("{}", error.emit_to_string(&shader.source())));
-            if shader != Shader::Shortlist {
-                assert_eq!(module.entry_points[0].workgroup_size, [GROUP as u32, 1, 1]);
-            }
-        }
-    }
+    use crate::compute::gpu::shader::tests::parse;
 
     fn assert_layout(shader: Shader, name: &str, size: usize, fields: &[(&str, usize)]) {
         let module = parse(shader);
@@ -151,13 +123,11 @@ mod tests {
                 assert_layout(Shader::$shader, stringify!($name), size_of::<$name>(), &fields);
             };
         }
-        same!(Shortlist, Params: jobs, width, slab_start, slab_width, first, step_start, step_end, keeps, zero);
-        same!(Shortlist, Job: start, size, keep, band, least, probe);
-        same!(Shortlist, Summary: bound, top, probe_low, probe_high);
+        same!(Shortlist, Params: jobs, width, slab_start, slab_width, first, step_start, step_end, keeps, marks, lows, carried, zero);
+        same!(Shortlist, Job: start, size, first_search, searches, flag, slot);
+        same!(Shortlist, Search: keep, band, least, probe, size, scale);
         same!(Correlate, Column: slot, parent, length);
         same!(Metrics, Spoke: bus, share, information);
-        same!(Likelihoods, Component: signature, mean, variance, log_prior);
-        same!(Separations, Pair: shapes, gains, variances, weight);
     }
 
     #[test]
@@ -167,10 +137,10 @@ mod tests {
             (Shader::Correlate, "DEPTH", Literal::U32(DEPTH as u32)),
             (Shader::Correlate, "NO_PARENT", Literal::U32(NO_PARENT)),
             (Shader::Correlate, "BLIND_LENGTH", Literal::F32(BLIND.sqrt() as f32)),
+            (Shader::Shortlist, "SUMMARY", Literal::U32(words::<Summary>() as u32)),
             (Shader::Metrics, "ULP", Literal::F32(f32::EPSILON)),
             (Shader::Metrics, "ENDLESS", Literal::F32(ENDLESS)),
             (Shader::Metrics, "LARGE", Literal::F32(LARGE)),
-            (Shader::Metrics, "OPEN", Literal::F32(OPEN)),
             (Shader::Metrics, "ABSENT", Literal::F32(ABSENT)),
         ] {
             let module = parse(shader);

@@ -8,15 +8,21 @@ mod correlate;
 mod device;
 mod dispatch;
 mod layout;
-mod likelihoods;
+
 mod metrics;
+mod pace;
+mod parcel;
+mod pool;
 mod rows;
 mod search;
-mod separations;
+
 mod shader;
+mod stage;
 mod tables;
 
+use std::sync::atomic::AtomicUsize;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
 
 pub use adapter::adapters;
 use device::Device;
@@ -24,8 +30,7 @@ pub use shader::Shader;
 use tables::Tables;
 
 use super::{
-    Backend, BackendInfo, Components, CorrelationJob, Dictionary, KernelTimes, Kernels, LikelihoodJob, MetricJob,
-    SeparationJob, Shortlist, Stars,
+    Backend, BackendInfo, CorrelationJob, DeviceWork, Dictionary, KernelTimes, Kernels, MetricJob, Shortlist, Stars,
 };
 use crate::error::Result;
 
@@ -38,15 +43,15 @@ pub struct Limits {
     pub workgroups: usize,
     /// Loop iterations of one invocation.
     pub iterations: usize,
-    /// Operations in one submission, since systems reset a GPU that stays busy for seconds.
-    pub operations: usize,
+    /// The time that one submission should take. By default a quarter of a second, and any on a software adapter.
+    pub submission: Option<Duration>,
     /// Bytes that each kind of table may keep on the device.
     pub resident: usize,
 }
 
 impl Default for Limits {
     fn default() -> Self {
-        Self { binding: 128 << 20, workgroups: 65_535, iterations: 30_000, operations: 1 << 35, resident: 256 << 20 }
+        Self { binding: 128 << 20, workgroups: 65_535, iterations: 30_000, submission: None, resident: 256 << 20 }
     }
 }
 
@@ -55,32 +60,38 @@ impl Default for Limits {
 enum Kernel {
     Correlate,
     Metrics,
-    Likelihoods,
-    Separations,
 }
 
 /// An open adapter, with the tables that are on it.
 pub struct Gpu {
     device: Device,
-    /// Stars and components.
+    /// Stars.
     tables: Tables<wgpu::Buffer>,
     /// The signature rows of each dictionary.
     rows: Tables<Arc<rows::Rows>>,
     /// The whitened atoms of each shared projection.
     atoms: Tables<Vec<tables::Slab>>,
-    times: Mutex<[KernelTimes; 4]>,
+    times: Mutex<[KernelTimes; 2]>,
+    work: Mutex<DeviceWork>,
+    /// The searches so far.
+    probes: AtomicUsize,
 }
 
 impl Gpu {
-    /// Opens the first of [`adapters`].
-    pub fn open() -> Result<Self> {
-        Self::open_with(Limits::default(), Shader::source)
+    /// Opens the adapter at this place of [`adapters`].
+    pub fn open(place: usize, timestamps: bool) -> Result<Self> {
+        Self::open_with(place, timestamps, Limits::default(), Shader::source)
     }
 
     /// Opens it with other limits, or other WGSL.
-    pub fn open_with(limits: Limits, source: impl Fn(Shader) -> String) -> Result<Self> {
-        let device = Device::open(limits, source)?;
-        let times = ["correlate", "metrics", "likelihoods", "separations"].map(|kernel| KernelTimes {
+    pub fn open_with(
+        place: usize,
+        timestamps: bool,
+        limits: Limits,
+        source: impl Fn(Shader) -> String,
+    ) -> Result<Self> {
+        let device = Device::open(place, timestamps, limits, source)?;
+        let times = ["correlate", "metrics"].map(|kernel| KernelTimes {
             kernel: kernel.into(),
             timestamps: device.adapter.timestamps,
             ..KernelTimes::default()
@@ -91,12 +102,19 @@ impl Gpu {
             rows: Tables::new(limits.resident),
             atoms: Tables::new(limits.resident),
             times: Mutex::new(times),
+            work: Mutex::default(),
+            probes: AtomicUsize::new(0),
         })
     }
 
     /// Loses the device, as a driver reset would. Every later call fails.
     pub fn destroy(&self) {
         self.device.handle.destroy();
+    }
+
+    /// Makes every later allocation fail, as on a device whose memory is full.
+    pub fn exhaust(&self) {
+        self.device.exhaust();
     }
 
     fn record(&self, kernel: Kernel, change: impl FnOnce(&mut KernelTimes)) {
@@ -107,32 +125,37 @@ impl Gpu {
 impl Kernels for Gpu {
     fn info(&self) -> BackendInfo {
         let adapter = &self.device.adapter;
-        BackendInfo { kind: Backend::Gpu, adapter: Some(adapter.name.clone()), software: adapter.software }
+        BackendInfo {
+            kind: Backend::Gpu,
+            adapter: Some(adapter.name.clone()),
+            software: adapter.software,
+            ..BackendInfo::cpu()
+        }
     }
 
-    /// An emulated adapter has no idle lanes to fill.
     fn batch(&self) -> usize {
-        if self.device.adapter.software { 256 } else { 4096 }
+        4096
     }
 
-    fn correlate(&self, dictionary: &Dictionary, jobs: &mut [CorrelationJob<'_>]) -> Result<Vec<Shortlist>> {
-        self.device.guarded(|| correlate::run(self, dictionary, jobs))
+    fn correlate(
+        &self,
+        dictionary: &Dictionary,
+        jobs: &mut [CorrelationJob<'_>],
+        meanwhile: &mut dyn FnMut(),
+    ) -> Result<Vec<Shortlist>> {
+        self.device.guarded(|| correlate::run(self, dictionary, jobs, meanwhile))
     }
 
-    fn metrics(&self, stars: &Stars, jobs: &[MetricJob<'_>]) -> Result<Vec<Shortlist>> {
+    fn metrics(&self, stars: &Stars, jobs: &mut [MetricJob<'_>]) -> Result<Vec<Shortlist>> {
         self.device.guarded(|| metrics::run(self, stars, jobs))
-    }
-
-    fn likelihoods(&self, components: &Components, jobs: &[LikelihoodJob<'_>]) -> Result<Vec<Shortlist>> {
-        self.device.guarded(|| likelihoods::run(self, components, jobs))
-    }
-
-    fn separations(&self, jobs: &[SeparationJob<'_>]) -> Result<Vec<Shortlist>> {
-        self.device.guarded(|| separations::run(self, jobs))
     }
 
     fn times(&self) -> Vec<KernelTimes> {
         lock(&self.times).to_vec()
+    }
+
+    fn take_work(&self) -> DeviceWork {
+        std::mem::take(&mut lock(&self.work))
     }
 }
 

@@ -1,6 +1,5 @@
 //! The signature rows `T_s m_j` of a dictionary, resident on the device as pairs of f32.
 
-use std::collections::HashSet;
 use std::sync::{Arc, Mutex, OnceLock};
 use std::time::Instant;
 
@@ -11,12 +10,19 @@ use crate::error::Result;
 
 const ENTRY: usize = size_of::<[f32; 2]>();
 
+#[derive(Clone, Copy)]
+pub struct Slot {
+    pub place: u32,
+    /// The largest size of an entry of the row.
+    pub largest: f32,
+}
+
 /// A slot is written once, so work in flight needs no lock. A full store gives way to a new one.
 pub struct Rows {
     pub slabs: Vec<Slab>,
     capacity: usize,
-    /// The slot of each bus that is resident.
-    slots: Vec<OnceLock<u32>>,
+    /// For each bus that is resident.
+    slots: Vec<OnceLock<Slot>>,
     used: Mutex<usize>,
 }
 
@@ -29,11 +35,13 @@ impl Rows {
     ) -> Result<(Arc<Self>, usize)> {
         let (started, row_bytes) = (Instant::now(), ENTRY * dictionary.ends.len());
         let room = gpu.device.limits.resident / row_bytes;
-        let (mut seen, mut wanted, mut count) = (HashSet::new(), Vec::new(), 0);
+        let (mut seen, mut wanted, mut count) = (vec![false; dictionary.incident.count()], Vec::new(), 0);
         for projection in projections {
             let before = wanted.len();
             let rows = projection.boundary.iter().zip(&projection.rows);
-            wanted.extend(rows.filter(|entry| seen.insert(*entry.0)).map(|(&bus, row)| (bus, &row[..])));
+            wanted.extend(
+                rows.filter(|entry| !std::mem::replace(&mut seen[*entry.0], true)).map(|(&bus, row)| (bus, &row[..])),
+            );
             if count > 0 && wanted.len() > room.max(before) {
                 wanted.truncate(before);
                 break;
@@ -83,13 +91,14 @@ impl Rows {
             for Slab { atoms, buffer } in &self.slabs {
                 gpu.device.write(buffer, *used * atoms.len() * ENTRY, &entries[atoms.clone()]);
             }
-            self.slots[bus].get_or_init(|| *used as u32);
+            let largest = entries.iter().fold(0.0f32, |largest, entry| largest.max(entry[0].abs()));
+            self.slots[bus].get_or_init(|| Slot { place: *used as u32, largest });
             *used += 1;
         }
         Some(missing.len())
     }
 
-    pub fn slot(&self, bus: usize) -> Option<u32> {
+    pub fn slot(&self, bus: usize) -> Option<Slot> {
         self.slots[bus].get().copied()
     }
 }

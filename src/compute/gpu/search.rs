@@ -1,148 +1,205 @@
 //! What all kernels share: splitting jobs to fit the limits, and settling the device's marks in f64.
 
+use std::sync::atomic::Ordering;
 use std::time::Instant;
 
-use super::dispatch::{Flight, Stage};
-use super::layout::{ENDLESS, Job, Summary};
-use super::{Gpu, Kernel, Limits};
+use super::dispatch::{Flight, Shape};
+use super::layout::{ENDLESS, Job, Search, Summary};
+use super::parcel::{Load, Parcel};
+use super::stage::Stage;
+use super::{Gpu, Kernel, Shader, lock};
 use crate::compute::Shortlist;
 use crate::error::Result;
 
 /// One job in this many has an arbitrary candidate's interval checked against its exact score.
 const PROBE_EVERY: usize = 8;
 
-/// What a job asks of the device.
-pub struct Cost {
-    /// At least the words that it packs.
-    pub words: usize,
-    pub operations: usize,
-}
-
-/// A kernel's view of its jobs `J`.
-pub trait Search<J> {
+/// A kernel's view of its jobs `J`. A job's searches go by their place among its own.
+pub trait Scoring<J> {
     const KERNEL: Kernel;
 
-    /// Candidates per job.
+    /// Candidates per search.
     fn width(&self) -> usize;
 
-    fn cost(&self, job: &J) -> Cost;
+    fn load(&self, job: &J) -> Load;
 
-    /// Appends the job's words to `data`, and says what is wanted.
-    fn pack(&self, job: &J, data: &mut Vec<u32>) -> Job;
+    /// Appends the job's words to `data`, and what it wants to `searches`.
+    fn pack(&mut self, job: &J, data: &mut Vec<u32>, searches: &mut Vec<Search>) -> Job;
 
-    /// The score in f64, unless this is no candidate for the job.
-    fn exact(&self, job: &J, candidate: usize) -> Option<f64>;
+    fn is_candidate(&self, job: &J, candidate: usize) -> bool;
+
+    /// The scores in f64 of those of these candidates that could be wanted.
+    fn settle(&self, job: &J, search: usize, candidates: Vec<u32>) -> Shortlist;
 
     /// The exact score that the device calls 1.
-    fn unit(&self, _job: &J) -> f64 {
+    fn unit(&self, _job: &J, _search: usize) -> f64 {
         1.0
+    }
+
+    /// The shortlists of a job that `pack` found the device unfit for.
+    fn on_host(&self, _job: &J) -> Option<Vec<Shortlist>> {
+        None
     }
 }
 
+/// Jobs that the device has.
+struct Trip<'a, J> {
+    jobs: &'a [J],
+    searches: Vec<Search>,
+    flight: Flight,
+}
+
 impl Gpu {
-    /// A shortlist per job. While the device runs one part of the jobs, the next is packed.
-    pub(super) fn search<J, S: Search<J>>(
+    /// A shortlist per search. While the device runs one part of the jobs the next is packed, and after the
+    /// last, `meanwhile` is called.
+    pub(super) fn search<J, S: Scoring<J>>(
         &self,
-        search: &S,
+        scoring: &mut S,
         stages: &[Stage],
         mut jobs: &[J],
+        meanwhile: &mut dyn FnMut(),
     ) -> Result<Vec<Shortlist>> {
-        if search.width() == 0 {
-            return Ok(vec![Shortlist::new(); jobs.len()]);
-        }
         let (mut shortlists, mut flying) = (Vec::with_capacity(jobs.len()), None);
-        while !jobs.is_empty() || flying.is_some() {
-            let (part, rest) = jobs.split_at(fitting(search, jobs, self.device.limits));
-            let next = (!part.is_empty()).then(|| self.launch(search, stages, part)).transpose()?;
-            if let Some((part, (headers, flight))) = std::mem::replace(&mut flying, next.map(|next| (part, next))) {
-                shortlists.extend(self.land(search, part, &headers, flight)?);
+        while !jobs.is_empty() {
+            let shape = self.fitting(scoring, stages, jobs);
+            let (part, rest) = jobs.split_at(shape.load.jobs);
+            if let Some(trip) = flying.replace(self.launch(scoring, stages, shape, part)?) {
+                self.land(scoring, trip, &mut shortlists)?;
             }
             jobs = rest;
+        }
+        if let Some(trip) = flying {
+            meanwhile();
+            self.land(scoring, trip, &mut shortlists)?;
         }
         Ok(shortlists)
     }
 
-    fn launch<J, S: Search<J>>(&self, search: &S, stages: &[Stage], jobs: &[J]) -> Result<(Vec<Job>, Flight)> {
-        let (started, width) = (Instant::now(), search.width());
-        let costs: Vec<Cost> = jobs.iter().map(|job| search.cost(job)).collect();
-        let mut data = Vec::with_capacity(costs.iter().map(|cost| cost.words).sum());
-        let mut probe = 0usize;
-        self.record(S::KERNEL, |times| probe = times.jobs as usize);
-        let pack = |job| {
-            probe += 1;
+    /// The first jobs that go in one trip: at least one.
+    fn fitting<J>(&self, scoring: &impl Scoring<J>, stages: &[Stage], jobs: &[J]) -> Shape {
+        let (limits, allowance) = (self.device.limits, self.device.allowance(stages[stages.len() - 1].shader));
+        let carries = stages.iter().any(|stage| stage.shader == Shader::Correlate && stage.steps.start > 0);
+        let mut shape = Shape { load: scoring.load(&jobs[0]), width: scoring.width(), carries };
+        for job in &jobs[1..] {
+            let more = Shape { load: shape.load + scoring.load(job), ..shape };
+            if more.largest_binding() > limits.binding
+                || more.load.searches > limits.workgroups
+                || more.load.operations > allowance
+            {
+                break;
+            }
+            shape = more;
+        }
+        shape
+    }
+
+    fn launch<'a, J, S: Scoring<J>>(
+        &self,
+        scoring: &mut S,
+        stages: &[Stage],
+        shape: Shape,
+        jobs: &'a [J],
+    ) -> Result<Trip<'a, J>> {
+        let (started, mut searches) = (Instant::now(), Vec::with_capacity(shape.load.searches));
+        let flight = self.device.submit(shape, stages, |parcel: &mut Parcel| {
+            let (mut headers, mut data, mut start) = (Vec::with_capacity(jobs.len()), Vec::new(), 0);
+            for job in jobs {
+                let first = searches.len();
+                let header = scoring.pack(job, &mut data, &mut searches);
+                let (first_search, count) = (first as u32, (searches.len() - first) as u32);
+                headers.push(Job { start: start as u32, first_search, searches: count, ..header });
+                parcel.put(parcel.regions.data.start + start * size_of::<u32>(), &data);
+                start += data.len();
+                data.clear();
+            }
             // A large prime walks through all candidates, in an order unlike the events'.
-            let (start, probe) = (data.len() as u32, (probe.wrapping_mul(2_654_435_761) % width) as u32);
-            Job { start, probe, ..search.pack(job, &mut data) }
-        };
-        let headers: Vec<Job> = jobs.iter().map(pack).collect();
-        let flight = self.device.submit(width, stages, &headers, &data)?;
+            let earlier = self.probes.fetch_add(searches.len(), Ordering::Relaxed);
+            for (number, search) in (earlier..).zip(&mut searches) {
+                search.probe = (number.wrapping_mul(2_654_435_761) % shape.width) as u32;
+            }
+            parcel.put(parcel.regions.jobs.start, &headers);
+            parcel.put(parcel.regions.searches.start, &searches);
+        })?;
+        self.record_upload(S::KERNEL, flight.bytes, started);
         self.record(S::KERNEL, |times| {
             times.jobs += jobs.len() as u64;
             times.dispatches += flight.dispatches as u64;
-            times.operations += costs.iter().map(|cost| cost.operations as u64).sum::<u64>();
-            times.upload_bytes += (size_of_val(&headers[..]) + size_of_val(&data[..])) as u64;
-            times.upload_seconds += started.elapsed().as_secs_f64();
+            times.operations += shape.load.operations as u64;
         });
-        Ok((headers, flight))
+        let work = &mut *lock(&self.work);
+        work.dispatches += flight.dispatches as u64;
+        work.largest_dispatch = work.largest_dispatch.max(jobs.len() as u64);
+        Ok(Trip { jobs, searches, flight })
     }
 
-    fn land<J, S: Search<J>>(&self, search: &S, jobs: &[J], headers: &[Job], flight: Flight) -> Result<Vec<Shortlist>> {
-        let reply = self.device.receive(flight)?;
+    fn land<J, S: Scoring<J>>(&self, scoring: &S, trip: Trip<'_, J>, shortlists: &mut Vec<Shortlist>) -> Result<()> {
+        let reply = self.device.receive(trip.flight)?;
         let started = Instant::now();
-        let settle = |(index, marks): (usize, &[u32])| {
-            let (job, header, summary) = (&jobs[index], &headers[index], &reply.summaries[index]);
-            let probed = index % PROBE_EVERY != 0 || holds_probe(search, job, header, summary);
-            shortlist(search, job, header, summary, marks).filter(|_| probed).ok_or_else(|| {
-                let kernel = format!("{:?}", S::KERNEL).to_lowercase();
-                self.device.error(format!("its {kernel} kernel contradicts the scores in f64; use --backend cpu"))
-            })
-        };
-        let shortlists = reply.marks.chunks(search.width().div_ceil(32)).enumerate().map(settle).collect();
+        let mut answers =
+            trip.searches.iter().zip(&reply.summaries).zip(reply.marks.chunks(scoring.width().div_ceil(32)));
+        for (index, job) in trip.jobs.iter().enumerate() {
+            let own = answers.by_ref().take(scoring.load(job).searches);
+            if let Some(lists) = scoring.on_host(job) {
+                shortlists.extend(own.zip(lists).map(|(_, list)| list));
+                continue;
+            }
+            for (place, ((search, summary), marks)) in own.enumerate() {
+                let answer = Answer { job, place, search, summary };
+                let probed = index % PROBE_EVERY != 0 || answer.holds_probe(scoring);
+                shortlists.push(answer.shortlist(scoring, marks).filter(|_| probed).ok_or_else(|| {
+                    let kernel = format!("{:?}", S::KERNEL).to_lowercase();
+                    self.device.error(format!("its {kernel} kernel contradicts the scores in f64; use --backend cpu"))
+                })?);
+            }
+        }
         self.record(S::KERNEL, |times| {
             times.readback_bytes += reply.bytes as u64;
             times.kernel_seconds += reply.kernel_seconds;
             times.readback_seconds += reply.readback_seconds;
             times.settle_seconds += started.elapsed().as_secs_f64();
         });
-        shortlists
+        Ok(())
     }
 }
 
-/// How many of the first jobs go into one submission: at least one, if there is one.
-fn fitting<J>(search: &impl Search<J>, jobs: &[J], limits: Limits) -> usize {
-    let per_job = (search.width() * size_of::<[f32; 2]>()).max(size_of::<Job>());
-    let (mut bytes, mut operations) = (0, 0);
-    let fits = |job: &&J| {
-        let cost = search.cost(job);
-        (bytes, operations) = (bytes + cost.words * size_of::<u32>(), operations + cost.operations);
-        bytes <= limits.binding && operations <= limits.operations
-    };
-    jobs.iter().take(limits.workgroups.min(limits.binding / per_job)).take_while(fits).count().max(1).min(jobs.len())
+/// What the device says of one search of one job.
+struct Answer<'a, J> {
+    job: &'a J,
+    place: usize,
+    search: &'a Search,
+    summary: &'a Summary,
 }
 
-/// An exact score on the device's scale.
-fn scaled(score: f64, unit: f64) -> f64 {
-    (score / unit).clamp(f64::from(-ENDLESS), f64::from(ENDLESS))
-}
+impl<J> Answer<'_, J> {
+    /// An exact score on the device's scale.
+    fn scaled(&self, scoring: &impl Scoring<J>, score: f64) -> f64 {
+        (score / scoring.unit(self.job, self.place)).clamp(f64::from(-ENDLESS), f64::from(ENDLESS))
+    }
 
-fn holds_probe<J>(search: &impl Search<J>, job: &J, header: &Job, summary: &Summary) -> bool {
-    let score = scaled(search.exact(job, header.probe as usize).unwrap_or(f64::NEG_INFINITY), search.unit(job));
-    score.is_nan() || (f64::from(summary.probe_low)..=f64::from(summary.probe_high)).contains(&score)
-}
+    fn holds_probe(&self, scoring: &impl Scoring<J>) -> bool {
+        let (probe, Summary { probe_low, probe_high, .. }) = (self.search.probe, *self.summary);
+        let list =
+            scoring.is_candidate(self.job, probe as usize).then(|| scoring.settle(self.job, self.place, vec![probe]));
+        let score =
+            self.scaled(scoring, list.and_then(|mut list| list.pop()).map_or(f64::NEG_INFINITY, |entry| entry.1));
+        score.is_nan() || (f64::from(probe_low)..=f64::from(probe_high)).contains(&score)
+    }
 
-/// The marked candidates with their exact scores, unless those contradict the summary.
-fn shortlist<J>(search: &impl Search<J>, job: &J, header: &Job, summary: &Summary, marks: &[u32]) -> Option<Shortlist> {
-    let mut list = Shortlist::new();
-    for (first, mut bits) in (0..).step_by(32).zip(marks.iter().copied()) {
-        while bits != 0 {
-            let candidate = Some(first + bits.trailing_zeros()).filter(|&one| (one as usize) < search.width())?;
-            list.push((candidate, search.exact(job, candidate as usize)?));
-            bits &= bits - 1;
+    /// The marked candidates with their exact scores, unless those contradict the summary.
+    fn shortlist(&self, scoring: &impl Scoring<J>, marks: &[u32]) -> Option<Shortlist> {
+        let mut marked = Vec::new();
+        for (first, mut bits) in (0..).step_by(32).zip(marks.iter().copied()) {
+            while bits != 0 {
+                let is_sound =
+                    |&one: &u32| (one as usize) < scoring.width() && scoring.is_candidate(self.job, one as usize);
+                marked.push(Some(first + bits.trailing_zeros()).filter(is_sound)?);
+                bits &= bits - 1;
+            }
         }
+        let (list, Summary { bound, top, .. }) = (scoring.settle(self.job, self.place, marked), *self.summary);
+        let scores = || list.iter().map(|entry| self.scaled(scoring, entry.1));
+        let reached = scores().filter(|&score| score >= f64::from(bound)).count();
+        let bound_holds = bound <= self.search.least || reached >= self.search.keep as usize;
+        (bound_holds && !scores().any(|score| score > f64::from(top))).then_some(list)
     }
-    let unit = search.unit(job);
-    let scores = || list.iter().map(|entry| scaled(entry.1, unit));
-    let reached = scores().filter(|&score| score >= f64::from(summary.bound)).count();
-    let bound_holds = summary.bound <= header.least || reached >= header.keep as usize;
-    (bound_holds && !scores().any(|score| score > f64::from(summary.top))).then_some(list)
 }

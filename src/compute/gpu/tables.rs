@@ -57,6 +57,7 @@ impl Gpu {
     }
 
     pub(super) fn record_upload(&self, kernel: Kernel, bytes: usize, started: Instant) {
+        lock(&self.work).bytes_up += bytes as u64;
         self.record(kernel, |times| {
             times.upload_bytes += bytes as u64;
             times.upload_seconds += started.elapsed().as_secs_f64();

@@ -1,6 +1,7 @@
 //! gridloc's own results as text and pages, built from the pieces beside this folder.
 
 mod answer;
+pub mod devices;
 mod evidence;
 pub mod sweep;
 mod timeline;

@@ -126,9 +126,22 @@ pub fn left_out(results: &Results) -> Vec<String> {
     notes
 }
 
+/// Which rules the adapter had no part in, and what it left to the host.
+fn device_notes(backend: &BackendInfo) -> impl Iterator<Item = String> {
+    let rules = printable(&backend.cpu_rules.join(", "));
+    let host = backend.work.filter(|work| work.dispatches > 0).map(|work| {
+        format!(
+            "The adapter ran {} dispatches of up to {} trials, and left {:.2} s of processor time to the host.",
+            work.dispatches, work.largest_dispatch, work.host_seconds
+        )
+    });
+    (!rules.is_empty()).then(|| format!("On the CPU, which is faster for them: {rules}.")).into_iter().chain(host)
+}
+
 pub fn sweep_text(results: &Results) -> String {
     let case = printable(&results.config.case);
-    let notes: String = left_out(results).into_iter().map(|note| note + "\n").collect();
+    let notes: String =
+        left_out(results).into_iter().chain(device_notes(&results.backend)).map(|note| note + "\n").collect();
     format!(
         "{case}: {}\n\n{}\n{notes}Set-up {:.2} s, run {:.2} s, on {} thread(s) ({}).\n",
         summary(results),

@@ -2,43 +2,43 @@
 //!
 //! It depends on the readings alone, not on when it was last brought up to date.
 
+use super::component::REACH;
 use super::evidence::Evidence;
 use super::hypothesis::{Hypothesis, rank, singles};
 use super::model::Model;
+use super::outages::Outages;
 use super::search::Search;
-use crate::compute::{REACH, Shortlist};
+use crate::compute::{Shortlist, keep_best};
 use crate::error::Result;
-use crate::rules::{Problem, Trial};
+use crate::rules::{Problem, Readings};
+use crate::vector::each_reaching;
 
 #[derive(Default)]
 pub struct Belief {
     pub evidence: Evidence,
-    /// The heaviest first; empty until the first update.
+    /// The whole posterior, if the model has [`Model::outages`].
+    pub outages: Outages,
+    /// The heaviest first. Beside `outages` it is empty until [`Self::list`] is called.
     pub hypotheses: Vec<Hypothesis>,
-    /// Theirs, summing to 1 less what sets that were not searched may hold.
+    /// Theirs, summing to 1 less what the others may hold.
     pub probabilities: Vec<f64>,
+    started: bool,
 }
 
 impl Belief {
-    /// Brings each trial's belief up to its readings.
-    pub fn update<'a>(problem: &Problem, model: &Model, trials: &'a mut [Trial<'_>]) -> Result<Vec<&'a Self>> {
-        let mut beliefs = Vec::with_capacity(trials.len());
-        for trial in trials {
-            let belief = trial.notes.get::<Self>();
-            if belief.hypotheses.is_empty() || belief.evidence.buses.len() != trial.readings.buses().len() {
-                belief.hypotheses.clear();
-                belief.evidence.absorb(problem, model, trial.readings)?;
-            }
-            beliefs.push(belief);
+    /// Brings the belief up to the readings.
+    pub fn update(&mut self, problem: &Problem, model: &Model, readings: &Readings) -> Result<()> {
+        if self.started && self.evidence.buses.len() == readings.buses().len() {
+            return Ok(());
         }
-        let mut stale: Vec<&mut &mut Self> = beliefs.iter_mut().filter(|belief| belief.hypotheses.is_empty()).collect();
-        let jobs: Vec<_> = stale.iter().map(|belief| belief.evidence.products()).collect();
-        let shortlists = match jobs.is_empty() || model.priors.components.list.is_empty() {
-            true => vec![Shortlist::new(); jobs.len()],
-            false => problem.kernels().likelihoods(&model.priors.components, &jobs)?,
-        };
-        stale.iter_mut().zip(shortlists).for_each(|(belief, shortlist)| belief.infer(model, shortlist));
-        Ok(beliefs.into_iter().map(|belief| &*belief).collect())
+        self.evidence.absorb(problem, model, readings)?;
+        self.started = true;
+        self.hypotheses.clear();
+        match &model.outages {
+            Some(priors) => self.outages.update(priors, model.priors.log_none, &self.evidence.products()),
+            None => self.search(model),
+        }
+        Ok(())
     }
 
     /// The hypotheses with their probabilities.
@@ -46,18 +46,44 @@ impl Belief {
         self.hypotheses.iter().zip(self.probabilities.iter().copied())
     }
 
-    fn infer(&mut self, model: &Model, mut shortlist: Shortlist) {
-        let best = shortlist.iter().fold(f64::NEG_INFINITY, |best, entry| best.max(entry.1));
-        shortlist.retain(|entry| entry.1 >= best - REACH);
-        let mut pool = singles(model, &self.evidence, &shortlist);
+    /// Makes sure that `hypotheses` has at least the `count` heaviest, of those within reach.
+    pub fn list(&mut self, model: &Model, count: usize) {
+        if model.outages.is_none() {
+            return;
+        }
+        let (Outages { probabilities, likeliest, log_total, .. }, mut leaders) = (&self.outages, Shortlist::new());
+        let bar = (likeliest * (-REACH).exp()).max(f64::MIN_POSITIVE);
+        each_reaching(probabilities, bar, |line| leaders.push((line as u32, probabilities[line])));
+        keep_best(&mut leaders, count);
+        let products = self.evidence.products();
+        leaders
+            .iter_mut()
+            .for_each(|(line, weight)| *weight = products.exact(&model.priors.components[*line as usize]));
+        self.hypotheses = within_reach(self.with_none(model, &leaders));
+        self.probabilities = self.hypotheses.iter().map(|one| (one.log_weight() - log_total).exp()).collect();
+    }
+
+    fn with_none(&self, model: &Model, shortlist: &Shortlist) -> Vec<Hypothesis> {
+        let mut pool = singles(model, &self.evidence, shortlist);
         pool.push(Hypothesis::none(model, &self.evidence));
-        let (mut pool, unsearched) = Search::new(model, &self.evidence, pool).finish();
-        rank(&mut pool);
-        let top = pool[0].log_weight();
-        pool.truncate(pool.partition_point(|hypothesis| hypothesis.log_weight() >= top - REACH).max(1));
-        self.probabilities = pool.iter().map(|hypothesis| (hypothesis.log_weight() - top).exp()).collect();
+        pool
+    }
+
+    fn search(&mut self, model: &Model) {
+        let pool = self.with_none(model, &self.evidence.products().shortlist(&model.priors.components));
+        let (pool, unsearched) = Search::new(model, &self.evidence, pool).finish();
+        self.hypotheses = within_reach(pool);
+        let top = self.hypotheses[0].log_weight();
+        self.probabilities = self.hypotheses.iter().map(|hypothesis| (hypothesis.log_weight() - top).exp()).collect();
         let total = self.probabilities.iter().sum::<f64>() + (unsearched - top).min(REACH).exp();
         self.probabilities.iter_mut().for_each(|probability| *probability /= total);
-        self.hypotheses = pool;
     }
+}
+
+/// The heaviest first.
+fn within_reach(mut pool: Vec<Hypothesis>) -> Vec<Hypothesis> {
+    rank(&mut pool);
+    let top = pool[0].log_weight();
+    pool.truncate(pool.partition_point(|hypothesis| hypothesis.log_weight() >= top - REACH).max(1));
+    pool
 }

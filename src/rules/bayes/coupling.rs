@@ -42,6 +42,13 @@ pub struct Transfer {
     pub variance: f64,
 }
 
+impl Transfer {
+    /// Its size, in standard deviations of the noise on it.
+    pub fn strength(&self) -> f64 {
+        self.mean.abs() / (1.0 + self.variance).sqrt()
+    }
+}
+
 /// A Gaussian over the transfers of a set's lines.
 #[derive(Clone, Debug)]
 pub struct Gaussian {

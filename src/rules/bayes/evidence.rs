@@ -1,12 +1,14 @@
 //! The readings of one trial, weighed by the inverse covariance of their noise.
 
 use super::bulk::{self, Bulk};
+use super::chain::Chain;
+use super::component::Products;
 use super::model::Model;
 use super::sequential::{Sequential, Weighed};
-use crate::compute::LikelihoodJob;
 use crate::error::Result;
 use crate::flow::{Few, Small};
 use crate::rules::{Problem, Readings};
+use crate::vector::dot;
 
 /// More new readings than this are weighed in bulk: one by one, the cost grows with their square.
 const MANY: usize = 400;
@@ -15,6 +17,7 @@ const MANY: usize = 400;
 pub struct Evidence {
     pub buses: Vec<usize>,
     readings: Vec<f64>,
+    pub chain: Chain,
     sequential: Sequential,
     /// Takes the place of `sequential` while present.
     bulk: Option<Bulk>,
@@ -30,17 +33,19 @@ pub struct Residual {
 
 impl Evidence {
     pub fn absorb(&mut self, problem: &Problem, model: &Model, readings: &Readings) -> Result<()> {
-        self.absorb_with(problem, model, readings, readings.buses().len() > self.sequential.count() + MANY)
+        self.absorb_with(problem, model, readings, readings.buses().len() > self.sequential.count + MANY)
     }
 
     pub fn absorb_with(&mut self, problem: &Problem, model: &Model, readings: &Readings, in_bulk: bool) -> Result<()> {
-        self.buses = readings.indices();
-        self.readings = readings.changes().iter().map(|change| change / model.unit).collect();
+        let known = self.buses.len();
+        self.buses.extend(readings.buses()[known..].iter().map(|bus| bus.index()));
+        self.readings.extend(readings.changes()[known..].iter().map(|change| change / model.unit));
         self.bulk = in_bulk
             .then(|| Bulk::new(problem, model, &self.buses, &self.readings, readings.is_common()))
             .transpose()?;
         if !in_bulk {
-            self.sequential.absorb(model, &self.buses, &self.readings);
+            self.chain.follow(model, &self.buses);
+            self.sequential.absorb(model, &self.chain, &self.readings);
         }
         Ok(())
     }
@@ -55,10 +60,10 @@ impl Evidence {
     }
 
     /// `c` and `n` of every signature.
-    pub fn products(&self) -> LikelihoodJob<'_> {
+    pub fn products(&self) -> Products<'_> {
         match &self.bulk {
-            Some(bulk) => LikelihoodJob { correlations: &bulk.correlations, norms: &bulk.norms },
-            None => LikelihoodJob { correlations: &self.sequential.correlations, norms: &self.sequential.norms },
+            Some(bulk) => Products { correlations: &bulk.correlations, norms: &bulk.norms },
+            None => Products { correlations: &self.sequential.correlations, norms: &self.sequential.norms },
         }
     }
 
@@ -85,7 +90,11 @@ impl Evidence {
     }
 
     pub fn weigh(&self, raw: &[f64]) -> Weighed {
-        self.bulk.as_ref().map_or_else(|| self.sequential.weigh(raw), |bulk| bulk.weigh(raw))
+        if let Some(bulk) = &self.bulk {
+            return bulk.weigh(raw);
+        }
+        let white = self.chain.whiten(raw);
+        Weighed { energy: dot(&white, &white), dual: self.chain.unwind(&white) }
     }
 
     pub fn residual(&self, model: &Model, prediction: &[f64]) -> Residual {

@@ -1,5 +1,6 @@
 //! One explanation of the readings, and the Gaussian algebra that weighs it.
 
+use super::component::Gain;
 use super::coupling::{Coupling, Gaussian, IndexSet};
 use super::evidence::Evidence;
 use super::model::Model;
@@ -9,6 +10,8 @@ use crate::vector::add_scaled;
 
 /// A reactance change smaller than this share does not count as an event.
 const SMALLEST_CHANGE: f64 = 0.1;
+/// A transfer under this many standard deviations may be lost in the noise even when every bus is read.
+pub const FAINT: f64 = 4.0;
 
 #[derive(Clone, Debug, Default)]
 pub struct Hypothesis {
@@ -153,19 +156,16 @@ impl Hypothesis {
 }
 
 /// A hypothesis for each outage on the shortlist, and one for all the reactance changes of a line.
-///
-/// A gain with the prior `N(m, v)` has the posterior variance `w = v / (1 + v n)` and mean `m + w (c − m n)`.
 pub fn singles(model: &Model, evidence: &Evidence, shortlist: &[(u32, f64)]) -> Vec<Hypothesis> {
     let (priors, products) = (&model.priors, evidence.products());
     let kind =
         |&(index, _): &(u32, f64)| (priors.owners[index as usize].branch, priors.owners[index as usize].is_outage());
     let hypothesis = |parts: &[(u32, f64)]| {
         let &(index, _) = parts.iter().max_by(|a, b| a.1.total_cmp(&b.1))?;
-        let (component, owner) = (priors.components.list[index as usize], priors.owners[index as usize]);
+        let (component, owner) = (priors.components[index as usize], priors.owners[index as usize]);
         let signature = component.signature as usize;
         let (c, n) = (products.correlations[signature], products.norms[signature]);
-        let variance = component.variance / (1.0 + component.variance * n);
-        let gain = component.mean + variance * (c - component.mean * n);
+        let Gain { mean: gain, relative_variance } = component.gain(c, n);
         let kind = match owner.change {
             LineChange::Reactance(_) => {
                 let covariance = Small::from_fn(1, |_, _| component.variance);
@@ -185,8 +185,8 @@ pub fn singles(model: &Model, evidence: &Evidence, shortlist: &[(u32, f64)]) -> 
             gains: [gain].into_iter().collect(),
             base: None,
             unrefined_gains: Default::default(),
-            gain_variance: (variance / (gain * gain)).min(1e6),
-            strength: transfer.mean.abs() / (1.0 + transfer.variance).sqrt(),
+            gain_variance: relative_variance,
+            strength: transfer.strength(),
             approximate: model.solutions.is_some() && signature < model.transfers,
             kind,
         })

@@ -7,7 +7,10 @@
 
 mod belief;
 mod bulk;
+mod chain;
 mod choice;
+mod columns;
+mod component;
 mod coupling;
 mod evidence;
 mod field;
@@ -16,9 +19,12 @@ mod hypothesis;
 mod lookahead;
 mod members;
 mod model;
+mod nearby;
+mod outages;
 mod panel;
 mod priors;
 mod refine;
+mod sample;
 mod search;
 mod sequential;
 mod solutions;
@@ -28,12 +34,14 @@ mod verdict;
 
 pub use model::tabulates;
 
-use super::rule::only;
+use std::sync::Arc;
+
 use super::{Decider, Decision, Needs, Problem, Trial};
 use crate::error::{Error, Result};
 use crate::grid::Bus;
 use belief::Belief;
-use lookahead::Start;
+use choice::Choice;
+use columns::Columns;
 use model::Model;
 
 /// The decider that follows the posterior. By default it reads the whole budget, and gives a
@@ -75,17 +83,20 @@ impl Decider for Bayes {
     }
 
     fn decide(&self, problem: &Problem, trial: &mut Trial<'_>) -> Result<Decision> {
-        only(self.decide_batch(problem, std::slice::from_mut(trial)))
-    }
-
-    fn decide_batch(&self, problem: &Problem, trials: &mut [Trial<'_>]) -> Result<Vec<Decision>> {
         let beta = self.beta.unwrap_or(Self::DEFAULT_BETA);
         if problem.assumptions.field.is_some() {
-            return trials.iter_mut().map(|trial| field::decide(problem, trial, beta, self.detailed)).collect();
+            return field::decide(problem, trial, beta, self.detailed);
         }
-        let model = Model::of(problem)?;
-        let beliefs = Belief::update(problem, &model, trials)?;
-        Ok(beliefs.iter().map(|belief| verdict::decide(&model, belief, beta)).collect())
+        let Memory { model, belief, .. } = Memory::of(problem, trial)?;
+        Ok(verdict::decide(model, belief, beta))
+    }
+
+    fn may_settle(&self, problem: &Problem, trial: &mut Trial<'_>) -> Result<bool> {
+        if problem.assumptions.field.is_some() {
+            return Ok(true);
+        }
+        let Memory { model, belief, .. } = Memory::of(problem, trial)?;
+        Ok(verdict::may_settle(model, belief, self.beta.unwrap_or(Self::DEFAULT_BETA)))
     }
 
     fn prepare(&self, problem: &Problem) -> Result<()> {
@@ -102,22 +113,49 @@ impl Decider for Bayes {
     }
 }
 
+/// What the selector and the decider of the ideal model keep for one trial.
+struct Memory {
+    model: Arc<Model>,
+    belief: Belief,
+    choice: Option<Box<Choice>>,
+}
+
+impl Memory {
+    /// With its belief up to the readings.
+    fn of<'a>(problem: &Problem, trial: &'a mut Trial<'_>) -> Result<&'a mut Self> {
+        let memory = match trial.notes.get::<Option<Self>>() {
+            Some(memory) => memory,
+            none => none.insert(Self { model: Model::of(problem)?, belief: Belief::default(), choice: None }),
+        };
+        memory.belief.update(problem, &memory.model, trial.readings).map(|()| memory)
+    }
+}
+
 /// One trial's posterior already fills the processor's cache.
 pub fn needs(problem: &Problem, budget: usize) -> Needs {
     let row = size_of::<f64>() * (problem.grid().bus_count() + problem.candidate_lines().len());
-    Needs { batch: Some(1), trial_bytes: (budget + 64) * row, posterior: true }
+    Needs { batch: Some(1), trial_bytes: (budget + 64) * row, posterior: true, cpu_only: true }
 }
 
 pub fn prepare_selection(problem: &Problem) -> Result<()> {
     match problem.assumptions.field {
         Some(_) => field::prepare(problem),
-        None => Model::of(problem).and_then(|_| Start::of(problem)).map(drop),
+        None => {
+            let model = Model::of(problem)?;
+            Columns::of(problem, &model).map(|columns| columns.prefill(&model))
+        }
     }
 }
 
-pub fn select(problem: &Problem, trials: &mut [Trial<'_>], count: usize) -> Result<Vec<Vec<Bus>>> {
-    match problem.assumptions.field {
-        Some(_) => trials.iter_mut().map(|trial| field::select(problem, trial, count)).collect(),
-        None => choice::select(problem, trials, count),
+pub fn select(problem: &Problem, trial: &mut Trial<'_>, count: usize) -> Result<Vec<Bus>> {
+    if problem.assumptions.field.is_some() {
+        return field::select(problem, trial, count);
     }
+    let readings = trial.readings;
+    let Memory { model, belief, choice } = Memory::of(problem, trial)?;
+    let choice = match choice {
+        Some(choice) => choice,
+        none => none.insert(Box::new(Choice::new(Columns::of(problem, model)?))),
+    };
+    Ok(choice.select(problem, model, readings, belief, count))
 }

@@ -3,13 +3,14 @@
 use std::sync::Arc;
 
 use super::coupling::{CandidateBranch, EndRows};
+use super::outages::OutagePriors;
 use super::priors::Priors;
 use super::solutions::Solutions;
 use crate::error::Result;
 use crate::flow::{Sensitivity, draw};
 use crate::grid::{Grid, Line, Lists};
 use crate::random::generator;
-use crate::rules::{Assumptions, Problem};
+use crate::rules::{Assumptions, Detect, Problem};
 
 /// The least injection noise assumed, as a share of the mean injection. Without a floor one
 /// exact number would identify a line, which is an artefact of the model.
@@ -27,6 +28,8 @@ pub struct Model {
     pub unit: f64,
     pub pmu_variance: f64,
     pub branches: Vec<CandidateBranch>,
+    /// Their ends again, side by side.
+    pub ends: Vec<[u32; 2]>,
     /// The branches that share a bus with each branch.
     pub adjoining: Lists<u32>,
     /// Signatures below this are transfers, one per branch; it is zero if no hypothesis uses any.
@@ -35,6 +38,8 @@ pub struct Model {
     /// Present under the AC model.
     pub solutions: Option<Solutions>,
     pub priors: Priors,
+    /// Present if every candidate is the outage of one line, whose signature needs no refining.
+    pub outages: Option<OutagePriors>,
 }
 
 /// Whether the AC solution of every single outage is worked out ahead. If not, only the leading
@@ -87,7 +92,10 @@ impl Model {
             .as_ref()
             .map(|ac| Solutions::new(Arc::clone(ac), Arc::clone(&sensitivity), unit, &branches, tabulated));
         let pmu_variance = (assumptions.noise.pmu_deg.max(PMU_FLOOR_DEG).to_radians() / unit).powi(2);
+        let is_plain = !priors.has_sets() && priors.detect == Detect::Outage && (solutions.is_none() || tabulated);
         Self {
+            outages: is_plain.then(|| OutagePriors::new(grid, &priors, &branches)).flatten(),
+            ends: branches.iter().map(|branch| branch.ends.map(|bus| bus as u32)).collect(),
             transfers: priors.transfers,
             sensitivity,
             dc,
@@ -119,17 +127,6 @@ impl Model {
     /// The tabulated solutions at one bus; empty without a table.
     pub fn table_row(&self, bus: usize) -> &[f64] {
         self.table().map_or(&[], |table| &table[bus * self.branches.len()..][..self.branches.len()])
-    }
-
-    /// Every signature's entry at `bus`.
-    pub fn signatures_at(&self, bus: usize) -> Vec<f64> {
-        let mut entries = Vec::with_capacity(self.signature_count());
-        if self.transfers > 0 {
-            let row = &self.sensitivity.rows(&[bus])[0];
-            entries.extend(self.branches.iter().map(|branch| branch.across(row)));
-        }
-        entries.extend_from_slice(self.table_row(bus));
-        entries
     }
 
     /// Whole signatures, over all buses.

@@ -1,7 +1,7 @@
 //! How likely each candidate is beforehand, and how large a transfer it should cause.
 
+use super::component::Component;
 use super::coupling::{CandidateBranch, Gaussian, IndexSet, Transfer};
-use crate::compute::{Component, Components, TableId};
 use crate::grid::{LineChange, Lists};
 use crate::rules::{Assumptions, Count, Detect, Listed};
 
@@ -38,7 +38,7 @@ pub struct Priors {
     pub count: Count,
     pub detect: Detect,
     /// The single-line candidates; those of one branch stand together, the outage first.
-    pub components: Components,
+    pub components: Vec<Component>,
     pub owners: Vec<Owner>,
     /// The user's candidates of several lines, with their log-priors. `None` means all sets are searched.
     pub listed: Option<Vec<(IndexSet, f64)>>,
@@ -78,7 +78,7 @@ impl Priors {
         let mut priors = Self {
             count,
             detect,
-            components: Components { id: TableId::fresh(), list: Vec::new() },
+            components: Vec::new(),
             owners: Vec::new(),
             log_rebate: 0.0,
             log_none: 0.0,
@@ -138,13 +138,18 @@ impl Priors {
                 let variance = (outage.variance / outage.mean.powi(2)).min(1.0);
                 outage = Component { signature: self.transfers as u32 + index, mean: 1.0, variance, ..outage };
             }
-            self.components.list.push(outage);
+            self.components.push(outage);
             self.owners.push(Owner { branch: index, change: LineChange::Outage });
         }
         for change in FACTORS.map(LineChange::Reactance).into_iter().filter(|_| self.detect == Detect::Any) {
-            self.components.list.push(component(change, FACTOR_GAIN, 1.0 / FACTORS.len() as f64));
+            self.components.push(component(change, FACTOR_GAIN, 1.0 / FACTORS.len() as f64));
             self.owners.push(Owner { branch: index, change });
         }
+    }
+
+    /// Whether some candidates have several lines.
+    pub fn has_sets(&self) -> bool {
+        self.count.most() > 1 || self.listed.as_ref().is_some_and(|sets| !sets.is_empty())
     }
 
     /// What the outage of a set with these transfers adds to [`Self::log_set`].

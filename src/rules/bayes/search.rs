@@ -6,6 +6,7 @@
 
 use std::collections::HashSet;
 
+use super::component::REACH;
 use super::coupling::{CandidateBranch, Coupling, EndRows, Gaussian, IndexSet};
 use super::evidence::Evidence;
 use super::goodness::fits;
@@ -13,7 +14,7 @@ use super::hypothesis::{Hypothesis, Kind, fit, large_changes_only, log_sum, rank
 use super::model::Model;
 use super::priors::Owner;
 use super::refine::refine;
-use crate::compute::{REACH, Shortlist, keep_best};
+use crate::compute::{Shortlist, keep_best};
 use crate::flow::{Few, Small};
 use crate::rules::Detect;
 
@@ -204,7 +205,7 @@ impl<'a> Search<'a> {
         };
         let wanted = (0..).zip(&priors.owners).filter(|(_, owner)| branches.contains(&owner.branch) && is_new(owner));
         let shortlist: Shortlist =
-            wanted.map(|(index, _)| (index, products.exact(&priors.components.list[index as usize]))).collect();
+            wanted.map(|(index, _)| (index, products.exact(&priors.components[index as usize]))).collect();
         self.pool.extend(singles(self.model, self.evidence, &shortlist));
     }
 

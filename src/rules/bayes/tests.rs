@@ -4,10 +4,13 @@ use std::sync::Arc;
 
 use nalgebra::{DMatrix, DVector};
 
+use super::belief::Belief;
+use super::chain::Chain;
+use super::columns::Columns;
 use super::coupling::Coupling;
 use super::evidence::Evidence;
 use super::hypothesis::Hypothesis;
-use super::lookahead::{Lookahead, Start};
+use super::lookahead::Lookahead;
 use super::model::Model;
 use crate::flow::{Ac, Frame, Noise};
 use crate::grid::{Bus, Grid, LineChange};
@@ -15,8 +18,12 @@ use crate::rules::{Count, Detect, Options, Problem, Readings};
 
 /// case118 under either model, anchored at its reference or at a PMU.
 fn problems() -> impl Iterator<Item = Problem> {
-    [(false, false), (false, true), (true, false), (true, true)].into_iter().map(|(ac, floating)| {
-        let (grid, noise, usual_count) = (Grid::load("case118").unwrap(), Noise::new(0.01, 0.02), Count::UpTo(2));
+    problems_with(Count::UpTo(2))
+}
+
+fn problems_with(usual_count: Count) -> impl Iterator<Item = Problem> {
+    [(false, false), (false, true), (true, false), (true, true)].into_iter().map(move |(ac, floating)| {
+        let (grid, noise) = (Grid::load("case118").unwrap(), Noise::new(0.01, 0.02));
         let mut assumptions = Options {
             noise,
             beta: None,
@@ -97,14 +104,22 @@ fn both_kinds_of_evidence_give_the_dense_likelihood() {
 fn the_lookahead_is_the_gaussian_conditional() {
     for problem in problems() {
         let (model, buses) = (Model::of(&problem).unwrap(), some_buses(&problem));
-        let mut lookahead = Lookahead::default();
-        lookahead.begin(&model, &Start::of(&problem).unwrap());
-        for &bus in &buses {
-            // One shape is updated bus by bus, and the other is made at the end.
-            lookahead.want(&model, [7].into_iter());
-            lookahead.choose(&model, bus);
+        let (columns, mut chain, mut lookahead) =
+            (Columns::of(&problem, &model).unwrap(), Chain::default(), Lookahead::default());
+        let others: Vec<Bus> = problem.readable().iter().copied().filter(|bus| bus.index() % 2 == 1).collect();
+        for (step, &bus) in buses.iter().enumerate() {
+            // Signature 7 and half of the other buses are updated step by step; but twice, a bus comes unannounced.
+            let next = (step != 1 && step != 9).then_some(Bus::new(bus));
+            lookahead.update(
+                &model,
+                &columns,
+                &chain,
+                &Vec::from_iter(others[..30].iter().copied().chain(next)),
+                [7, step as u32].into_iter(),
+            );
+            chain.push(&model, bus);
         }
-        lookahead.want(&model, [7, 90].into_iter());
+        lookahead.update(&model, &columns, &chain, &others, [7, 90].into_iter());
 
         let all = covariance(&problem, &model);
         let regression = all
@@ -114,14 +129,47 @@ fn the_lookahead_is_the_gaussian_conditional() {
             .unwrap()
             .solve(&all.select_rows(&buses))
             .transpose();
-        let (left, noise) = (&all - &regression * all.select_rows(&buses), lookahead.noise(&model, |_| true));
+        let (left, scales) =
+            (&all - &regression * all.select_rows(&buses), lookahead.scales(&model, |bus| others.contains(&bus)));
+        assert_eq!(scales.iter().filter(|&&scale| scale > 0.0).count(), others.len());
         for signature in [7, 90] {
             let column = DVector::from_vec(model.columns(&[signature]).remove(0));
             let shape = &column - &regression * column.select_rows(&buses);
-            for bus in (1..118).step_by(2) {
-                assert_close(1e3 * lookahead.shape(signature as u32)[bus], 1e3 * shape[bus]);
-                assert_close(1e3 * noise[bus], 1e3 * left[(bus, bus)]);
+            for (place, &bus) in lookahead.buses.iter().enumerate().filter(|&(place, _)| scales[place] > 0.0) {
+                assert!(
+                    (f64::from(lookahead.shape(signature as u32)[place]) - shape[bus]).abs() < 1e-5 * column.amax()
+                );
+                assert!((f64::from(scales[place]).powi(2) * left[(bus, bus)] - 1.0).abs() < 1e-5);
             }
         }
+    }
+}
+
+#[test]
+fn the_vector_posterior_of_single_outages_is_the_plain_one() {
+    for problem in problems_with(Count::Exactly(1)) {
+        let (model, mut belief) = (Model::of(&problem).unwrap(), Belief::default());
+        assert!(model.outages.is_some());
+        let component = model.priors.components[40];
+        let column = model.columns(&[component.signature as usize]).remove(0);
+        let changes: Vec<f64> = column.iter().map(|entry| 0.9 * component.mean * entry * model.unit).collect();
+        let mut readings = Readings::new(&problem, 0, None, 0);
+        for bus in some_buses(&problem) {
+            readings.extend(&[Bus::new(bus)], &changes, &[]);
+            belief.update(&problem, &model, &readings).unwrap();
+            let logs = model
+                .priors
+                .components
+                .iter()
+                .map(|one| belief.evidence.products().exact(one))
+                .chain([model.priors.log_none]);
+            let top = logs.clone().fold(f64::MIN, f64::max);
+            let total: f64 = logs.clone().map(|log| (log - top).exp()).sum();
+            let found = belief.outages.probabilities.iter().chain([&belief.outages.none]);
+            found.zip(logs).for_each(|(&found, log)| assert_close(found, (log - top).exp() / total));
+        }
+        belief.list(&model, 5);
+        assert_eq!(belief.hypotheses[0].branches[..], [40]);
+        assert_close(belief.probabilities[0], belief.outages.likeliest);
     }
 }

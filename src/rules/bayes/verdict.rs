@@ -4,16 +4,18 @@ use std::collections::BTreeSet;
 
 use super::belief::Belief;
 use super::goodness::fits;
+use super::hypothesis::FAINT;
 use super::model::Model;
 use crate::grid::LineSet;
 use crate::rules::{Decision, Verdict};
 
 /// How many of the heaviest hypotheses can be named.
 const LISTED: usize = 24;
-/// A transfer under this many standard deviations may be lost in the noise even when every bus is read.
-const FAINT: f64 = 4.0;
 /// The share of events, relative to β, that may be too faint to tell from "no event".
 const MISSED: f64 = 0.2;
+/// Room for the rounding of sums over all lines.
+const ROUNDING: f64 = 1e-6;
+
 /// The hypotheses that name the same corridors.
 struct Group {
     corridors: LineSet,
@@ -37,7 +39,25 @@ fn groups(model: &Model, belief: &Belief) -> Vec<Group> {
     groups
 }
 
-pub fn decide(model: &Model, belief: &Belief, beta: f64) -> Decision {
+/// Whether a verdict may be near. It errs towards yes, and spares most steps the listing of hypotheses.
+pub fn may_settle(model: &Model, belief: &Belief, beta: f64) -> bool {
+    let leads = |priors| belief.outages.best_corridor(priors).max(belief.outages.none) >= 1.0 - beta - ROUNDING;
+    model.outages.as_ref().is_none_or(leads) || may_be_quiet(model, belief, beta)
+}
+
+fn may_be_quiet(model: &Model, Belief { outages, .. }: &Belief, beta: f64) -> bool {
+    model.outages.as_ref().is_none_or(|priors| {
+        odds(model, outages.none) <= MISSED * beta * (1.0 + ROUNDING) && outages.faint(priors) >= 1.0 - beta - ROUNDING
+    })
+}
+
+/// The likelihood of "some event" over that of none, which bounds the share of events that are called none.
+fn odds(model: &Model, none: f64) -> f64 {
+    (1.0 - none) / none * (model.priors.log_none - model.priors.log_events).exp()
+}
+
+pub fn decide(model: &Model, belief: &mut Belief, beta: f64) -> Decision {
+    belief.list(model, if may_be_quiet(model, belief, beta) { usize::MAX } else { 4 * LISTED });
     let groups = groups(model, belief);
     let (best, mass) = (&belief.hypotheses[groups[0].best], groups[0].probability.min(1.0));
     let verdict = match mass >= 1.0 - beta && !best.approximate {
@@ -60,9 +80,7 @@ fn quiet(model: &Model, belief: &Belief, beta: f64) -> Option<Decision> {
     let faint = || belief.weighed().filter(|(hypothesis, _)| hypothesis.strength < FAINT);
     let mass: f64 = faint().map(|(_, probability)| probability).sum();
     let (_, none) = faint().find(|(hypothesis, _)| hypothesis.branches.is_empty())?;
-    // The likelihood of "some event" over that of none, which bounds the share of events that get this answer.
-    let odds = (1.0 - none) / none * (model.priors.log_none - model.priors.log_events).exp();
-    (mass >= 1.0 - beta && odds <= MISSED * beta).then(|| {
+    (mass >= 1.0 - beta && odds(model, none) <= MISSED * beta).then(|| {
         let rivals = faint().filter(|&(_, p)| p >= beta * none).flat_map(|(rival, _)| rival.lines(model));
         Decision {
             confidence: Some(mass.min(1.0)),

@@ -9,7 +9,7 @@ use crate::compute::{Dictionary, TableId};
 use crate::error::{Error, Result};
 use crate::flow::{Sensitivity, Spread};
 use crate::grid::{Bus, Event, Line};
-use crate::rules::{Assumptions, Problem, Readings};
+use crate::rules::{Assumptions, Problem};
 
 /// A covariance of the injections at the live buses, in the order of [`Grid::buses`](crate::Grid::buses),
 /// in per unit squared.
@@ -79,27 +79,31 @@ impl Group {
     pub fn whitening(
         &self,
         problem: &Problem,
-        readings: &Readings,
+        buses: &[Bus],
+        is_common: bool,
         earlier: Option<&Whitening>,
     ) -> Result<Arc<Whitening>> {
-        let build = |shared| {
-            Whitening::new(&self.dictionary, &readings.indices(), shared, earlier, problem.assumptions.memory)
-                .map(Arc::new)
-        };
-        if !readings.is_common() {
+        let build =
+            |shared| Whitening::new(&self.dictionary, buses, shared, earlier, problem.assumptions.memory).map(Arc::new);
+        if !is_common {
             return build(None);
         }
         // Held while building, so that other threads wait for the result instead of repeating the work.
         let mut shared = self.shared.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some((_, whitening)) = shared.iter().find(|(buses, _)| readings.has_buses(buses)) {
+        if let Some((_, whitening)) = shared.iter().find(|(known, _)| are_same(known, buses)) {
             return Ok(Arc::clone(whitening));
         }
         let whitening = build(Some(TableId::fresh()))?;
         if shared.is_empty() || self.dictionary.sensitivity.allowance.take(whitening.bytes()) {
-            shared.push((readings.buses().to_vec(), Arc::clone(&whitening)));
+            shared.push((buses.to_vec(), Arc::clone(&whitening)));
         }
         Ok(whitening)
     }
+}
+
+/// `a == b`, without the early exit that would keep it from being vectorized.
+pub fn are_same(a: &[Bus], b: &[Bus]) -> bool {
+    a.len() == b.len() && a.iter().zip(b).fold(true, |same, (a, b)| same & (a == b))
 }
 
 pub struct Groups {

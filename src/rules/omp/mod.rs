@@ -1,47 +1,33 @@
 //! The paper's Algorithm 2: whiten the readings, then orthogonal matching pursuit.
 
+mod batch;
+mod fit;
 mod groups;
 mod interior;
 mod pursuit;
+mod stopping;
 mod whitener;
 mod whitening;
 
 use std::sync::Arc;
 
+use batch::Batch;
 pub use groups::Covariance;
-use groups::{EventNoise, Group};
-use pursuit::Pursuit;
-use whitening::Whitening;
+use groups::EventNoise;
+use stopping::Stopping;
 
-use super::rule::only;
-use super::{Decider, Decision, Notes, Problem, Readings, Trial, Verdict};
-use crate::compute::{Bounds, CorrelationJob};
+use super::rule::{Prefixes, only};
+use super::{Decider, Decision, Problem, Trial};
+use crate::compute::Sizes;
 use crate::error::{Error, Result};
 use crate::grid::Event;
-
-/// Without γ or a known count, the chance that noise alone adds a line.
-const FALSE_ATOM: f64 = 0.01;
-
-/// What a trial keeps between its decisions, for one group of candidates.
-#[derive(Default)]
-struct Memory {
-    bounds: Bounds,
-    whitening: Option<Arc<Whitening>>,
-}
-
-impl Memory {
-    fn of(notes: &mut Notes, group: usize) -> &mut Self {
-        let all = notes.get::<Vec<Self>>();
-        all.resize_with(all.len().max(group + 1), Self::default);
-        &mut all[group]
-    }
-}
 
 /// The paper's decider. By default it reads the whole budget and names as many lines as it is told.
 #[derive(Clone, Debug, Default)]
 pub struct Omp {
     gamma: Option<f64>,
     event_noise: Option<Arc<EventNoise>>,
+    recursive: bool,
 }
 
 impl Omp {
@@ -60,99 +46,24 @@ impl Omp {
         self
     }
 
-    /// Whether the pursuit should take another atom.
-    fn goes_on(&self, problem: &Problem, readings: &Readings, pursuit: &Pursuit) -> bool {
-        let most = readings.known_lines().unwrap_or(problem.assumptions.candidates.count.most());
-        pursuit.atoms() < most && !pursuit.is_over() && !self.fits(problem, pursuit)
+    /// Takes the line that leaves the least residual once all are refitted, not the one most like the residual.
+    /// The first line is the same, and further ones are right more often. Its name is `oomp`.
+    #[must_use]
+    pub fn order_recursive(mut self) -> Self {
+        self.recursive = true;
+        self
     }
 
-    fn fits(&self, problem: &Problem, pursuit: &Pursuit) -> bool {
-        self.gamma.is_some_and(|gamma| pursuit.residual_norm() <= gamma * problem.sigma)
-    }
-
-    /// Without γ or a known count, an atom must score `2 σ² ln(L / FALSE_ATOM)`, for L candidate lines.
-    fn pursue(
+    /// The best of the decisions that `decide` gives for each group of candidates.
+    fn best(
         &self,
         problem: &Problem,
-        group: &Group,
-        place: usize,
-        trials: &mut [Trial<'_>],
+        mut decide: impl FnMut(Batch<'_>) -> Result<Vec<Decision>>,
     ) -> Result<Vec<Decision>> {
-        let dictionary = &group.dictionary;
-        let significant = 2.0 * (dictionary.lines.len() as f64 / FALSE_ATOM).ln() * problem.sigma.powi(2);
-        let advance = |pursuit: &mut Pursuit, readings: &Readings, far: &[(u32, f64)]| {
-            let least = (self.gamma.is_none() && readings.known_lines().is_none()).then_some(significant);
-            pursuit.advance(dictionary, far, least);
-        };
-        // Takes atoms until the pursuit is over, or until it needs the backend.
-        let go_alone = |pursuit: &mut Pursuit, readings: &Readings| {
-            while self.goes_on(problem, readings, pursuit) {
-                pursuit.score_near();
-                if pursuit.sees_far() {
-                    return None;
-                }
-                advance(pursuit, readings, &[]);
-            }
-            let verdict = self.verdict(problem, pursuit);
-            Some(pursuit.decision(dictionary, verdict, problem.sigma))
-        };
-
-        let (mut decisions, mut waiting) = (Vec::with_capacity(trials.len()), Vec::new());
-        let (mut last, mut spare): (Option<(&Readings, Arc<Whitening>)>, _) = (None, Vec::new());
-        for trial in trials {
-            let readings = trial.readings;
-            // Only a large grid's rows can be missing from the cache, and so are worth holding on to.
-            let memory = (!problem.sensitivity.is_small()).then(|| &mut Memory::of(trial.notes, place).whitening);
-            let whitening = match last {
-                Some((earlier, whitening)) if earlier.has_buses(readings.buses()) => whitening,
-                _ => group.whitening(problem, readings, memory.as_ref().and_then(|kept| kept.as_deref()))?,
-            };
-            memory.into_iter().for_each(|kept| *kept = Some(Arc::clone(&whitening)));
-            let mut pursuit = Pursuit::new(Arc::clone(&whitening), readings.changes(), std::mem::take(&mut spare));
-            last = Some((readings, whitening));
-            let decision = go_alone(&mut pursuit, readings);
-            match decision {
-                Some(_) => spare = pursuit.spare(),
-                None => waiting.push((decisions.len(), pursuit, trial)),
-            }
-            decisions.push(decision);
-        }
-        while !waiting.is_empty() {
-            let mut jobs: Vec<CorrelationJob<'_>> = (waiting.iter_mut())
-                .map(|(_, pursuit, trial)| pursuit.job(&mut Memory::of(trial.notes, place).bounds))
-                .collect();
-            let mut shortlists = problem.kernels().correlate(dictionary, &mut jobs)?.into_iter();
-            waiting.retain_mut(|(index, pursuit, trial)| {
-                advance(pursuit, trial.readings, &shortlists.next().unwrap_or_default());
-                decisions[*index] = go_alone(pursuit, trial.readings);
-                decisions[*index].is_none()
-            });
-        }
-        Ok(decisions.into_iter().map_while(|decision| decision).collect())
-    }
-
-    fn verdict(&self, problem: &Problem, pursuit: &Pursuit) -> Verdict {
-        match pursuit.atoms() {
-            _ if self.gamma.is_some() && !self.fits(problem, pursuit) => Verdict::Undecided,
-            0 => Verdict::None,
-            _ => Verdict::Event,
-        }
-    }
-}
-
-impl Decider for Omp {
-    fn name(&self) -> &str {
-        "omp"
-    }
-
-    fn decide(&self, problem: &Problem, trial: &mut Trial<'_>) -> Result<Decision> {
-        only(self.decide_batch(problem, std::slice::from_mut(trial)))
-    }
-
-    fn decide_batch(&self, problem: &Problem, trials: &mut [Trial<'_>]) -> Result<Vec<Decision>> {
         let mut best = Vec::new();
         for (place, group) in groups::table(problem, self.event_noise.as_ref())?.list.iter().enumerate() {
-            let decisions = self.pursue(problem, group, place, trials)?;
+            let stopping = Stopping::new(problem, self.gamma, group.dictionary.lines.len());
+            let decisions = decide(Batch { problem, group, place, stopping, recursive: self.recursive })?;
             if place == 0 {
                 best = decisions;
                 continue;
@@ -166,6 +77,30 @@ impl Decider for Omp {
             }
         }
         Ok(best)
+    }
+}
+
+impl Prefixes for Omp {
+    fn decide_prefixes(&self, problem: &Problem, trials: &mut [Trial<'_>], sizes: &[Sizes]) -> Result<Vec<Decision>> {
+        self.best(problem, |batch| batch.decide_prefixes(trials, sizes))
+    }
+}
+
+impl Decider for Omp {
+    fn name(&self) -> &str {
+        if self.recursive { "oomp" } else { "omp" }
+    }
+
+    fn decide(&self, problem: &Problem, trial: &mut Trial<'_>) -> Result<Decision> {
+        only(self.decide_batch(problem, std::slice::from_mut(trial)))
+    }
+
+    fn decide_batch(&self, problem: &Problem, trials: &mut [Trial<'_>]) -> Result<Vec<Decision>> {
+        self.best(problem, |batch| batch.decide(trials))
+    }
+
+    fn prefixes(&self) -> Option<&dyn Prefixes> {
+        self.gamma.is_none().then_some(self)
     }
 
     fn prepare(&self, problem: &Problem) -> Result<()> {

@@ -1,50 +1,21 @@
 //! One trial's pursuit: take the best atom, refit all by least squares, repeat.
+//!
+//! The paper's pursuit scores an atom by `(aᵀr)² / ‖a‖²`. The *order-recursive* one divides by what is left of `‖a‖²`
+//! outside the span of the atoms taken, so that the score is what the refit will take off `‖r‖²`.
 
 use std::sync::Arc;
 
 use smallvec::SmallVec;
 
+use super::fit::{DEPENDENT, Direction, Entry, Whitened};
 use super::whitening::{Near, Whitening};
-use crate::compute::{Bounds, CorrelationJob, Dictionary, TIE};
+use crate::compute::cpu::recursive::{self, INSIDE};
+use crate::compute::{Bounds, CorrelationJob, Dictionary, Shortlist, Sizes, TIE};
 use crate::rules::{Decision, Verdict};
-use crate::vector::{add_scaled, dot, each_reaching, largest};
+use crate::vector::{dot, each_reaching, largest};
 
 /// With unit noise, a residual whose `‖r‖²` is below this is zero: all atoms tie, and rounding picks nothing.
 const ZERO: f64 = 1e-20;
-/// An atom with less than this share of its `‖a‖²` outside the span of the earlier ones adds nothing to it.
-const DEPENDENT: f64 = 1e-18;
-
-/// A whitened vector with few interior entries.
-#[derive(Default)]
-struct Whitened {
-    interior: SmallVec<[Entry; 6]>,
-    boundary: Vec<f64>,
-    /// `‖·‖²`, once it is in the basis.
-    norm: f64,
-}
-
-#[derive(Clone, Copy)]
-struct Entry {
-    place: usize,
-    value: f64,
-}
-
-impl Whitened {
-    fn dot(&self, other: &Self) -> f64 {
-        let same = |a: &Entry| other.interior.iter().find(|b| b.place == a.place).map(|b| a.value * b.value);
-        self.interior.iter().filter_map(same).sum::<f64>() + dot(&self.boundary, &other.boundary)
-    }
-
-    fn add(&mut self, weight: f64, other: &Self) {
-        for &Entry { place, value } in &other.interior {
-            match self.interior.iter_mut().find(|entry| entry.place == place) {
-                Some(entry) => entry.value += weight * value,
-                None => self.interior.push(Entry { place, value: weight * value }),
-            }
-        }
-        self.boundary.iter_mut().zip(&other.boundary).for_each(|(value, other)| *value += weight * other);
-    }
-}
 
 pub struct Pursuit {
     pub whitening: Arc<Whitening>,
@@ -54,18 +25,18 @@ pub struct Pursuit {
     chosen: SmallVec<[u32; 4]>,
     tied: Vec<u32>,
     /// An orthogonal basis of the chosen atoms.
-    basis: SmallVec<[Whitened; 3]>,
+    basis: SmallVec<[Direction; 3]>,
     /// Each near atom's score, followed by the residual's product with each slot's column.
     scores: Vec<f64>,
     /// The best near score.
     floor: f64,
     over: bool,
+    recursive: bool,
 }
 
 impl Pursuit {
-    /// `spare` is memory to reuse.
-    pub fn new(whitening: Arc<Whitening>, changes: &[f64], mut spare: Vec<f64>) -> Self {
-        let residual = whitening.apply(changes, &mut spare);
+    /// `residual` is the whitened readings, and `spare` memory to reuse.
+    pub fn new(whitening: Arc<Whitening>, residual: Vec<f64>, recursive: bool, spare: Vec<f64>) -> Self {
         Self {
             energies: [dot(&residual, &residual)].into_iter().collect(),
             scores: spare,
@@ -76,6 +47,7 @@ impl Pursuit {
             basis: SmallVec::new(),
             floor: 0.0,
             over: false,
+            recursive,
         }
     }
 
@@ -104,7 +76,7 @@ impl Pursuit {
         self.energy() < ZERO.max(DEPENDENT * self.energies[0])
     }
 
-    fn boundary(&self) -> &[f64] {
+    pub fn boundary(&self) -> &[f64] {
         &self.residual[self.whitening.scales.len()..]
     }
 
@@ -113,53 +85,85 @@ impl Pursuit {
         !self.boundary().is_empty() && !self.is_zero()
     }
 
-    /// `score = (u_from − u_to)² / ‖a‖²`, where `u_i` is the residual's product with bus i's whitened column.
+    /// `aᵀr = u_from − u_to`, where `u_i` is the residual's product with bus i's whitened column.
     pub fn score_near(&mut self) {
         let whitening = &*self.whitening;
+        if whitening.near.is_empty() {
+            return;
+        }
         let (interior, boundary) = self.residual.split_at(whitening.scales.len());
         self.scores.resize(whitening.near.len() + whitening.slots, 0.0);
         let (scores, bus_products) = self.scores.split_at_mut(whitening.near.len());
-        let score = |near: &Near, bus_products: &[f64]| {
-            (bus_products[near.slots[0] as usize] - bus_products[near.slots[1] as usize]).powi(2) * near.inverse_norm
+        let across =
+            |near: &Near, products: &[f64]| products[near.slots[0] as usize] - products[near.slots[1] as usize];
+        let score = |near: &Near, bus_products: &[f64]| across(near, bus_products).powi(2) * near.inverse_norm;
+        // From `Σ (qᵀa)² / ‖q‖²` over the basis.
+        let recursive = |score: f64, near: &Near, inside: f64| {
+            let outside = 1.0 - inside * near.inverse_norm;
+            if outside < INSIDE { 0.0 } else { score / outside }
         };
-        match (&whitening.touching, self.basis.last()) {
+        if let (Some(touching), Some(direction)) = (&whitening.touching, self.basis.last()) {
             // With no boundary, the last atom changed the residual at a few buses only.
-            (Some(touching), Some(direction)) => {
-                let slots = || direction.interior.iter().map(|entry| entry.place);
-                slots().for_each(|slot| bus_products[slot] = interior[slot] * whitening.scales[slot]);
-                for slot in slots() {
-                    touching
-                        .get(slot)
-                        .iter()
-                        .for_each(|&place| scores[place] = score(&whitening.near[place], bus_products));
+            let slots = || direction.vector.interior.iter().map(|entry| entry.place);
+            slots().for_each(|slot| bus_products[slot] = interior[slot] * whitening.scales[slot]);
+            for slot in slots() {
+                for &place in touching.get(slot) {
+                    let near = &whitening.near[place];
+                    scores[place] = score(near, bus_products);
+                    if self.recursive {
+                        let inside =
+                            self.basis.iter().map(|q| q.vector.dot_interior(near, &whitening.scales).powi(2) / q.norm);
+                        scores[place] = recursive(scores[place], near, inside.sum());
+                    }
                 }
             }
-            _ => {
-                let (inner, rim) = bus_products.split_at_mut(interior.len());
-                inner
-                    .iter_mut()
-                    .zip(interior)
-                    .zip(&whitening.scales)
-                    .for_each(|((product, r), scale)| *product = r * scale);
-                if !boundary.is_empty() {
-                    rim.fill(0.0);
-                    add_scaled(rim, (0..).zip(boundary).map(|(i, &r)| (r, whitening.rim.get(i))));
+        } else {
+            let (inner, rim) = bus_products.split_at_mut(interior.len());
+            inner
+                .iter_mut()
+                .zip(interior)
+                .zip(&whitening.scales)
+                .for_each(|((product, r), scale)| *product = r * scale);
+            whitening.rim_products(boundary, rim);
+            scores.iter_mut().zip(&whitening.near).for_each(|(slot, near)| *slot = score(near, bus_products));
+            if self.recursive && !self.basis.is_empty() {
+                let mut inside = vec![0.0; scores.len()];
+                for q in &self.basis {
+                    let (inner, rim) = bus_products.split_at_mut(interior.len());
+                    inner.fill(0.0);
+                    q.vector
+                        .interior
+                        .iter()
+                        .for_each(|entry| inner[entry.place] = entry.value * whitening.scales[entry.place]);
+                    whitening.rim_products(&q.vector.boundary, rim);
+                    inside
+                        .iter_mut()
+                        .zip(&whitening.near)
+                        .for_each(|(sum, near)| *sum += across(near, bus_products).powi(2) / q.norm);
                 }
-                scores.iter_mut().zip(&whitening.near).for_each(|(slot, near)| *slot = score(near, bus_products));
+                for ((score, near), inside) in scores.iter_mut().zip(&whitening.near).zip(inside) {
+                    *score = recursive(*score, near, inside);
+                }
             }
         }
         self.floor = largest(scores);
     }
 
-    pub fn job<'a>(&'a self, bounds: &'a mut Bounds) -> CorrelationJob<'a> {
-        let energy = self.chosen.is_empty().then(|| self.energy());
-        CorrelationJob {
-            projection: &self.whitening.projection,
-            residual: self.boundary(),
-            floor: self.floor,
-            energy,
-            bounds,
-        }
+    /// The search for the best far atom, at each of `sizes`.
+    pub fn job<'a>(&'a self, sizes: Sizes, bounds: &'a mut Bounds) -> CorrelationJob<'a> {
+        let (projection, energy) = (&self.whitening.projection, self.chosen.is_empty().then(|| self.energy()));
+        CorrelationJob { projection, residual: self.boundary(), sizes, floor: self.floor, energy, bounds }
+    }
+
+    /// Whether the far atoms' scores are order-recursive ones, which no backend has a kernel for.
+    pub fn is_recursing(&self) -> bool {
+        self.recursive && !self.basis.is_empty()
+    }
+
+    pub fn recursive_far(&self, dictionary: &Dictionary, bounds: &mut Bounds) -> Shortlist {
+        let unit = |q: &Direction| q.vector.boundary.iter().map(|entry| entry / q.norm.sqrt()).collect();
+        let (basis, sizes): (Vec<Vec<f64>>, _) = (self.basis.iter().map(unit).collect(), [self.boundary().len()]);
+        recursive::shortlist(dictionary, &mut self.job(Sizes::from_slice(&sizes), bounds), &basis)
     }
 
     /// Takes the best of the near leaders and `far`, unless it scores below `least`.
@@ -173,18 +177,44 @@ impl Pursuit {
             tied.extend(far.iter().filter_map(|&(atom, score)| (score >= bar).then_some(atom)));
             tied.retain(|atom| fresh(atom));
         }
-        let lowest = tied.iter().copied().min().or_else(|| (0..dictionary.lines.len() as u32).find(fresh));
+        tied.sort_unstable();
+        let first = if tied.len() > 1 && self.is_recursing() {
+            self.gentlest(dictionary, &tied)
+        } else {
+            tied.first().copied()
+        };
+        let lowest = first.or_else(|| (0..dictionary.lines.len() as u32).find(fresh));
         let Some(atom) = lowest.filter(|_| least.is_none_or(|least| best >= least)) else {
             self.over = true;
             return;
         };
         self.tied.extend(tied.into_iter().filter(|&other| other != atom));
         self.chosen.push(atom);
-        self.refit(self.direction(dictionary, atom));
+        if let Some(direction) = self.direction(dictionary, atom) {
+            direction.take_off(&mut self.residual);
+            self.basis.push(direction);
+        }
+        self.energies.push(dot(&self.residual, &self.residual));
+    }
+
+    /// Of atoms that fit equally well, such as the other two sides of a triangle, the one that needs the least
+    /// transfers in all. Of equals, the first.
+    fn gentlest(&self, dictionary: &Dictionary, tied: &[u32]) -> Option<u32> {
+        let total = |&atom: &u32| {
+            (atom, self.direction(dictionary, atom).map_or(f64::INFINITY, |one| one.total_transfer(&self.basis)))
+        };
+        tied.iter()
+            .map(total)
+            .reduce(|best, next| if next.1 < best.1 * (1.0 - 1e-6) { next } else { best })
+            .map(|best| best.0)
+    }
+
+    fn direction(&self, dictionary: &Dictionary, atom: u32) -> Option<Direction> {
+        Direction::new(self.whitened(dictionary, atom), &self.basis, &self.residual)
     }
 
     /// The whitened atom `a = W T m`: the column of its line's first bus less that of its second.
-    fn direction(&self, dictionary: &Dictionary, atom: u32) -> Whitened {
+    fn whitened(&self, dictionary: &Dictionary, atom: u32) -> Whitened {
         let whitening = &*self.whitening;
         let place = match whitening.near.get(atom as usize) {
             // Every atom is near when the grid is fully measured.
@@ -193,7 +223,7 @@ impl Pursuit {
         };
         let Ok(place) = place else {
             return Whitened {
-                boundary: whitening.projection.atom(dictionary.ends[atom as usize]),
+                boundary: whitening.projection.atom(dictionary.ends[atom as usize], self.boundary().len()),
                 ..Whitened::default()
             };
         };
@@ -209,27 +239,6 @@ impl Pursuit {
             }
         }
         direction
-    }
-
-    /// Least squares by Gram–Schmidt: `q = a − Σ q_i (q_iᵀa) / ‖q_i‖²`, and then `r −= q (qᵀr) / ‖q‖²`.
-    fn refit(&mut self, mut direction: Whitened) {
-        let whole = direction.dot(&direction);
-        for earlier in &self.basis {
-            let overlap = direction.dot(earlier);
-            if overlap != 0.0 {
-                direction.add(-overlap / earlier.norm, earlier);
-            }
-        }
-        let norm = direction.dot(&direction);
-        if whole >= crate::compute::BLIND && norm > DEPENDENT * whole {
-            let (interior, boundary) = self.residual.split_at_mut(self.whitening.scales.len());
-            let along: f64 = direction.interior.iter().map(|entry| entry.value * interior[entry.place]).sum();
-            let weight = (along + dot(&direction.boundary, boundary)) / norm;
-            direction.interior.iter().for_each(|entry| interior[entry.place] -= weight * entry.value);
-            boundary.iter_mut().zip(&direction.boundary).for_each(|(r, value)| *r -= weight * value);
-            self.basis.push(Whitened { norm, ..direction });
-        }
-        self.energies.push(dot(&self.residual, &self.residual));
     }
 
     /// The lines stand in the order in which they were taken.

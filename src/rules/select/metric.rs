@@ -1,21 +1,27 @@
 //! `metric` and `exhaustive`: read the buses with the largest `M_i(t)`.
 
 use super::{blind, stars};
-use crate::compute::{METRIC_TIE, MetricJob, Shortlist, keep_best};
+use crate::compute::{Known, METRIC_TIE, MetricJob, Resident, Shortlist, keep_best};
 use crate::error::Result;
 use crate::grid::Bus;
 use crate::rules::{Problem, Trial};
 
-/// `z² − 1` at each measured bus, and how many readings that covers.
 #[derive(Default)]
-struct Surprise(Vec<f64>, usize);
+struct Memory {
+    /// `z² − 1` at each measured bus.
+    surprise: Vec<f64>,
+    /// How many readings that covers.
+    known: usize,
+    resident: Resident,
+}
 
 pub fn select(problem: &Problem, trials: &mut [Trial<'_>], count: usize, over_events: bool) -> Result<Vec<Vec<Bus>>> {
     if trials.iter().all(|trial| trial.readings.buses().is_empty()) {
         return Ok(trials.iter().map(|trial| blind::by_degree(problem, trial, count)).collect());
     }
-    let jobs: Vec<MetricJob<'_>> = trials.iter_mut().map(|trial| job(problem, trial, count)).collect();
-    let shortlists = problem.kernels().metrics(&*stars::table(problem, over_events)?, &jobs)?;
+    let kernels = trials[0].means.kernels;
+    let mut jobs: Vec<MetricJob<'_>> = trials.iter_mut().map(|trial| job(problem, trial, count)).collect();
+    let shortlists = kernels.metrics(&*stars::table(problem, over_events)?, &mut jobs)?;
     let choose = |mut list: Shortlist| {
         list.iter_mut().for_each(|entry| entry.1 = (entry.1 / METRIC_TIE).round() + 0.0);
         keep_best(&mut list, count);
@@ -25,12 +31,17 @@ pub fn select(problem: &Problem, trials: &mut [Trial<'_>], count: usize, over_ev
 }
 
 fn job<'a>(problem: &Problem, trial: &'a mut Trial<'_>, keep: usize) -> MetricJob<'a> {
-    let (readings, Surprise(surprise, known)) = (trial.readings, trial.notes.get());
+    let (readings, Memory { surprise, known, resident }) = (trial.readings, trial.notes.get());
     surprise.resize(problem.grid().bus_count(), 0.0);
     let (buses, changes) = (&readings.buses()[*known..], &readings.changes()[*known..]);
     for ((bus, change), deviation) in buses.iter().zip(changes).zip(problem.deviations(buses)) {
         surprise[bus.index()] = (change / deviation).powi(2) - 1.0;
     }
     *known = readings.buses().len();
-    MetricJob { status: &readings.status, surprise, keep }
+    MetricJob {
+        known: Known { status: &readings.status, surprise },
+        keep,
+        changed: [readings.buses(), readings.dark()],
+        resident,
+    }
 }

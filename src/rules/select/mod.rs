@@ -66,7 +66,7 @@ impl Selector for Select {
             Self::Random => Ok(trials.iter_mut().map(|trial| blind::random(problem, trial, count)).collect()),
             Self::Adaptive => adaptive::select(problem, trials, count),
             Self::Metric | Self::Exhaustive => metric::select(problem, trials, count, *self == Self::Exhaustive),
-            Self::Bayes => bayes::select(problem, trials, count),
+            Self::Bayes => trials.iter_mut().map(|trial| bayes::select(problem, trial, count)).collect(),
         }
     }
 
@@ -92,7 +92,10 @@ impl Selector for Select {
     }
 
     fn needs(&self, problem: &Problem, budget: usize) -> Needs {
-        if *self == Self::Bayes { bayes::needs(problem, budget) } else { Needs::default() }
+        match self {
+            Self::Bayes => bayes::needs(problem, budget),
+            _ => Needs { cpu_only: !matches!(self, Self::Metric | Self::Exhaustive), ..Needs::default() },
+        }
     }
 
     fn reads_all(&self) -> bool {

@@ -61,6 +61,8 @@ pub fn table(problem: &Problem, over_events: bool) -> Result<Arc<Stars>> {
             patches.push(buses.iter().map(|bus| bus.index() as u32).zip(spokes.count() as u32..));
             buses.iter().for_each(|&bus| spokes.push(star(grid, bus, event)));
         }
-        Ok(Stars { id: TableId::fresh(), spokes, events: patches })
+        let intact = (0..grid.bus_count() as u32).map(|bus| (bus, bus));
+        let all = intact.chain(patches.items.iter().copied()).map(|(bus, star)| (bus as usize, star));
+        Ok(Stars { id: TableId::fresh(), variants: Lists::grouped(grid.bus_count(), all), spokes, events: patches })
     })
 }

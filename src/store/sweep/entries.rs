@@ -5,6 +5,7 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
+use crate::compute::DeviceWork;
 use crate::error::{Error, Result};
 use crate::grid::{BusNumber, ChangeLabel, LineLabel};
 use crate::rules::Verdict;
@@ -47,6 +48,8 @@ pub enum Entry {
     Sitting(Box<Sitting>),
     /// More run time for the latest sitting.
     Seconds(f64),
+    /// More of its work with an adapter.
+    Device(DeviceWork),
     Warning(String),
     /// Row, buses, and the flow in MW once the line has been a true one.
     Line(usize, BusNumber, BusNumber, Option<f64>),
@@ -114,6 +117,7 @@ impl Replay {
                 (Entry::Sitting(sitting), _) => self.sittings.push(*sitting),
                 (Entry::Header(_), _) | (_, None) => return Err(self.records.damage("this record is out of place")),
                 (Entry::Seconds(more), Some(sitting)) => sitting.seconds.run += more,
+                (Entry::Device(more), Some(sitting)) => *sitting.backend.work.get_or_insert_default() += more,
                 (Entry::Warning(warning), _) => self.warnings.push(warning),
                 (Entry::Line(row, from, to, flow), _) => {
                     let known = self.lines.entry(row).or_insert((LineLabel { row, from, to }, None));

@@ -144,9 +144,11 @@ impl Open {
         journal.append_all(entries.drain(..))?;
 
         let (mut packer, mut counted) = (Packer::default(), Instant::now());
-        study.run_part(self.shard, done..self.shard.trials(self.header.total()), |records| {
+        let header = self.stored.as_ref().map_or(study.header(), |stored| &stored.header);
+        study.run_part(header, self.shard, done..self.shard.trials(header.total()), |records, work| {
             let since = std::mem::replace(&mut counted, Instant::now());
             entries.push(Entry::Seconds((counted - since).as_secs_f64()));
+            entries.extend(work.map(Entry::Device));
             entries.extend(warnings());
             records.iter().for_each(|record| packer.pack(record, &mut entries));
             journal.append_all(entries.drain(..))?;
@@ -156,7 +158,12 @@ impl Open {
     }
 
     fn admit(&self, stored: &StoredSweep, study: &Study) -> Result<()> {
-        let list = mismatches((&stored.header, "in the folder"), (study.header(), "now"))?;
+        // Another version's `bayes` picks other buses, and so calibrates to another γ. The stored one holds.
+        let mut header = study.header().clone();
+        let chosen_by_bayes =
+            header.cells.iter_mut().zip(&stored.header.cells).filter(|(cell, _)| cell.select == "bayes");
+        chosen_by_bayes.for_each(|(cell, stored)| cell.gamma = stored.gamma);
+        let list = mismatches((&stored.header, "in the folder"), (&header, "now"))?;
         if list.is_empty() {
             return Ok(());
         }

@@ -5,10 +5,14 @@ use std::path::{Path, PathBuf};
 use super::Misses;
 use super::entries::Replay;
 use super::identity::Identity;
+use crate::compute::BackendInfo;
 use crate::error::Result;
 use crate::store::journal::Records;
 use crate::store::manifest::{MANIFEST, refusal, shown, to_json};
 use crate::study::{Header, Results, Seconds, Shard, Sitting, Tally, TrialRecord};
+
+/// The release whose `bayes` selector scored every bus.
+const FIRST_BAYES: &str = "0.1.0";
 
 /// What a folder's journal adds up to. Its size does not grow with the number of trials.
 #[non_exhaustive]
@@ -95,17 +99,34 @@ fn results(
     // A software adapter's label must stay with any time that it had a part in.
     let labelled = sittings.iter().find(|sitting| sitting.backend.software).or(sittings.last())?;
     let sum = |part: fn(&Seconds) -> f64| sittings.iter().map(|sitting| part(&sitting.seconds)).sum();
-    let seconds = Seconds { setup: sum(|seconds| seconds.setup), run: sum(|seconds| seconds.run) };
+    let seconds = Seconds {
+        setup: sum(|seconds| seconds.setup),
+        run: sum(|seconds| seconds.run),
+        race: sum(|seconds| seconds.race),
+        calibration: sum(|seconds| seconds.calibration),
+    };
+    let mut backend = BackendInfo { work: None, ..labelled.backend.clone() };
+    sittings
+        .iter()
+        .filter_map(|sitting| sitting.backend.work)
+        .for_each(|work| *backend.work.get_or_insert_default() += work);
     let mut warnings = distinct(stored.iter().cloned());
     let versions = distinct(sittings.iter().map(|sitting| sitting.version.clone()));
     if versions.len() > 1 {
         warnings.push(format!("the trials come from several versions of gridloc: {}", versions.join(", ")));
+        if versions.iter().any(|version| version == FIRST_BAYES)
+            && header.cells.iter().any(|cell| cell.select == "bayes")
+        {
+            warnings.push(format!(
+                "the bayes trials come from two versions of the rule: that of {FIRST_BAYES} picks other buses, at the same error rate"
+            ));
+        }
     }
     let machines = distinct(sittings.iter().map(describe));
     if machines.len() > 1 {
         warnings.push(format!("the times add up work done in different ways: {}", machines.join("; ")));
     }
-    Some(tally.results(header, shard, Sitting { seconds, ..labelled.clone() }, warnings))
+    Some(tally.results(header, shard, Sitting { seconds, backend, ..labelled.clone() }, warnings))
 }
 
 fn describe(Sitting { machine, backend, .. }: &Sitting) -> String {

@@ -69,8 +69,17 @@ pub struct Config {
 #[derive(Serialize, Deserialize)]
 pub struct Identity {
     config: Config,
+    #[serde(serialize_with = "without_instructions")]
     machine: Machine,
     gpu: Option<BackendInfo>,
+}
+
+/// Which vector instructions a processor is run with may change from release to release.
+fn without_instructions<S: serde::Serializer>(
+    machine: &Machine,
+    serializer: S,
+) -> std::result::Result<S::Ok, S::Error> {
+    Machine { vector_instructions: String::new(), ..machine.clone() }.serialize(serializer)
 }
 
 /// The sweeps to time.
@@ -196,7 +205,10 @@ impl Design {
     /// The backends on which every point is measured.
     fn choose_backends(&mut self) -> Result<Vec<Backend>> {
         let asked = self.config.resources.backend;
-        self.gpu = match (asked != Backend::Cpu).then(|| compute::open(true)) {
+        let opening = compute::Opening { adapter: self.config.resources.adapter, ..Default::default() };
+        self.gpu = match (asked != Backend::Cpu)
+            .then(|| compute::open(opening, |warning| push_new(&mut self.warnings, warning)))
+        {
             Some(Ok(device)) => Some(device.info()),
             Some(Err(error)) if asked == Backend::Gpu => return Err(error),
             unopened => {

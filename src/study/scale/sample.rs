@@ -2,12 +2,14 @@
 
 use std::ops::ControlFlow;
 use std::path::PathBuf;
+use std::sync::Arc;
 use std::time::Instant;
 
 use serde::{Deserialize, Serialize};
 
+use crate::compute::cpu::Cpu;
 use crate::compute::stopwatch::Stopwatch;
-use crate::compute::{self, Backend, BackendInfo, KernelTimes, Kernels, Resources};
+use crate::compute::{self, Backend, BackendInfo, KernelTimes, Kernels, Opening, Resources};
 use crate::error::{Error, Result};
 use crate::grid::Grid;
 use crate::rules::StageSeconds;
@@ -63,7 +65,11 @@ pub struct Sample {
 
 impl Setup {
     pub(super) fn sweep(&self) -> Sweep {
-        Sweep { settings: self.settings.clone(), rules: Vec::new(), resources: self.resources }
+        Sweep {
+            settings: self.settings.clone(),
+            rules: Vec::new(),
+            resources: Resources { adapter: None, ..self.resources },
+        }
     }
 
     /// Runs the sweep. The peak memory is this process's, so the process should do nothing else.
@@ -75,17 +81,21 @@ impl Setup {
             return Err(Error::input(grid.source(), None, "this case changed while it was being measured"));
         }
         let started = Instant::now();
-        let stopwatch = Stopwatch::new(compute::open(self.resources.backend == Backend::Gpu)?);
-        // `Gpu` makes the study take the given backend without a race, whichever it wraps.
-        let sweep = Sweep { resources: Resources { backend: Backend::Gpu, ..self.resources }, ..self.sweep() };
-        let study = prepare_on(&grid, &sweep, Some(stopwatch.clone()))?;
+        let (mut warnings, Resources { backend, adapter, .. }) = (Vec::new(), self.resources);
+        let stopwatch = Stopwatch::new(match backend {
+            Backend::Gpu => compute::open(Opening { adapter, timestamps: true, ..Opening::default() }, |warning| {
+                warnings.push(warning)
+            })?,
+            _ => Arc::new(Cpu),
+        });
+        let study = prepare_on(&grid, &self.sweep(), Some(stopwatch.clone()))?;
         let setup_seconds = started.elapsed().as_secs_f64();
         stopwatch.take();
         let (trials, earlier, started) = (study.header().total(), stopwatch.times(), Instant::now());
-        let (tally, stages) = study.tally(Shard::WHOLE, |_| ControlFlow::Continue(()))?;
+        let (tally, spent) = study.tally(Shard::WHOLE, |_| ControlFlow::Continue(()))?;
         let run_seconds = started.elapsed().as_secs_f64();
         let kernels = stopwatch.times().into_iter().map(|times| since(times, &earlier));
-        let mut warnings = study.warnings();
+        warnings.extend(study.warnings());
         if tally.failed > 0 {
             warnings.push(format!(
                 "{}: trials whose power flow did not converge are timed but not scored",
@@ -101,7 +111,7 @@ impl Setup {
             load_seconds,
             setup_seconds,
             run_seconds,
-            stages,
+            stages: spent.stages,
             peak_bytes: peak_bytes(),
             kernels: kernels.filter(|times| times.jobs > 0).collect(),
             backend_seconds: stopwatch.take().total().as_secs_f64(),

@@ -12,10 +12,10 @@ use super::scene::{Scene, singular};
 use super::screen::Screen;
 use super::suspects::screen_all;
 use super::weigh::{Weighed, weigh};
-use crate::compute::REACH;
 use crate::error::Result;
 use crate::flow::{Estimate, Variances};
 use crate::grid::Bus;
+use crate::rules::bayes::component::REACH;
 
 const MOST_ROUNDS: usize = 6;
 /// How many of the best of a screening are weighed: in the first, and at the least and the most in later ones.
@@ -117,7 +117,7 @@ impl Belief {
             .map(|one| Explanation { log_weight: one.log_weight + offset, ..one.clone() });
         let mut explanations: Vec<Explanation> =
             weighed.iter().map(|one| one.explanation.clone()).chain(rest).collect();
-        explanations.sort_by(Explanation::order);
+        Explanation::sort(&mut explanations);
         let log_evidence = explanations.iter().fold(f64::NEG_INFINITY, |sum, one| log_sum(sum, one.log_weight));
         let fits = weighed.first().is_none_or(|leader| is_noise(leader.misfit, scene.degrees) && leftover < LEFTOVER);
         Ok(Self { scene, explanations, log_evidence, weighed, covariance, fits })
@@ -138,7 +138,7 @@ impl Belief {
                 None => likelier.explanations.push(one),
             }
         }
-        likelier.explanations.sort_by(Explanation::order);
+        Explanation::sort(&mut likelier.explanations);
         Self { log_evidence: log_sum(likelier.log_evidence, other.log_evidence), ..likelier }
     }
 
@@ -179,7 +179,7 @@ fn weigh_leaders(scene: &Scene, priors: &Priors<'_>, screened: &[Explanation], w
             leader.map_or(([0; 4], f64::NEG_INFINITY), |leader| (leader.node, leader.explanation.log_weight));
         let fine = leader.is_none() && scene.degrees >= MANY_READINGS;
         weighed.extend(weigh(scene, priors, one.clone(), start, rival, fine));
-        weighed.sort_by(|a, b| a.explanation.order(&b.explanation));
+        weighed.sort_by_key(|one| one.explanation.rank());
     };
     for one in screened.iter().take(if weighed.is_empty() { FIRST_WEIGHED } else { within }) {
         if is_new(weighed, one) {

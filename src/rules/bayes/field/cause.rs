@@ -106,10 +106,13 @@ impl Explanation {
         }
     }
 
-    /// Sorts before lighter ones; of equals, the simplest and lowest rows first.
-    pub fn order(&self, other: &Self) -> std::cmp::Ordering {
+    /// The heaviest first; of equals, the simplest and lowest rows.
+    pub fn sort(explanations: &mut [Self]) {
+        explanations.sort_by_cached_key(Self::rank);
+    }
+
+    pub fn rank(&self) -> (i64, Cause) {
         // Weights are compared to 1e-4, so that identical circuits tie despite rounding.
-        let rank = |one: &Self| (-one.log_weight * 1e4).round() as i64;
-        rank(self).cmp(&rank(other)).then_with(|| self.cause.cmp(&other.cause))
+        ((-self.log_weight * 1e4).round() as i64, self.cause.clone())
     }
 }

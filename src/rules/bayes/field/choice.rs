@@ -1,13 +1,15 @@
 //! The field model's selector: the panel of the ideal one, with forecasts under the last screening's covariance.
 
-use super::super::panel::{FINALISTS, LAST_RIVAL, Panel};
+use super::super::nearby::Nearby;
+use super::super::panel::{BUSES, LAST_RIVAL, MEMBERS, Panel, Seat};
+use super::super::sample::Sampler;
 use super::belief::Belief;
 use super::cause::{Answer, Cause, Explanation, Source};
 use super::errors::Errors;
 use super::scene::singular;
-use crate::compute::{Forecast, SeparationJob};
+
 use crate::error::Result;
-use crate::flow::Estimate;
+use crate::flow::FewBuses;
 use crate::grid::Bus;
 use crate::random::uniform;
 use crate::rules::{Problem, Readings};
@@ -15,22 +17,30 @@ use crate::rules::{Problem, Readings};
 /// The least relative uncertainty of a forecast, for what the case gets wrong near the event.
 const FORECAST_ERROR: f64 = 0.1;
 /// A dark PMU is told from any reading, as a reading of this many radians would be.
-const DARK: f64 = 1.0;
+const DARK: f32 = 1.0;
 
-/// What the explanation expects at every bus, past what the readings so far show.
-fn shape(belief: &Belief, estimate: &Estimate, explanation: &Explanation) -> Vec<f64> {
-    let model = &belief.scene.model;
+/// What the explanation expects at each of `buses`, past what the readings so far show.
+fn shape(
+    belief: &Belief,
+    weights: &[f64],
+    solver: &mut FewBuses<'_>,
+    explanation: &Explanation,
+    buses: &[Bus],
+) -> [f32; BUSES] {
+    let (model, mut shape) = (&belief.scene.model, [0.0; BUSES]);
     let own = model.sources(&explanation.cause).into_iter().zip(explanation.amounts.iter().copied());
     let jumps = explanation.suspects.iter().map(|one| (Source::Jump(one.bus), one.jump));
-    let solution = model.estimator.solve(estimate, model.side(&estimate.weights, own.chain(jumps)));
-    let mut shape: Vec<f64> = solution.iter().map(|quad| quad[2]).collect();
+    let pickup = if model.sources(&explanation.cause).contains(&Source::Pickup) { &model.pickup[..] } else { &[] };
+    let elsewhere = explanation.suspects.iter().map(|one| one.bus).chain(pickup.iter().map(|&(bus, _)| bus));
+    solver.solve(
+        places(belief, explanation).chain(elsewhere).map(Bus::index),
+        |side| model.add_to_side(side, weights, own.chain(jumps)),
+        |solution| shape.iter_mut().zip(buses).for_each(|(value, bus)| *value = solution[bus.index()][2] as f32),
+    );
     if let Cause::Radial(line) = explanation.cause {
-        model
-            .radials
-            .get(line)
-            .into_iter()
-            .flat_map(|radial| model.radials.cut_off(radial))
-            .for_each(|bus| shape[bus.index()] = DARK);
+        let dark = model.radials.get(line).into_iter().flat_map(|radial| model.radials.cut_off(radial));
+        dark.filter_map(|bus| buses.iter().position(|other| other.index() == bus.index()))
+            .for_each(|place| shape[place] = DARK);
     }
     shape
 }
@@ -47,9 +57,12 @@ fn lot(belief: &Belief, explanation: &Explanation) -> f64 {
 
 pub fn select(problem: &Problem, readings: &Readings, belief: &Belief, count: usize) -> Result<Vec<Bus>> {
     let (scene, covariance) = (&belief.scene, &belief.covariance);
-    let sample = Panel::sample(belief.posterior().take_while(|&(_, p)| p > 0.0).map(|(one, p)| (p, lot(belief, one))));
-    let (mut members, mut weights): (Vec<&Explanation>, Vec<f64>) =
-        sample.map(|(place, weight)| (&belief.explanations[place], weight)).unzip();
+    let (probabilities, lots): (Vec<f64>, Vec<f32>) =
+        belief.posterior().take_while(|&(_, p)| p > 0.0).map(|(one, p)| (p, lot(belief, one).recip() as f32)).unzip();
+    let mut sampler = Sampler::default();
+    sampler.hypotheses(&probabilities, probabilities.first().copied().unwrap_or(1.0), &lots, MEMBERS - 1);
+    let (mut members, mut weights): (Vec<&Explanation>, Vec<f32>) =
+        sampler.drawn.iter().map(|drawn| (&belief.explanations[drawn.place], drawn.weight)).unzip();
     let mut answers: Vec<Answer> = members.iter().map(|one| one.cause.answer(scene.grid())).collect();
     // A lone answer still needs a rival: the heaviest other one.
     if answers.iter().all(|answer| *answer == answers[0])
@@ -59,7 +72,12 @@ pub fn select(problem: &Problem, readings: &Readings, belief: &Belief, count: us
         members.push(rival);
         weights.push(LAST_RIVAL);
     }
-    let (mut panel, mut picks, mut later) = (Panel::new(weights, &answers), Vec::new(), None);
+    let (mut panel, mut nearby, mut picks, mut later) = (Box::<Panel>::default(), Nearby::default(), Vec::new(), None);
+    panel.seat((0..members.len()).map(|place| Seat {
+        weight: weights[place],
+        answer: answers.iter().position(|other| *other == answers[place]).unwrap_or(place) as u32,
+        gain_variance: (members[place].amount_variance + FORECAST_ERROR.powi(2)).min(1e6) as f32,
+    }));
     while picks.len() < count {
         if !picks.is_empty() {
             let errors = belief.weighed.first().map(|leader| &leader.errors);
@@ -69,27 +87,30 @@ pub fn select(problem: &Problem, readings: &Readings, belief: &Belief, count: us
         }
         let (variances, estimate) =
             later.as_ref().map_or((&covariance.variances, &covariance.estimate), |later| (&later.0, &later.1));
-        let noise = |bus: Bus| match readings.is_open(bus) && !picks.contains(&bus) {
-            true => variances.angles[bus.index()] + covariance.levels.pmu.powi(2) / scene.pmu_weights[bus.index()],
-            false => 0.0,
-        };
-        let noise: Vec<f64> = scene.grid().buses().map(noise).collect();
-        let shapes: Vec<Vec<f64>> = members.iter().map(|one| shape(belief, estimate, one)).collect();
-        let forecast = |place: usize| Forecast {
-            shape: &shapes[place],
-            gain: 1.0,
-            gain_variance: members[place].amount_variance + FORECAST_ERROR.powi(2),
-        };
-        let job = SeparationJob {
-            noise: &noise,
-            forecasts: (0..members.len()).map(forecast).collect(),
-            pairs: panel.pairs(),
-            keep: FINALISTS,
-        };
-        let shortlist = problem.kernels().separations(std::slice::from_ref(&job))?.remove(0);
-        let Some(pick) = panel.best_of(&job, shortlist) else { break };
-        panel.overlaps = pick.overlaps;
-        picks.push(Bus::new(pick.bus));
+        let is_open = |bus: Bus| readings.is_open(bus) && !picks.contains(&bus);
+        nearby.find(problem, is_open, members.iter().flat_map(|one| places(belief, one)));
+        let mut scales = [0.0; BUSES];
+        for (scale, bus) in scales.iter_mut().zip(&nearby.buses) {
+            let pmu = covariance.levels.pmu.powi(2) / scene.pmu_weights[bus.index()];
+            *scale = (variances.angles[bus.index()].max(0.0) + pmu).sqrt().recip().clamp(1e-15, 1e15) as f32;
+        }
+        let mut solver = scene.model.estimator.few_buses(estimate, nearby.buses.iter().map(|bus| bus.index()));
+        for (member, one) in members.iter().enumerate() {
+            panel.forecast(member, 1.0, &shape(belief, &estimate.weights, &mut solver, one, &nearby.buses), &scales);
+        }
+        let Some(place) = panel.choose(&scales) else { break };
+        panel.pick(place);
+        picks.push(nearby.buses[place]);
     }
     Ok(picks)
+}
+
+/// The buses at which the explanation's cause acts.
+fn places(belief: &Belief, explanation: &Explanation) -> impl Iterator<Item = Bus> {
+    let buses = |source: Source| match source {
+        Source::Transfer(line) => belief.scene.grid().ends(line).map(Some),
+        Source::Injection(bus) | Source::Jump(bus) => [Some(bus), None],
+        Source::Pickup => [None; 2],
+    };
+    belief.scene.model.sources(&explanation.cause).into_iter().flat_map(buses).flatten()
 }

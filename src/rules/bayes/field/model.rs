@@ -151,8 +151,13 @@ impl Model {
     /// The right-hand side of some amounts of sources, for PMUs of these weights.
     pub fn side(&self, weights: &[f64], terms: impl IntoIterator<Item = (Source, f64)>) -> Vec<Quad> {
         let mut side = vec![[0.0; 4]; self.spread.len()];
+        self.add_to_side(&mut side, weights, terms);
+        side
+    }
+
+    pub fn add_to_side(&self, side: &mut [Quad], weights: &[f64], terms: impl IntoIterator<Item = (Source, f64)>) {
         for (source, amount) in terms {
-            let mut inject = |bus: Bus, power: f64| self.estimator.inject(&mut side, bus.index(), power);
+            let mut inject = |bus: Bus, power: f64| self.estimator.inject(side, bus.index(), power);
             match source {
                 Source::Injection(bus) => inject(bus, amount),
                 Source::Transfer(line) => self
@@ -165,7 +170,6 @@ impl Model {
                 Source::Jump(bus) => side[bus.index()][2] += amount * weights[bus.index()],
             }
         }
-        side
     }
 
     /// The change of the angles and then the magnitudes, unless the model is DC or has no solution.

@@ -10,10 +10,11 @@ use super::super::hypothesis::{fit, log_sum};
 use super::cause::{Cause, Explanation, Source, Suspect, Suspects};
 use super::priors::{Priors, Size, of_jump};
 use super::screen::Products;
-use crate::compute::{REACH, Shortlist, keep_best};
+use crate::compute::{Shortlist, keep_best};
 use crate::flow::{Few, Small};
 use crate::grid::{Bus, Line, LineSet};
 use crate::rules::Detect;
+use crate::rules::bayes::component::REACH;
 
 /// ν: how many readings the covariance's own scale is worth.
 const SCALE_READINGS: f64 = 6.0;

@@ -7,7 +7,7 @@ use super::scene::Scene;
 use super::screen::{Products, Screen};
 use super::search::{Search, likeliest_jump};
 use super::weigh::{Weighed, pickup_variance};
-use crate::compute::REACH;
+use crate::rules::bayes::component::REACH;
 
 const MOST_SUSPECTS: usize = 8;
 /// So many of the likeliest jumps are each tried alone.
@@ -102,7 +102,7 @@ pub fn screen_all<'a>(
         search(Suspects::from_slice(&[one]));
     }
     found.retain(|one| one.log_weight.is_finite());
-    found.sort_by(Explanation::order);
+    Explanation::sort(&mut found);
     // `lines` has a best guess even when no line is within reach.
     let first_line = found.iter().position(|one| !one.cause.lines().is_empty());
     let mut places = 0..;

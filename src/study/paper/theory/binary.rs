@@ -8,7 +8,7 @@ use rand_distr::StandardNormal;
 use rayon::prelude::*;
 
 use super::Field;
-use crate::compute::{MetricJob, Resources, Spoke, Status};
+use crate::compute::{Known, Resources, Spoke, Status};
 use crate::error::Result;
 use crate::grid::Grid;
 use crate::random::{Stream, derive, generator};
@@ -111,7 +111,7 @@ impl BinaryTest {
             let place = if order == Order::Random {
                 rng.random_range(0..open.len() as u32) as usize
             } else {
-                let job = MetricJob { status: &status, surprise: &surprise, keep: 1 };
+                let job = Known { status: &status, surprise: &surprise };
                 let metrics = open.iter().map(|&bus| job.metric(&self.stars[usize::from(log_ratio > 0.0)][bus]));
                 metrics
                     .enumerate()
@@ -176,7 +176,7 @@ mod tests {
         let (field, independent) = ((correlation * reading, 1.0 - correlation.powi(2)), (0.0, 1.0));
         let divergence =
             |p: (f64, f64), q: (f64, f64)| 0.5 * ((q.1 / p.1).ln() + (p.1 + (p.0 - q.0).powi(2)) / q.1 - 1.0);
-        let job = MetricJob { status: &[Status::Measured], surprise: &[reading.powi(2) - 1.0], keep: 1 };
+        let job = Known { status: &[Status::Measured], surprise: &[reading.powi(2) - 1.0] };
         assert!((job.metric(&star(&[(0, correlation)], false)) - divergence(field, independent)).abs() < 1e-12);
         assert!((job.metric(&star(&[(0, correlation)], true)) - divergence(independent, field)).abs() < 1e-12);
     }

@@ -1,6 +1,6 @@
 //! Theorem 1: the metric `M_i(t)` as the paper defines it, beside the shortcut that the rules use.
 
-use crate::compute::{MetricJob, Spoke, Status};
+use crate::compute::{Known, Spoke, Status};
 use crate::grid::{Bus, Event, Grid};
 use crate::rules::{information, shares, star};
 
@@ -55,7 +55,7 @@ impl Search {
 
     /// The metric of each open bus, from a prefix of its neighbours.
     pub fn shortcut(&self) -> Vec<f64> {
-        let job = MetricJob { status: &self.status, surprise: &self.surprise, keep: 1 };
+        let job = Known { status: &self.status, surprise: &self.surprise };
         self.buses(Status::Open).map(|bus| job.metric(&self.stars[bus])).collect()
     }
 
