@@ -5,3 +5,4 @@
 pub mod error;
 #[path = "../../src/input/mod.rs"]
 pub mod input;
+pub mod promises;

@@ -8,7 +8,7 @@ use gridloc::{
 };
 use serde::de::DeserializeOwned;
 
-pub const CASE_HELP: &str = "A MATPOWER case file, or case14, case118 or case2383wp";
+pub const CASE_HELP: &str = "A MATPOWER (.m, .mat) or PSS/E RAW file, or case14, case118 or case2383wp";
 pub const SELECTORS: [&str; 7] = ["static", "random", "full", "adaptive", "metric", "exhaustive", "bayes"];
 
 /// Parses one of `names` into the enum that JSON spells the same way.

@@ -29,7 +29,7 @@ Examples:
   gridloc watch case118 recording.csv         What happened, and when?
   gridloc paper --out paper                   Reproduce the paper
 
-CASE is a MATPOWER .m file, or a bundled grid: case14, case118, case2383wp.";
+CASE is a MATPOWER .m or .mat file, a PSS/E RAW file, or a bundled grid: case14, case118, case2383wp.";
 
 /// Locate power-line outages from few phase-angle (PMU) measurements
 #[derive(Parser)]

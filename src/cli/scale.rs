@@ -32,7 +32,7 @@ Examples:
     mut_arg("backend", |arg| arg.help("What to measure; auto takes both, but a software adapter at one point only")),
 )]
 pub struct Args {
-    /// MATPOWER case files, or bundled grids
+    /// MATPOWER or PSS/E RAW files, or bundled grids
     #[arg(value_name = "CASE", default_values = Grid::BUNDLED)]
     cases: Vec<PathBuf>,
     /// Print JSON

@@ -17,7 +17,7 @@ Examples:
   gridloc simulate case118 --outage 23-25 --conditions field --pmus 30%
   gridloc simulate case118 --outage 23-25 --recording 20
 
-LINE is two bus numbers in either order (9-14), or a branch row from 1 (#17).";
+LINE is two bus numbers in either order (9-14), perhaps with a circuit (9-14:2), or a branch row from 1 (#17).";
 
 /// Print every bus's angle before and after an event, as CSV
 #[derive(clap::Args)]

@@ -26,9 +26,12 @@ impl Grid {
         let (branches, mut open_branches) = branches(case, &dense, &mut warnings)?;
         let (islands, _) = graph::islands_and_labels(&branches, &incident(rows.len(), &branches));
         open_branches.retain(|branch| islands[branch.from] == islands[branch.to]);
-        let running = case.generators.iter().zip(1..).filter(|(generator, _)| generator.in_service);
-        let placed = running.filter_map(|(generator, row)| {
-            Some((dense[generator.bus]?.index(), Generator { row, output: generator.pg / case.base_mva }))
+        let running = case.generators.iter().filter(|generator| generator.in_service);
+        let placed = running.filter_map(|generator| {
+            Some((
+                dense[generator.bus]?.index(),
+                Generator { row: generator.row, output: generator.pg / case.base_mva },
+            ))
         });
         let nodes = nodes(case, &rows, &dense, &islands);
         let references = references(case, &rows, &nodes, &mut warnings);
@@ -38,7 +41,8 @@ impl Grid {
             fingerprint: String::new(),
             warnings,
             base_mva: case.base_mva,
-            branch_rows: case.branches.len(),
+            branch_rows: case.branch_rows,
+            circuits: case.branches.iter().map(|branch| (branch.row, branch.circuit.clone())).collect(),
             numbers: case.buses.iter().map(|row| BusNumber(row.number)).zip(dense.iter().copied()).collect(),
             neighbours: Lists::default(),
             corridor_susceptance: Lists::default(),
@@ -127,18 +131,18 @@ fn incident(buses: usize, branches: &[Branch]) -> Lists<Line> {
 /// The branches between live buses: those in service, and those that are open.
 fn branches(case: &Case, dense: &[Option<Bus>], warnings: &mut Vec<String>) -> Result<(Vec<Branch>, Vec<Branch>)> {
     let (mut branches, mut open, mut repaired) = (Vec::new(), Vec::new(), Vec::new());
-    for (index, row) in case.branches.iter().enumerate() {
+    for row in &case.branches {
         let (Some(from), Some(to)) = (dense[row.from], dense[row.to]) else {
             continue;
         };
-        let name = || format!("branch {} ({}-{})", index + 1, case.buses[row.from].number, case.buses[row.to].number);
+        let name = || format!("branch {} ({}-{})", row.row, case.buses[row.from].number, case.buses[row.to].number);
         if row.x == 0.0 && row.in_service {
             let (source, line) = (&case.source, row.line);
             repaired
                 .push(format!("{source}:{line}: {} has zero reactance; using {SMALL_REACTANCE:e} per unit", name()));
         }
         let branch = Branch {
-            row: index + 1,
+            row: row.row,
             from: from.index(),
             to: to.index(),
             resistance: row.r,

@@ -13,6 +13,7 @@ mod radial;
 
 use std::collections::{HashMap, VecDeque};
 use std::path::Path;
+use std::sync::Arc;
 
 pub use event::{BusChange, Change, Event, LineChange};
 pub(crate) use graph::Lists;
@@ -21,7 +22,7 @@ pub use names::{Bus, BusNumber, ChangeLabel, Line, LineLabel};
 pub(crate) use radial::{Radial, Radials};
 
 use crate::error::Result;
-use crate::input::{BUNDLED, Case};
+use crate::input::{BUNDLED, Case, Circuit};
 
 /// A live bus, per unit.
 #[derive(Clone, Debug)]
@@ -96,6 +97,8 @@ pub struct Grid {
     warnings: Vec<String>,
     pub(crate) base_mva: f64,
     pub(crate) branch_rows: usize,
+    /// Branch rows, rising, each with its circuit.
+    circuits: Arc<[(usize, Circuit)]>,
     pub(crate) nodes: Vec<Node>,
     pub(crate) branches: Vec<Branch>,
     /// The branches with status 0 that could be closed within an island. As [`Line`]s they follow `branches`.
@@ -120,7 +123,8 @@ impl Grid {
     /// The cases that are compiled in.
     pub const BUNDLED: &[&str] = &BUNDLED;
 
-    /// Reads a MATPOWER case file, or one of the bundled `case14`, `case118` and `case2383wp`.
+    /// Reads a MATPOWER case (`.m` or `.mat`), a PSS/E RAW file, or one of the bundled `case14`, `case118`
+    /// and `case2383wp`.
     ///
     /// # Errors
     /// [`Error::Io`](crate::Error::Io) if the file cannot be read, and

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Grid;
 use crate::error::{Error, Result};
-use crate::input::LineName;
+use crate::input::{Circuit, LineName};
 
 /// A bus as its case file numbers it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
@@ -120,6 +120,35 @@ impl Grid {
         LineLabel { row, from, to }
     }
 
+    /// What follows the colon in the name `101-103:2` of `line`.
+    pub fn circuit(&self, line: Line) -> String {
+        self.circuit_of(line).to_string()
+    }
+
+    fn circuit_of(&self, line: Line) -> &Circuit {
+        let row = self.branch(line).row;
+        &self.circuits[self.circuits.partition_point(|&(earlier, _)| earlier < row)].1
+    }
+
+    fn is_named(&self, line: Line, name: &LineName) -> bool {
+        let LineLabel { row, from, to } = self.label(line);
+        let joins = |a: u64, b: u64| [(a, b), (b, a)].contains(&(from.0, to.0));
+        match *name {
+            LineName::Row(wanted) => row == wanted,
+            LineName::Buses(a, b) => joins(a, b),
+            LineName::Circuit(a, b, ref circuit) => joins(a, b) && *self.circuit_of(line) == Circuit::named(circuit),
+        }
+    }
+
+    /// `#17, #21 (by circuit: 9-14:1, 9-14:2)`.
+    fn choices(&self, lines: &[Line]) -> String {
+        let list = |name: &dyn Fn(LineLabel, Line) -> String| {
+            Vec::from_iter(lines.iter().map(|&line| name(self.label(line), line))).join(", ")
+        };
+        let circuits = list(&|label, line| format!("{}-{}:{}", label.from, label.to, self.circuit_of(line)));
+        format!("{} (by circuit: {circuits})", list(&|label, _| format!("#{}", label.row)))
+    }
+
     /// The bus with this number.
     ///
     /// # Errors
@@ -133,7 +162,7 @@ impl Grid {
         }
     }
 
-    /// The line named `9-14` (in either order) or `#17` (a branch row, from 1).
+    /// The line named `9-14` (in either order), `9-14:2` (with its circuit) or `#17` (a branch row, from 1).
     ///
     /// # Errors
     /// [`Error::Invalid`] if no such line is in service, or the buses have parallel circuits.
@@ -146,14 +175,13 @@ impl Grid {
     /// # Errors
     /// [`Error::Invalid`] if there is none, or more than one.
     pub fn find_open_line(&self, name: &LineName) -> Result<Line> {
-        let is_named = |&line: &Line| match (name, self.label(line)) {
-            (&LineName::Row(wanted), LineLabel { row, .. }) => row == wanted,
-            (&LineName::Buses(a, b), LineLabel { from, to, .. }) => [(a, b), (b, a)].contains(&(from.0, to.0)),
-        };
-        match self.open_lines().filter(is_named).collect::<Vec<Line>>()[..] {
+        match self.open_lines().filter(|&line| self.is_named(line, name)).collect::<Vec<Line>>()[..] {
             [line] => Ok(line),
             [] => Err(Error::Invalid(format!("line {name}: {} has no such open branch within an island", self.source))),
-            _ => Err(Error::Invalid(format!("line {name}: several open branches join these buses; give the row"))),
+            ref several => Err(Error::Invalid(format!(
+                "line {name}: several open branches join these buses; choose one of {}",
+                self.choices(several)
+            ))),
         }
     }
 
@@ -169,19 +197,19 @@ impl Grid {
                 }
                 Err(_) => Err(unknown(format!("{source} has branch rows 1 to {}", self.branch_rows))),
             },
-            LineName::Buses(first, second) => {
+            LineName::Buses(first, second) | LineName::Circuit(first, second, _) => {
                 let find = |number| self.bus(BusNumber(number)).map_err(|e| unknown(e.to_string()));
                 let (first, second) = (find(first)?, find(second)?);
                 let joins = |line: &&Line| [[first, second], [second, first]].contains(&self.ends(**line));
-                let found: Vec<Line> = self.incident.get(first.index()).iter().filter(joins).copied().collect();
-                match found[..] {
-                    [line] => Ok(line),
-                    [] => Err(unknown(format!("no branch in service joins these buses in {source}"))),
-                    _ => {
-                        let rows: Vec<String> = found.iter().map(|&l| format!("#{}", self.branch(l).row)).collect();
-                        Err(unknown(format!("these buses have parallel circuits; choose one of {}", rows.join(", "))))
-                    }
-                }
+                let corridor: Vec<Line> = self.incident.get(first.index()).iter().filter(joins).copied().collect();
+                let named: Vec<Line> = corridor.iter().copied().filter(|&line| self.is_named(line, name)).collect();
+                let cause = match named[..] {
+                    [line] => return Ok(line),
+                    [] if corridor.is_empty() => format!("no branch in service joins these buses in {source}"),
+                    [] => format!("no such circuit is in service; {source} has {}", self.choices(&corridor)),
+                    _ => format!("these buses have parallel circuits; choose one of {}", self.choices(&named)),
+                };
+                Err(unknown(cause))
             }
         }
     }

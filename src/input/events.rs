@@ -15,6 +15,9 @@ pub enum LineName {
     Buses(u64, u64),
     /// `#17`: its row in the branch table, counted from 1.
     Row(usize),
+    /// `101-103:2`: its buses and its circuit. That is the identifier in a RAW file, and in a MATPOWER
+    /// case the place among the rows that join these buses, from 1.
+    Circuit(u64, u64, String),
 }
 
 impl fmt::Display for LineName {
@@ -22,6 +25,7 @@ impl fmt::Display for LineName {
         match self {
             Self::Buses(from, to) => write!(formatter, "{from}-{to}"),
             Self::Row(row) => write!(formatter, "#{row}"),
+            Self::Circuit(from, to, circuit) => write!(formatter, "{from}-{to}:{circuit}"),
         }
     }
 }
@@ -32,18 +36,28 @@ impl FromStr for LineName {
     fn from_str(text: &str) -> Result<Self, String> {
         let name = match text.trim().strip_prefix('#') {
             Some(row) => digits(row).map(Self::Row),
-            None => {
-                text.split_once(['-', '\u{2013}']).and_then(|(from, to)| Some(Self::Buses(digits(from)?, digits(to)?)))
-            }
+            None => by_buses(text),
         };
         match name {
             Some(Self::Row(0)) => Err("`#0` is not a line: branch rows count from 1".to_owned()),
             Some(name) => Ok(name),
             None => Err(format!(
-                "{} is not a line; give its two buses, as in 9-14, or its branch row, as in #17",
+                "{} is not a line; give its two buses, as in 9-14, with its circuit, as in 9-14:2, or its branch \
+                 row, as in #17",
                 quoted(text)
             )),
         }
+    }
+}
+
+fn by_buses(text: &str) -> Option<LineName> {
+    let (buses, circuit) = text.split_once(':').map_or((text, None), |(buses, circuit)| (buses, Some(circuit)));
+    let (from, to) = buses.split_once(['-', '\u{2013}'])?;
+    let (from, to) = (digits(from)?, digits(to)?);
+    match circuit.map(|circuit| circuit.trim_matches([' ', '\''])) {
+        None => Some(LineName::Buses(from, to)),
+        Some(circuit) if circuit.is_empty() || circuit.contains(|c: char| c == ':' || c.is_control()) => None,
+        Some(circuit) => Some(LineName::Circuit(from, to, circuit.to_owned())),
     }
 }
 
@@ -105,11 +119,11 @@ fn without_comment(text: &str) -> &str {
     comment.map_or(text, |(at, _)| &text[..at])
 }
 
-/// Drops the spaces around `-` and `=`, so that `9 - 14` and `weight = 2` are one word.
+/// Drops the spaces around `-`, `:` and `=`, so that `9 - 14` and `weight = 2` are one word.
 fn tightened(text: &str) -> String {
     let mut out = String::with_capacity(text.len());
     for word in text.split_whitespace() {
-        if !out.ends_with(['-', '=']) && !word.starts_with(['-', '=']) {
+        if !out.ends_with(['-', ':', '=']) && !word.starts_with(['-', ':', '=']) {
             out.push(' ');
         }
         out.push_str(word);

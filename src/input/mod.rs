@@ -9,7 +9,9 @@ mod case;
 mod events;
 mod file;
 mod limits;
+mod mat;
 mod matlab;
+mod raw;
 mod recording;
 mod tables;
 #[cfg(test)]
@@ -24,13 +26,13 @@ pub use case::BUNDLED;
 pub use events::{EventList, LineName};
 pub use file::read_file;
 pub use recording::{ChannelMap, FrameReader, RecordedFrame};
-pub use tables::{BranchRow, BusKind, BusRow, Case, GenRow};
+pub use tables::{BranchRow, BusKind, BusRow, Case, Circuit, GenRow};
 pub use unit::AngleUnit;
 
 use crate::error::Error;
 
 /// An input error that does not know its file yet.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 struct Fault {
     line: Option<usize>,
     cause: String,

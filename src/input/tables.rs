@@ -1,5 +1,7 @@
 //! The checked tables of a case, still in the file's units and numbering.
 
+use std::fmt;
+
 /// MATPOWER's bus types.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum BusKind {
@@ -27,6 +29,8 @@ pub struct BusRow {
 /// One row of the generator table.
 #[derive(Clone, Debug, PartialEq)]
 pub struct GenRow {
+    /// Counted from 1.
+    pub row: usize,
     /// Position in the bus table.
     pub bus: usize,
     pub pg: f64,
@@ -39,13 +43,42 @@ pub struct GenRow {
     pub in_service: bool,
 }
 
+/// What tells the branches between two buses apart: a RAW file's identifier, or else their order from 1.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Circuit {
+    Number(u32),
+    /// In capitals.
+    Name(Box<str>),
+}
+
+impl Circuit {
+    pub fn named(identifier: &str) -> Self {
+        match identifier.parse() {
+            Ok(number) if !identifier.starts_with(['0', '+']) => Self::Number(number),
+            _ => Self::Name(identifier.to_ascii_uppercase().into()),
+        }
+    }
+}
+
+impl fmt::Display for Circuit {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Number(number) => number.fmt(formatter),
+            Self::Name(name) => name.escape_debug().fmt(formatter),
+        }
+    }
+}
+
 /// One row of the branch table. Impedances are per unit.
 #[derive(Clone, Debug, PartialEq)]
 pub struct BranchRow {
+    /// Counted from 1.
+    pub row: usize,
     /// Position in the bus table.
     pub from: usize,
     /// Position in the bus table.
     pub to: usize,
+    pub circuit: Circuit,
     pub r: f64,
     /// May be zero or negative.
     pub x: f64,
@@ -68,6 +101,8 @@ pub struct Case {
     pub buses: Vec<BusRow>,
     pub generators: Vec<GenRow>,
     pub branches: Vec<BranchRow>,
+    /// With those that are out of service and too faulty to keep.
+    pub branch_rows: usize,
     /// What was read but is not modelled, each saying what was done.
     pub warnings: Vec<String>,
 }

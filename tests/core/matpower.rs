@@ -8,7 +8,7 @@ use gridloc::bench::{Ac, Dc, Disturbance};
 use gridloc::{Event, Grid, GridInfo, Physics};
 use serde::Deserialize;
 
-use crate::support::{CASES, Oracle, assert_close, data, grid, json, simulate};
+use crate::support::{CASES, Oracle, assert_close, data, folder, grid, json, simulate};
 
 #[test]
 fn dc_and_ac_angles_match_before_and_after_every_event() {
@@ -89,12 +89,8 @@ fn check(path: &Path, expected: &Expected) {
 #[test]
 fn edited_cases_give_matpowers_angles_or_are_refused() {
     let all: BTreeMap<String, Expected> = json("inputs/expected.json");
-    assert_eq!(all.len(), 28);
+    assert_eq!(all.len(), 38);
     all.iter().for_each(|(name, expected)| check(&data(&format!("inputs/{name}.m")), expected));
-}
-
-fn folder(variable: &str) -> PathBuf {
-    std::env::var_os(variable).unwrap_or_else(|| panic!("set {variable} to the folder of cases")).into()
 }
 
 #[test]

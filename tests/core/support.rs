@@ -12,6 +12,11 @@ pub fn data(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data").join(path)
 }
 
+/// The folder of a collection that is not in the repository.
+pub fn folder(variable: &str) -> PathBuf {
+    std::env::var_os(variable).unwrap_or_else(|| panic!("set {variable} to the folder of cases")).into()
+}
+
 pub fn json<T: serde::de::DeserializeOwned>(path: &str) -> T {
     serde_json::from_slice(&std::fs::read(data(path)).unwrap()).unwrap()
 }

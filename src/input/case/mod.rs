@@ -1,15 +1,16 @@
-//! MATPOWER case files.
+//! Case files: which reader a file needs, and MATPOWER's tables from any source.
 
 mod foreign;
 mod output;
 mod rows;
+mod saved;
 
 use std::path::Path;
 
-use super::{Case, Fault, matlab, read_file, text};
+use super::{Case, Fault, mat, matlab, raw, read_file, text};
 use crate::error::{Error, Result};
 use output::Output;
-use rows::Table;
+use rows::{BRANCH, BUS, Format, GEN, Table};
 
 /// The cases that are compiled in.
 pub const BUNDLED: [&str; 3] = ["case14", "case118", "case2383wp"];
@@ -19,6 +20,12 @@ const BUNDLED_FILES: [&[u8]; 3] = [
     include_bytes!("../../../cases/case118.m"),
     include_bytes!("../../../cases/case2383wp.m"),
 ];
+
+/// The parts of a case, in the order in which a version 1 file returns them.
+const PARTS: [&str; 4] = ["baseMVA", "bus", "gen", "branch"];
+
+/// Tables of DC lines and their status columns: MATPOWER's, then PowerModelsACDC's.
+const DC_TABLES: [(&str, usize); 3] = [("dcline", 2), ("branchdc", 8), ("dcbranch", 8)];
 
 impl Case {
     /// Reads the file at this path or, if there is none, the bundled case of this name.
@@ -56,52 +63,87 @@ impl Case {
         if !(base_mva.is_finite() && base_mva > 0.0) {
             return Err(Error::input(source, None, format!("baseMVA must be a positive number, not {base_mva}")));
         }
-        let table = |part: &str, columns: usize| {
-            let rows: Table<'_> = match part {
+        let table = |part: &str| {
+            Ok(match part {
                 "bus" => (1..).zip(bus.iter().map(AsRef::as_ref)).collect(),
                 "gen" => (1..).zip(generator.iter().map(AsRef::as_ref)).collect(),
                 _ => (1..).zip(branch.iter().map(AsRef::as_ref)).collect(),
-            };
-            match rows.iter().find(|(_, cells)| cells.len() < columns) {
-                Some(&(row, _)) => Err(Fault::at(row, format!("a row of `{part}` needs at least {columns} columns"))),
-                None => Ok(rows),
-            }
+            })
         };
         check(source, base_mva, table).map_err(|fault| fault.in_file(source))
     }
 
-    /// Evaluates the text of a case file. `source` names it in messages.
+    /// Reads a `.m`, `.mat` or RAW file, which are told apart by their content. `source` names it in messages.
     ///
     /// # Errors
-    /// If the file is in another format, uses MATLAB that is not supported, exceeds a
+    /// If the file is in another format, needs MATLAB that is not supported, exceeds a
     /// limit, or has tables that contradict themselves.
     pub fn parse(source: &str, bytes: &[u8]) -> Result<Self> {
-        evaluate(source, bytes).map_err(|fault| {
-            // Asking only now means that no readable case is turned away for its looks.
-            let fault = foreign::recognise(source, bytes).map_or(fault, Fault::whole_file);
-            fault.in_file(source)
-        })
+        let case = if mat::is_mat(bytes) {
+            saved::read(source, bytes)
+        } else {
+            match text::decode(bytes) {
+                Ok(text) if raw::is_raw(&text) => raw::read(source, &text),
+                // Asking only after a failure means that no readable case is turned away for its looks.
+                text => (text.and_then(|text| evaluate(source, &text)))
+                    .map_err(|fault| foreign::recognise(source, bytes).map_or(fault, Fault::whole_file)),
+            }
+        };
+        case.map_err(|fault| fault.in_file(source))
     }
 }
 
-fn evaluate(source: &str, bytes: &[u8]) -> Result<Case, Fault> {
-    let text = text::decode(bytes)?;
-    let finished = matlab::run(&text)?;
+fn evaluate(source: &str, text: &str) -> Result<Case, Fault> {
+    let finished = matlab::run(text)?;
     let output = Output::find(&finished)?;
-    let base_mva = output.base_mva()?;
-    Ok(Case {
-        warnings: output.warnings(source),
-        ..check(source, base_mva, |part, columns| output.table(part, columns))?
-    })
+    let mut case = check(source, output.base_mva()?, |part| output.table(part))?;
+    case.warnings.extend(output.warnings(source));
+    Ok(case)
 }
 
-/// `table` gives the rows of a table by its name, if they have so many columns.
-fn check<'t>(
-    source: &str,
-    base_mva: f64,
-    table: impl Fn(&str, usize) -> Result<Table<'t>, Fault>,
-) -> Result<Case, Fault> {
-    let buses = rows::Buses::read(table("bus", 13)?)?;
-    let (generators, branches) = (buses.generators(table("gen", 10)?)?, buses.branches(table("branch", 11)?)?);
-    Ok(Case { source: source.to_owned(), base_mva, buses: buses.rows, generators, branches, warnings: Vec::new() })
+/// `table` gives the rows of a table by its name.
+fn check<'t>(source: &str, base_mva: f64, table: impl Fn(&str) -> Result<Table<'t>, Fault>) -> Result<Case, Fault> {
+    let mut warnings = Vec::new();
+    let mut wide_enough = |Format { name, least_columns, usual_columns, .. }: Format| {
+        let rows = table(name)?;
+        match rows.iter().map(|&(line, cells)| (line, cells.len())).min_by_key(|&(_, columns)| columns) {
+            Some((line, columns)) if columns < least_columns => {
+                let cause = format!("a row of `{name}` needs at least {least_columns} columns, but has {columns}");
+                return Err(Fault::at(line, cause));
+            }
+            Some((line, columns)) if columns < usual_columns => warnings.push(format!(
+                "{source}:{line}: `{name}` has {columns} columns and not {usual_columns}; as in MATPOWER, the missing \
+                 ones are taken to be the last"
+            )),
+            _ => {}
+        }
+        Ok(rows)
+    };
+    let buses = rows::Buses::read(wide_enough(BUS)?)?;
+    let generators = buses.generators(wide_enough(GEN)?)?;
+    let branch_table = wide_enough(BRANCH)?;
+    let (branch_rows, branches) = (branch_table.len(), buses.branches(branch_table)?);
+    if let Some(line) = buses.first_without_start.get() {
+        warnings.push(format!(
+            "{source}:{line}: values that the power flow fills in are NaN or Inf, here and perhaps below; taking 1 \
+             for a voltage magnitude, and 0 for an angle or a generator's output"
+        ));
+    }
+    Ok(Case { source: source.to_owned(), base_mva, buses: buses.rows, generators, branches, branch_rows, warnings })
+}
+
+/// The warning for the DC lines in `table`, if it has any in service or cannot be read.
+fn dc_warning(source: &str, name: &str, table: Option<Table<'_>>, status: usize) -> Option<String> {
+    let Some(table) = table else {
+        return Some(format!("{source}: the DC lines of `{name}` are ignored"));
+    };
+    let mut live = table.into_iter().filter(|(_, cells)| cells.get(status) != Some(&0.0));
+    let (line, _) = live.next()?;
+    let (lines, their) = match live.count() {
+        0 => ("1 DC line in service is".to_owned(), "its"),
+        more => (format!("{} DC lines in service are", more + 1), "their"),
+    };
+    Some(format!(
+        "{source}:{line}: {lines} ignored (`{name}`); to model {their} flow, add it to the loads at both ends"
+    ))
 }

@@ -1,8 +1,23 @@
 //! From the matrices of a case to checked rows.
 
+use std::cell::Cell;
 use std::collections::HashMap;
 
-use crate::input::{BranchRow, BusKind, BusRow, Fault, GenRow, limits};
+use crate::input::{BranchRow, BusKind, BusRow, Circuit, Fault, GenRow, limits};
+
+/// The columns of one of MATPOWER's tables.
+pub struct Format {
+    pub name: &'static str,
+    /// Counted from 1.
+    pub read: &'static [usize],
+    pub least_columns: usize,
+    pub usual_columns: usize,
+}
+
+pub const BUS: Format = Format { name: "bus", read: &[1, 2, 3, 4, 5, 6, 8, 9], least_columns: 9, usual_columns: 13 };
+pub const GEN: Format = Format { name: "gen", read: &[1, 2, 3, 4, 5, 6, 8, 9], least_columns: 8, usual_columns: 10 };
+pub const BRANCH: Format =
+    Format { name: "branch", read: &[1, 2, 3, 4, 5, 9, 10, 11], least_columns: 11, usual_columns: 11 };
 
 /// One row of a table, with columns counted from 1 as in MATPOWER's manual.
 struct Row<'t> {
@@ -62,6 +77,8 @@ impl Row<'_> {
 pub struct Buses {
     pub rows: Vec<BusRow>,
     positions: HashMap<u64, usize>,
+    /// The line of the first row in use whose start value is not finite.
+    pub first_without_start: Cell<Option<usize>>,
 }
 
 impl Buses {
@@ -69,9 +86,13 @@ impl Buses {
         if table.is_empty() {
             return Err(Fault::whole_file("the bus table is empty"));
         }
-        let mut buses = Self { rows: Vec::with_capacity(table.len()), positions: HashMap::with_capacity(table.len()) };
+        let mut buses = Self {
+            rows: Vec::with_capacity(table.len()),
+            positions: HashMap::with_capacity(table.len()),
+            first_without_start: Cell::new(None),
+        };
         for row in rows(table, |row| format!("bus {}", row.shown(1))) {
-            let bus = bus(&row)?;
+            let bus = buses.bus(&row)?;
             if let Some(first) = buses.positions.insert(bus.number, buses.rows.len()) {
                 return Err(
                     row.fault(&format!("is in the bus table twice; it is already at line {}", buses.rows[first].line))
@@ -95,31 +116,67 @@ impl Buses {
         self.rows[position].kind != BusKind::Isolated
     }
 
-    pub fn generators(&self, table: Table<'_>) -> Result<Vec<GenRow>, Fault> {
-        let generator = |row: Row<'_>| {
-            let bus = self.position(&row, 1, "stands")?;
-            let in_service = row.finite(8, "status", true)? > 0.0;
-            let live = in_service && self.is_live(bus);
-            let pg = row.finite(2, "real power Pg", live)?;
-            let limit =
-                |column: usize, unlimited: f64| Some(row.cell(column)).filter(|q| q.is_finite()).unwrap_or(unlimited);
-            Ok(GenRow {
-                bus,
-                pg,
-                q_range: [limit(5, f64::NEG_INFINITY), limit(4, f64::INFINITY)],
-                pmax: Some(row.cell(9)).filter(|pmax| pmax.is_finite() && *pmax > 0.0).unwrap_or(pg),
-                qg: row.finite(3, "reactive power Qg", live)?,
-                vg: row.finite(6, "voltage set point Vg", live)?,
-                in_service,
-            })
-        };
-        let name = |row: &Row<'_>| format!("generator {}", row.number);
-        rows(table, name).map(generator).collect()
+    /// A cell that the power flow only starts from, or `flat` if it is not finite.
+    fn start(&self, row: &Row<'_>, column: usize, flat: f64, live: bool) -> f64 {
+        if row.cell(column).is_finite() {
+            return row.cell(column);
+        }
+        self.first_without_start.set(self.first_without_start.get().or(live.then_some(row.line)));
+        flat
     }
 
+    /// A generator that is out of service need not stand at a bus.
+    pub fn generators(&self, table: Table<'_>) -> Result<Vec<GenRow>, Fault> {
+        let mut generators = Vec::with_capacity(table.len());
+        for row in rows(table, |row| format!("generator {}", row.number)) {
+            let in_service = row.finite(8, "status", true)? > 0.0;
+            match self.position(&row, 1, "stands") {
+                Ok(bus) => generators.push(self.generator(&row, bus, in_service)?),
+                Err(fault) if in_service => return Err(fault),
+                Err(_) => {}
+            }
+        }
+        Ok(generators)
+    }
+
+    fn generator(&self, row: &Row<'_>, bus: usize, in_service: bool) -> Result<GenRow, Fault> {
+        let (kind, live) = (self.rows[bus].kind, in_service && self.is_live(bus));
+        let pg = if kind == BusKind::Reference {
+            self.start(row, 2, 0.0, live)
+        } else {
+            row.finite(2, "real power Pg", live)?
+        };
+        let qg =
+            if kind == BusKind::Pq { row.finite(3, "reactive power Qg", live)? } else { self.start(row, 3, 0.0, live) };
+        let limit = |column: usize| row.cells.get(column - 1).copied().filter(|limit| limit.is_finite());
+        Ok(GenRow {
+            row: row.number,
+            bus,
+            pg,
+            qg,
+            vg: row.finite(6, "voltage set point Vg", live && kind != BusKind::Pq)?,
+            q_range: [limit(5).unwrap_or(f64::NEG_INFINITY), limit(4).unwrap_or(f64::INFINITY)],
+            pmax: limit(9).filter(|&pmax| pmax > 0.0).unwrap_or(pg),
+            in_service,
+        })
+    }
+
+    /// A branch that is out of service need not join two buses.
     pub fn branches(&self, table: Table<'_>) -> Result<Vec<BranchRow>, Fault> {
-        let name = |row: &Row<'_>| format!("branch {} ({}-{})", row.number, row.shown(1), row.shown(2));
-        rows(table, name).map(|row| self.branch(&row)).collect()
+        let (mut branches, mut circuits) = (Vec::with_capacity(table.len()), HashMap::with_capacity(table.len()));
+        for row in rows(table, |row| format!("branch {} ({}-{})", row.number, row.shown(1), row.shown(2))) {
+            let is_isolated = |column| self.position(&row, column, "").is_ok_and(|bus| !self.is_live(bus));
+            match self.branch(&row) {
+                Ok(branch) => {
+                    let ends = [branch.from.min(branch.to), branch.from.max(branch.to)];
+                    let circuit = circuits.entry(ends).and_modify(|count| *count += 1).or_insert(1);
+                    branches.push(BranchRow { circuit: Circuit::Number(*circuit), ..branch });
+                }
+                Err(_) if row.cell(11) == 0.0 || (is_isolated(1) && is_isolated(2)) => {}
+                Err(fault) => return Err(fault),
+            }
+        }
+        Ok(branches)
     }
 
     fn branch(&self, row: &Row<'_>) -> Result<BranchRow, Fault> {
@@ -139,8 +196,10 @@ impl Buses {
         };
         let live = in_service && self.is_live(from) && self.is_live(to);
         Ok(BranchRow {
+            row: row.number,
             from,
             to,
+            circuit: Circuit::Number(1),
             r: row.finite(3, "resistance", live)?,
             x: row.finite(4, "reactance", live)?,
             charging: row.finite(5, "charging susceptance", live)?,
@@ -150,35 +209,35 @@ impl Buses {
             line: row.line,
         })
     }
-}
 
-fn bus(row: &Row<'_>) -> Result<BusRow, Fault> {
-    let number = row.bus_number(1).ok_or_else(|| {
-        let limit = limits::BUS_NUMBER;
-        row.fault(&format!("needs a whole number from 0 to {limit}"))
-    })?;
-    let kind = match row.cell(2) {
-        1.0 => BusKind::Pq,
-        2.0 => BusKind::Pv,
-        3.0 => BusKind::Reference,
-        4.0 => BusKind::Isolated,
-        _ => {
-            return Err(row.fault(&format!(
-                "has type {}, which is not 1 (PQ), 2 (PV), 3 (reference) or 4 (isolated)",
-                row.shown(2)
-            )));
-        }
-    };
-    let live = kind != BusKind::Isolated;
-    Ok(BusRow {
-        number,
-        kind,
-        pd: row.finite(3, "real load Pd", live)?,
-        qd: row.finite(4, "reactive load Qd", live)?,
-        gs: row.finite(5, "shunt conductance Gs", live)?,
-        bs: row.finite(6, "shunt susceptance Bs", live)?,
-        vm: row.finite(8, "voltage magnitude Vm", live)?,
-        va_deg: row.finite(9, "voltage angle Va", live)?,
-        line: row.line,
-    })
+    fn bus(&self, row: &Row<'_>) -> Result<BusRow, Fault> {
+        let number = row.bus_number(1).ok_or_else(|| {
+            let limit = limits::BUS_NUMBER;
+            row.fault(&format!("needs a whole number from 0 to {limit}"))
+        })?;
+        let kind = match row.cell(2) {
+            1.0 => BusKind::Pq,
+            2.0 => BusKind::Pv,
+            3.0 => BusKind::Reference,
+            4.0 => BusKind::Isolated,
+            _ => {
+                return Err(row.fault(&format!(
+                    "has type {}, which is not 1 (PQ), 2 (PV), 3 (reference) or 4 (isolated)",
+                    row.shown(2)
+                )));
+            }
+        };
+        let live = kind != BusKind::Isolated;
+        Ok(BusRow {
+            number,
+            kind,
+            pd: row.finite(3, "real load Pd", live)?,
+            qd: row.finite(4, "reactive load Qd", live)?,
+            gs: row.finite(5, "shunt conductance Gs", live)?,
+            bs: row.finite(6, "shunt susceptance Bs", live)?,
+            vm: self.start(row, 8, 1.0, live),
+            va_deg: self.start(row, 9, 0.0, live),
+            line: row.line,
+        })
+    }
 }

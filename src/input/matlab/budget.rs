@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::rc::Rc;
 
 use super::Evaluated;
-use crate::input::limits;
+use crate::input::{Fault, limits};
 
 /// A handle on the one account of a run. Each matrix keeps one, to give its room back.
 #[derive(Clone, Debug)]
@@ -47,6 +47,12 @@ impl Budget {
         self.0.line.set(line);
     }
 
+    /// The cause of `doubt`, to fail with again at its own line.
+    pub fn recall(&self, doubt: &Fault) -> String {
+        self.move_to(doubt.line.unwrap_or(self.line()));
+        doubt.cause.clone()
+    }
+
     /// Charges for computing or copying `numbers`.
     pub fn spend(&self, numbers: usize) -> Evaluated<()> {
         let Account { work, work_limit, .. } = &*self.0;
@@ -69,6 +75,13 @@ impl Budget {
         }
         self.0.held.set(held);
         Ok(())
+    }
+
+    /// Exchanges the room of one shape for that of another, or else keeps it.
+    pub fn reshape(&self, old: (usize, usize), new: (usize, usize)) -> Evaluated<()> {
+        let before = self.0.held.get();
+        self.release(old);
+        self.hold(new).inspect_err(|_| self.0.held.set(before))
     }
 
     pub fn release(&self, shape: (usize, usize)) {

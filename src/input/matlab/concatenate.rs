@@ -24,6 +24,7 @@ pub fn side_by_side(budget: &Budget, pieces: &[Rc<Matrix>]) -> Evaluated<Rc<Matr
         for row in 0..piece.rows() {
             joined.row_mut(row)[start..][..piece.columns()].copy_from_slice(piece.row(row));
         }
+        (0..piece.columns()).for_each(|column| joined.set_doubt(start + column, piece.doubt(column)));
         start += piece.columns();
     }
     // A single row put together from pieces is written here, wherever they came from.
@@ -60,5 +61,9 @@ pub fn append(table: &mut Matrix, rows: &Matrix) -> Evaluated<()> {
     if rows.is_empty() {
         return Ok(());
     }
-    (0..rows.rows()).try_for_each(|row| push_row(table, rows.row(row), rows.line(row), rows.logical))
+    (0..rows.rows()).try_for_each(|row| push_row(table, rows.row(row), rows.line(row), rows.logical))?;
+    for column in (0..rows.columns()).filter(|&column| rows.doubt(column).is_some()) {
+        table.set_doubt(column, rows.doubt(column));
+    }
+    Ok(())
 }

@@ -3,16 +3,18 @@
 use std::rc::Rc;
 
 use super::budget::Budget;
-use super::concatenate::{append, push_row, side_by_side};
-use super::functions::Function;
 use super::index::{self, Selection, Subscript};
 use super::matrix::Matrix;
-use super::syntax::{Expression, Literal, Operator, Reference, Step};
+use super::syntax::{Expression, Operator, Reference, Step};
 use super::variables::{Value, Variables};
-use super::{Evaluated, RESAVE, constants, operators};
+use super::{Evaluated, operators};
+use crate::input::Fault;
 
 /// Work for one operand, whose allocations cost more than its arithmetic.
 pub const OPERAND_WORK: usize = 16;
+
+/// Work for an evaluation that fails, and words its cause.
+pub const FAILURE_WORK: usize = 32 * OPERAND_WORK;
 
 /// What an expression can see.
 #[derive(Clone, Copy)]
@@ -38,13 +40,18 @@ impl<'a> Scope<'_, 'a> {
                 (steps.iter()).try_fold(self.value(first)?, |left, step| self.step(left, step))
             }
             Expression::Matrix(literal) => self.rows(literal, 0),
-            Expression::Cells(literal) => {
-                for (_, cell) in &literal.computed {
-                    self.value(cell)?;
-                }
-                Ok(Value::Labels)
-            }
+            Expression::Cells => Ok(Value::Labels),
         }
+    }
+
+    /// The value, or the reason why there is none. It fails only once the budget is used up.
+    pub fn value_or_unknown(self, expression: &Expression<'a>) -> Evaluated<Value<'a>> {
+        let line = self.budget.line();
+        self.value(expression).or_else(|cause| {
+            let doubt = Rc::new(Fault::at(self.budget.line(), cause));
+            self.budget.move_to(line);
+            self.budget.spend(FAILURE_WORK).map(|()| Value::Unknown(doubt))
+        })
     }
 
     pub fn numbers(self, expression: &Expression<'a>) -> Evaluated<Rc<Matrix>> {
@@ -80,148 +87,52 @@ impl<'a> Scope<'_, 'a> {
         Ok(result?.into())
     }
 
-    /// The rows of `literal` from `first` on, stacked.
-    pub fn rows(self, literal: &Literal<'a>, first: usize) -> Evaluated<Value<'a>> {
-        let statement_line = self.budget.line();
-        let mut table = Matrix::zeros(self.budget, (0, 0))?;
-        let mut start = first.checked_sub(1).map_or(0, |row| literal.rows[row].end);
-        let mut computed = &literal.computed[..];
-        computed = &computed[computed.partition_point(|(at, _)| *at < start)..];
-        let mut labels = false;
-        for row in &literal.rows[first..] {
-            self.budget.move_to(row.line);
-            let inside = computed.iter().take_while(|(at, _)| *at < row.end).count();
-            let (cells, later) = computed.split_at(inside);
-            let numbers = &literal.numbers[..row.end];
-            if cells.is_empty() {
-                push_row(&mut table, &numbers[start..], row.line, false)?;
-            } else if let Some(block) = self.row(numbers, start, cells)? {
-                append(&mut table, &block)?;
-            } else {
-                labels = true;
-            }
-            if labels && !table.is_empty() {
-                return Err("this table mixes numbers with text".to_owned());
-            }
-            (start, computed) = (row.end, later);
-        }
-        self.budget.move_to(statement_line);
-        Ok(if labels { Value::Labels } else { table.into() })
+    /// Fails, with the cause, if `name` is a variable that could not be evaluated.
+    pub fn refuse_unknown(self, name: &str) -> Evaluated<()> {
+        self.variables.doubt(name).map_or(Ok(()), |doubt| Err(self.budget.recall(doubt)))
     }
 
-    /// The row `numbers[start..]` with its computed `cells`, or `None` if it is all text.
-    fn row(
-        self,
-        numbers: &[f64],
-        mut start: usize,
-        cells: &[(usize, Expression<'a>)],
-    ) -> Evaluated<Option<Rc<Matrix>>> {
-        let mut pieces = Vec::new();
-        let mut label = None;
-        let plain = |run: &[f64]| Matrix::from_row(self.budget, run).map(Rc::new);
-        for (at, cell) in cells {
-            if start < *at {
-                pieces.push(plain(&numbers[start..*at])?);
-            }
-            match self.value(cell)? {
-                text @ (Value::Text(_) | Value::Labels) => label = Some(text),
-                other => pieces.push(other.into_numbers()?),
-            }
-            start = at + 1;
-        }
-        if start < numbers.len() {
-            pieces.push(plain(&numbers[start..])?);
-        }
-        let block = side_by_side(self.budget, &pieces)?;
-        match label {
-            None => Ok(Some(block)),
-            Some(_) if block.is_empty() => Ok(None),
-            Some(text) => Err(format!("this row mixes numbers with {}", text.kind())),
-        }
-    }
-
-    fn reference(self, reference: &Reference<'a>) -> Evaluated<Value<'a>> {
+    pub fn reference(self, reference: &Reference<'a>) -> Evaluated<Value<'a>> {
         let name = reference.name;
+        self.refuse_unknown(name)?;
         let Some(value) = self.variables.copy(name, self.budget)? else {
             return self.call(reference);
         };
         match (value, &reference.arguments) {
             (value, None) => Ok(value),
             (Value::Numbers(matrix), Some(arguments)) if !reference.braces => {
-                let selection = self.selection(matrix.shape(), arguments)?;
+                let selection = self.selection(&matrix, arguments)?;
                 let part = index::read(&matrix, &selection);
                 Ok(part.map_err(|cause| format!("`{name}`: {cause}"))?.into())
             }
-            (Value::Text(_) | Value::Labels, Some(arguments)) => {
-                self.label_subscripts(arguments)?;
-                Ok(Value::Labels)
-            }
+            (Value::Text(_) | Value::Labels, Some(_)) => Ok(Value::Labels),
             (other, Some(_)) => Err(format!("`{name}` is {}, which cannot be indexed like this", other.kind())),
         }
     }
 
-    pub fn selection(self, (rows, columns): (usize, usize), arguments: &[Expression<'a>]) -> Evaluated<Selection> {
+    pub fn selection(self, matrix: &Matrix, arguments: &[Expression<'a>]) -> Evaluated<Selection> {
+        let (rows, columns) = matrix.shape();
         let subscript = |argument: &Expression<'a>, extent| match argument {
             Expression::All => Ok(Subscript::ALL),
             _ => Subscript::new(&*self.ending_at(extent).numbers(argument)?),
         };
         match arguments {
-            [only] => Ok(Selection::Elements(subscript(only, rows * columns)?)),
-            [down, across] => Ok(Selection::Block(subscript(down, rows)?, subscript(across, columns)?)),
+            [only] => {
+                matrix.refuse_unknown_width()?;
+                Ok(Selection::Elements(subscript(only, rows * columns)?))
+            }
+            [down, across] => {
+                let across = match (matrix.refuse_unknown_width(), across) {
+                    (Ok(()), _) | (_, Expression::All) => subscript(across, columns)?,
+                    (Err(cause), _) => Subscript::new(&*Self { end: None, ..self }.numbers(across).or(Err(cause))?)?,
+                };
+                Ok(Selection::Block(subscript(down, rows)?, across))
+            }
             _ => Err("a matrix takes one subscript or two".to_owned()),
         }
     }
 
-    /// Which labels are meant does not matter, but an unknown call must still be refused.
-    pub fn label_subscripts(self, arguments: &[Expression<'a>]) -> Evaluated<()> {
-        let mut listed = arguments.iter().filter(|at| !matches!(at, Expression::All));
-        listed.try_for_each(|argument| self.ending_at(1).value(argument).map(drop))
-    }
-
     fn ending_at(self, end: usize) -> Self {
         Self { end: Some(end), ..self }
-    }
-
-    fn call(self, reference: &Reference<'a>) -> Evaluated<Value<'a>> {
-        let name = reference.name;
-        let arguments = reference.arguments.as_deref().unwrap_or_default();
-        match Function::named(name).filter(|_| !reference.braces) {
-            Some(function) => {
-                let values = arguments.iter().map(|argument| self.numbers(argument));
-                let values = values.collect::<Evaluated<Vec<_>>>()?;
-                Ok(function.call(name, self.budget, &values)?.into())
-            }
-            None if name == "struct" => self.new_struct(arguments),
-            None => {
-                self.budget.move_to(reference.line);
-                Err(unknown(name))
-            }
-        }
-    }
-
-    /// `struct('name', value, ...)`.
-    fn new_struct(self, arguments: &[Expression<'a>]) -> Evaluated<Value<'a>> {
-        let is_name = |name: &str| name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
-        let mut fields = Variables::default();
-        fields.set("s", Value::Struct(Vec::new()))?;
-        for pair in arguments.chunks(2) {
-            match pair {
-                [Expression::Text(name), value] if is_name(name) => {
-                    fields.set(&format!("s.{name}"), self.value(value)?)?;
-                }
-                _ => return Err("`struct` takes pairs of a quoted name and a value".to_owned()),
-            }
-        }
-        Ok(fields.copy("s", self.budget)?.unwrap_or(Value::Labels))
-    }
-}
-
-fn unknown(name: &str) -> String {
-    if constants::all().any(|(constant, _)| constant == name) {
-        format!("`{name}` is not defined; put `define_constants;` before its first use")
-    } else if name.contains('.') {
-        format!("`{name}` is used before it is defined")
-    } else {
-        format!("`{name}` is not a variable, nor a function that is supported; {RESAVE}")
     }
 }

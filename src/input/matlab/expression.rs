@@ -1,6 +1,7 @@
 //! Parsing expressions, with MATLAB's precedence and its rules for spaces in brackets.
 
 use super::RESAVE;
+use super::known::runs_text;
 use super::scanner::{Scanner, is_blank};
 use super::syntax::{Expression, Operator, Reference, Sign, Step};
 use crate::input::{Fault, limits};
@@ -37,6 +38,7 @@ pub struct Parser<'a> {
     pub scanner: Scanner<'a>,
     /// Operands so far in this statement.
     pub operands: usize,
+    pub open_blocks: usize,
     depth: usize,
     /// Whether the innermost bracket is `[` or `{`, where a space can part two cells.
     in_literal: bool,
@@ -44,7 +46,7 @@ pub struct Parser<'a> {
 
 impl<'a> Parser<'a> {
     pub fn new(text: &'a str) -> Self {
-        Self { scanner: Scanner::new(text), operands: 0, depth: 0, in_literal: false }
+        Self { scanner: Scanner::new(text), operands: 0, open_blocks: 0, depth: 0, in_literal: false }
     }
 
     pub fn expression(&mut self) -> Result<Expression<'a>, Fault> {
@@ -146,8 +148,7 @@ impl<'a> Parser<'a> {
             return Ok(Expression::Matrix(Box::new(literal)));
         }
         if scanner.eat("{") {
-            let literal = self.nested(true, |parser| parser.literal("}"))?;
-            return Ok(Expression::Cells(Box::new(literal)));
+            return self.nested(true, |parser| parser.literal("}")).map(|_| Expression::Cells);
         }
         match (scanner.name()?, scanner.peek(0)) {
             (Some("end"), _) => Ok(Expression::End),
@@ -174,6 +175,10 @@ impl<'a> Parser<'a> {
         if braces || self.scanner.eat("(") {
             let close = if braces { "}" } else { ")" };
             arguments = Some(self.nested(false, |parser| parser.arguments(close))?);
+        }
+        let is_text_runner = |argument: &Expression<'_>| matches!(argument, Expression::Text(text) if runs_text(text));
+        if runs_text(name) || arguments.iter().flatten().any(is_text_runner) {
+            return Err(Fault::at(line, format!("`{name}` may change any variable, and is not supported; {RESAVE}")));
         }
         let next = self.scanner.peek(1);
         if self.scanner.sees(".") && (next == b'(' || next.is_ascii_alphabetic()) {

@@ -21,6 +21,7 @@ pub enum Function {
     Constant(f64),
     /// Applied to each element. NaN from a finite number means a complex result.
     Each(fn(f64) -> f64),
+    Pair(fn(f64, f64) -> f64),
     Test(fn(f64) -> bool),
     /// A fold along one dimension, with its starting value and whether it is logical.
     Fold(fn(f64, f64) -> f64, f64, bool),
@@ -52,6 +53,14 @@ impl Function {
             "asin" => Each(f64::asin),
             "acos" => Each(f64::acos),
             "atan" => Each(f64::atan),
+            "sind" => Each(sind),
+            "cosd" => Each(cosd),
+            "tand" => Each(|degrees| sind(degrees) / cosd(degrees)),
+            "asind" => Each(|value| value.asin().to_degrees()),
+            "acosd" => Each(|value| value.acos().to_degrees()),
+            "atand" => Each(|value| value.atan().to_degrees()),
+            "atan2" => Pair(f64::atan2),
+            "atan2d" => Pair(|y, x| y.atan2(x).to_degrees()),
             "deg2rad" => Each(f64::to_radians),
             "rad2deg" => Each(f64::to_degrees),
             "round" => Each(f64::round),
@@ -90,6 +99,10 @@ impl Function {
             }
             (Self::Constant(value), []) => Some(Matrix::from_row(budget, &[value])),
             (Self::Each(function), [of]) => Some(each(name, of, function)),
+            (Self::Pair(function), [left, right]) => {
+                let result = pairwise(left, right, function)?;
+                Some(budget.spend(SLOW * result.numbers().len()).map(|()| result))
+            }
             (Self::Test(holds), [of]) => {
                 let flags = of.map(|value| f64::from(holds(value)))?;
                 Some(Ok(flags.marked(true)))
@@ -108,6 +121,15 @@ impl Function {
         };
         result.unwrap_or_else(|| Err(format!("`{name}` is not supported with these arguments")))
     }
+}
+
+/// As in MATLAB, it is exactly zero at multiples of 180°.
+fn sind(degrees: f64) -> f64 {
+    if degrees % 180.0 == 0.0 { 0.0 } else { (degrees % 360.0).to_radians().sin() }
+}
+
+fn cosd(degrees: f64) -> f64 {
+    sind(degrees + 90.0)
 }
 
 /// As in MATLAB, a negative count is zero.

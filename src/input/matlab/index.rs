@@ -2,6 +2,7 @@
 
 use super::Evaluated;
 use super::budget::too_large;
+use super::doubt::Doubt;
 use super::matrix::Matrix;
 use crate::input::limits;
 
@@ -86,6 +87,9 @@ pub fn read(matrix: &Matrix, selection: &Selection) -> Evaluated<Matrix> {
     let (height, width) = matrix.shape();
     let part = match selection {
         Selection::Block(rows, columns) => {
+            if columns.listed.is_none() {
+                matrix.refuse_unknown_width()?;
+            }
             rows.check(height, "row")?;
             columns.check(width, "column")?;
             let shape = (rows.count(height), columns.count(width));
@@ -94,9 +98,11 @@ pub fn read(matrix: &Matrix, selection: &Selection) -> Evaluated<Matrix> {
             for row in 0..shape.0 {
                 part.set_line(row, matrix.line(rows.nth(row)));
             }
+            (0..shape.1).for_each(|column| part.set_doubt(column, matrix.doubt(columns.nth(column))));
             part
         }
         Selection::Elements(elements) => {
+            matrix.refuse_unknown()?;
             elements.check(height * width, "element")?;
             let count = elements.count(height * width);
             let listed_in_line = elements.shape.0 == 1 || elements.shape.1 == 1;
@@ -167,7 +173,25 @@ fn write_block(matrix: &mut Matrix, rows: &Subscript, columns: &Subscript, sourc
             }
         }
     }
+    if rows.listed.is_none() {
+        (0..shape.1).for_each(|column| matrix.set_doubt(columns.nth(column), None));
+    }
     Ok(())
+}
+
+/// `matrix(selection) = ` something unknown. It fails if that could change the shape.
+pub fn forget(matrix: &mut Matrix, selection: &Selection, doubt: &Doubt) -> Evaluated<()> {
+    let (height, width) = matrix.shape();
+    match selection {
+        Selection::Block(rows, columns) if !matrix.is_empty() => {
+            rows.check(height, "row")?;
+            // The assignment may not happen, so columns that it would add are unknown without being there.
+            matrix.budget().spend(columns.reach(width))?;
+            (0..columns.count(width)).for_each(|column| matrix.set_doubt(columns.nth(column), Some(doubt)));
+            Ok(())
+        }
+        _ => Err("the columns that are assigned to are not known".to_owned()),
+    }
 }
 
 fn write_elements(matrix: &mut Matrix, elements: &Subscript, source: &Matrix) -> Evaluated<()> {
@@ -213,6 +237,7 @@ pub fn delete(matrix: &mut Matrix, selection: &Selection) -> Evaluated<()> {
     if !by_columns && doomed_columns.len() == width {
         matrix.remove_rows(&doomed_rows)
     } else if doomed_rows.len() == height {
+        matrix.refuse_unknown()?;
         let mut turned = matrix.transposed()?;
         turned.remove_rows(&doomed_columns)?;
         *matrix = turned.transposed()?.with_lines_of(matrix);

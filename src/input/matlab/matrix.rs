@@ -2,6 +2,7 @@
 
 use super::Evaluated;
 use super::budget::Budget;
+use super::doubt::Doubt;
 
 /// Stored by rows, unlike MATLAB's, so that appending a row does not move the others.
 #[derive(Debug)]
@@ -12,6 +13,8 @@ pub struct Matrix {
     lines: Vec<usize>,
     /// Whether, as a subscript, it is a mask and not a list of positions.
     pub logical: bool,
+    /// By column: why some of its cells are not known. Past the last column: why the width is not.
+    doubts: Vec<Option<Doubt>>,
     budget: Budget,
 }
 
@@ -29,6 +32,7 @@ impl Matrix {
             numbers: vec![0.0; rows * columns],
             lines: vec![budget.line(); rows],
             logical: false,
+            doubts: Vec::new(),
             budget: budget.clone(),
         };
         budget.spend(rows * columns + rows.max(columns))?;
@@ -103,6 +107,29 @@ impl Matrix {
         self.lines[row] = line;
     }
 
+    pub fn doubt(&self, column: usize) -> Option<&Doubt> {
+        self.doubts.get(column)?.as_ref()
+    }
+
+    pub(super) fn set_doubt(&mut self, column: usize, doubt: Option<&Doubt>) {
+        if doubt.is_some() && column >= self.doubts.len() {
+            self.doubts.resize(column + 1, None);
+        }
+        if let Some(slot) = self.doubts.get_mut(column) {
+            *slot = doubt.cloned();
+        }
+    }
+
+    pub(super) fn refuse_unknown_width(&self) -> Evaluated<()> {
+        if self.doubts.len() > self.columns { self.refuse_unknown() } else { Ok(()) }
+    }
+
+    /// Fails, with the cause, unless every column is known.
+    pub(super) fn refuse_unknown(&self) -> Evaluated<()> {
+        self.budget.spend(self.doubts.len())?;
+        self.doubts.iter().flatten().next().map_or(Ok(()), |doubt| Err(self.budget.recall(doubt)))
+    }
+
     /// The element at `position` in MATLAB's order, which runs down the columns.
     pub(super) fn nth(&self, position: usize) -> f64 {
         if self.rows() == 1 || self.columns == 1 {
@@ -130,7 +157,9 @@ impl Matrix {
     }
 
     pub(super) fn duplicate(&self) -> Evaluated<Self> {
-        Ok(self.map(|value| value)?.marked(self.logical))
+        let mut copy = self.map(|value| value)?.marked(self.logical);
+        copy.doubts.clone_from(&self.doubts);
+        Ok(copy)
     }
 
     pub(super) fn transposed(&self) -> Evaluated<Self> {
@@ -147,10 +176,10 @@ impl Matrix {
             for row in 0..self.rows() {
                 wider.row_mut(row)[..self.columns].copy_from_slice(self.row(row));
             }
+            wider.doubts = std::mem::take(&mut self.doubts);
             *self = wider.with_lines_of(self).marked(self.logical);
         }
-        self.budget.release(self.shape());
-        self.budget.hold((rows, self.columns))?;
+        self.budget.reshape(self.shape(), (rows, self.columns))?;
         self.budget.spend((rows - self.rows()) * self.columns.max(1))?;
         self.numbers.resize(rows * self.columns, 0.0);
         self.lines.resize(rows, self.budget.line());

@@ -1,7 +1,7 @@
 //! A cursor over MATLAB text: blanks, comments, numbers, names and strings.
 //!
 //! There is no token stream, because what a space or a quote means depends on the
-//! brackets around it. The cursor only ever stops next to an ASCII character.
+//! brackets around it. The cursor never stops within a character.
 
 use crate::input::text::quoted;
 use crate::input::{Fault, limits};
@@ -193,9 +193,20 @@ impl<'a> Scanner<'a> {
         }
     }
 
-    /// Skips the name of the function, which people copy from any file name at all.
-    pub fn skip_function_name(&mut self) {
-        self.skip_while(|byte| !b"\0\n%#(,;=".contains(&byte));
+    /// The name of a function, which people copy from any file name at all.
+    pub fn function_name(&mut self) -> &'a str {
+        let length = self.skip_while(|byte| !b"\0\n%#(,;=".contains(&byte));
+        self.text[self.at - length..self.at].trim()
+    }
+
+    /// The text from where `earlier` stands to the cursor.
+    pub fn since(&self, earlier: &Self) -> &'a str {
+        &self.text[earlier.at..self.at]
+    }
+
+    pub fn skip_character(&mut self) {
+        self.line += usize::from(self.peek(0) == b'\n');
+        self.at += self.text[self.at..].chars().next().map_or(0, char::len_utf8);
     }
 
     pub fn fault(&self, cause: impl Into<String>) -> Fault {
@@ -207,7 +218,8 @@ impl<'a> Scanner<'a> {
         let found = match self.peek(0) {
             0 => "an unexpected end of file".to_owned(),
             b'\n' => "the end of the line".to_owned(),
-            _ => quoted(self.rest_of_line()),
+            // A line may be as long as the file, and hold a fault in each statement.
+            _ => quoted(&String::from_iter(self.text[self.at..].chars().take_while(|&next| next != '\n').take(64))),
         };
         self.fault(format!("expected {wanted}, but found {found}"))
     }

@@ -2,23 +2,12 @@
 
 use super::RESAVE;
 use super::expression::Parser;
-use super::syntax::{Expression, Operator, Statement, Step};
+use super::scanner::Scanner;
+use super::skim::{Effect, skim};
+use super::syntax::{Clause, Expression, Located, Operator, Statement, Step};
 use crate::input::Fault;
 
-const REFUSED_KEYWORDS: [&str; 12] = [
-    "for",
-    "parfor",
-    "while",
-    "do",
-    "switch",
-    "try",
-    "unwind_protect",
-    "global",
-    "persistent",
-    "classdef",
-    "break",
-    "continue",
-];
+const REFUSED_KEYWORDS: [&str; 6] = ["do", "unwind_protect", "global", "persistent", "classdef", "arguments"];
 
 /// Octave's `x += 1` and its kin.
 const UPDATES: [(&str, Operator); 4] = [
@@ -29,48 +18,87 @@ const UPDATES: [(&str, Operator); 4] = [
 ];
 
 impl<'a> Parser<'a> {
-    /// The next statement and the line on which it starts, unless the text has ended.
-    pub fn statement(&mut self) -> Result<Option<(Statement<'a>, usize)>, Fault> {
-        self.operands = 0;
+    /// The next statement or keyword, unless the text has ended.
+    pub fn clause(&mut self) -> Result<Option<Clause<'a>>, Fault> {
+        // A block is held whole, so the limit is on all its operands.
+        if self.open_blocks == 0 {
+            self.operands = 0;
+        }
+        self.count_operand()?;
         self.scanner.skip_blanks()?;
         while ["\n", ";", ","].iter().any(|end| self.scanner.eat(end)) {
             self.scanner.skip_blanks()?;
         }
-        let line = self.scanner.line;
-        let statement = match self.scanner.name()? {
-            Some(name) => self.named(name)?,
+        let start = self.scanner;
+        let name = self.scanner.name()?;
+        self.scanner.skip_blanks()?;
+        let statement = match name {
+            Some("function") => return self.function().map(Some),
+            Some("end" | "endif" | "endfor" | "endwhile" | "endswitch" | "end_try_catch" | "endfunction") => {
+                return Ok(Some(Clause::Keyword("end")));
+            }
+            Some(keyword @ ("else" | "elseif" | "case" | "otherwise" | "catch")) => {
+                return Ok(Some(Clause::Keyword(keyword)));
+            }
+            Some(keyword @ ("if" | "for" | "parfor" | "while" | "switch" | "try")) => self.block(keyword)?,
+            Some(name) if REFUSED_KEYWORDS.contains(&name) && !self.scanner.sees("=") => {
+                return Err(self.scanner.fault(format!("`{name}` is not supported in a case file; {RESAVE}")));
+            }
+            Some(name) => {
+                // In `name word`, the words are the text arguments of a command.
+                let is_command = !b"({.=".contains(&self.scanner.peek(0));
+                let parsed = self.named(name, start).and_then(|statement| self.ended(statement));
+                parsed.or_else(|fault| self.pass_over(start, vec![name], is_command, fault))?
+            }
             None if self.scanner.peek(0) == 0 => return Ok(None),
-            None if self.scanner.eat("[") => self.unpack()?,
+            None if self.scanner.eat("[") => {
+                let names = self.outputs()?;
+                self.expect("=")?;
+                let parsed = self.unpack(names.clone()).and_then(|statement| self.ended(statement));
+                parsed.or_else(|fault| self.pass_over(start, names, false, fault))?
+            }
             None if self.scanner.peek(0).is_ascii_digit() => {
                 let cause = "these numbers stand outside any table; is there a `]` too early?";
                 return Err(self.scanner.fault(cause));
             }
             None => return Err(self.scanner.expected("a MATLAB assignment")),
         };
-        self.scanner.skip_blanks()?;
-        // A block's first statement may share the line of its keyword.
-        let opens_block = matches!(statement, Statement::If(_) | Statement::ElseIf(_) | Statement::Else);
-        if !opens_block && !self.at_end() {
-            return Err(self.scanner.expected("the end of the statement"));
-        }
-        Ok(Some((statement, line)))
+        Ok(Some(Clause::Statement(Located { line: start.line, statement })))
     }
 
-    fn at_end(&self) -> bool {
+    pub fn at_end(&self) -> bool {
         b"\0\n;,".contains(&self.scanner.peek(0))
     }
 
-    fn named(&mut self, name: &'a str) -> Result<Statement<'a>, Fault> {
+    fn ended(&mut self, statement: Statement<'a>) -> Result<Statement<'a>, Fault> {
         self.scanner.skip_blanks()?;
-        // Commands are not reserved words: `format = 5` makes a variable.
+        if self.at_end() { Ok(statement) } else { Err(self.scanner.expected("the end of the statement")) }
+    }
+
+    /// Stands in for the statement at `start`, which begins with `names` and cannot be parsed.
+    fn pass_over(
+        &mut self,
+        start: Scanner<'a>,
+        names: Vec<&'a str>,
+        is_command: bool,
+        fault: Fault,
+    ) -> Result<Statement<'a>, Fault> {
+        self.scanner = start;
+        match (skim(&mut self.scanner), &names[..]) {
+            (None, _) => Err(fault),
+            (Some(Effect::Assignment), _) if !is_command => Ok(Statement::Unreadable { targets: names, fault }),
+            (Some(Effect::Call), &[name]) => Ok(Statement::Call { name, unparsed: Some(fault) }),
+            _ => Ok(Statement::Refused(fault)),
+        }
+    }
+
+    fn named(&mut self, name: &'a str, start: Scanner<'a>) -> Result<Statement<'a>, Fault> {
+        // Commands are not reserved words: `clear = 5` makes a variable.
         let command = !self.scanner.sees("=") && !self.scanner.sees("(");
         Ok(match name {
-            "function" => self.function()?,
-            "if" => Statement::If(self.expression()?),
-            "elseif" => Statement::ElseIf(self.expression()?),
-            "else" => Statement::Else,
-            "end" | "endif" | "endfunction" => Statement::End,
             "return" => Statement::Return,
+            "break" => Statement::Break,
+            "continue" => Statement::Continue,
             "define_constants" => {
                 self.scanner.eat("()");
                 Statement::DefineConstants
@@ -80,18 +108,8 @@ impl<'a> Parser<'a> {
                 names.retain(|name| !matches!(*name, "all" | "variables"));
                 Statement::Clear(names)
             }
-            "clc" | "close" | "format" if command => {
-                self.words()?;
-                Statement::Display
-            }
-            _ if REFUSED_KEYWORDS.contains(&name) => return Err(self.refuse(name)),
-            _ => self.assignment(name)?,
+            _ => self.assignment(name, start)?,
         })
-    }
-
-    fn refuse(&self, name: &str) -> Fault {
-        let cause = format!("`{name}` is not supported in a case file; {RESAVE}");
-        self.scanner.fault(cause)
     }
 
     fn words(&mut self) -> Result<Vec<&'a str>, Fault> {
@@ -104,7 +122,7 @@ impl<'a> Parser<'a> {
         Ok(words)
     }
 
-    fn assignment(&mut self, name: &'a str) -> Result<Statement<'a>, Fault> {
+    fn assignment(&mut self, name: &'a str, start: Scanner<'a>) -> Result<Statement<'a>, Fault> {
         let target = self.reference(name)?;
         self.scanner.skip_blanks()?;
         if !self.scanner.sees("==") && self.scanner.eat("=") {
@@ -115,12 +133,13 @@ impl<'a> Parser<'a> {
             let step = Step::Binary(operator, self.expression()?);
             return Ok(Statement::Assign(target, Expression::Chain(old, vec![step])));
         }
-        if self.at_end() {
-            return Ok(Statement::Bare(Expression::Reference(Box::new(target))));
+        let fault = self.scanner.expected(&format!("`=` after `{name}` (a comment starts with `%`)"));
+        self.scanner = start;
+        if self.expression().is_ok() && self.at_end() {
+            Ok(Statement::Call { name, unparsed: None })
+        } else {
+            Err(fault)
         }
-        Err(self
-            .scanner
-            .expected(&format!("`=` after `{name}` (commands are not supported, and a comment starts with `%`)")))
     }
 
     /// The names up to `]`. The opening bracket has been read.
@@ -141,28 +160,27 @@ impl<'a> Parser<'a> {
         }
     }
 
-    fn unpack(&mut self) -> Result<Statement<'a>, Fault> {
-        let names = self.outputs()?;
-        self.expect("=")?;
+    fn unpack(&mut self, names: Vec<&'a str>) -> Result<Statement<'a>, Fault> {
         match self.expression()? {
             Expression::Reference(call) => Ok(Statement::Unpack(names, *call)),
             _ => Err(self.scanner.fault("only a function gives several values")),
         }
     }
 
-    fn function(&mut self) -> Result<Statement<'a>, Fault> {
+    fn function(&mut self) -> Result<Clause<'a>, Fault> {
+        let start = self.scanner;
         let mut outputs = if self.scanner.eat("[") { self.outputs()? } else { Vec::from_iter(self.scanner.name()?) };
         self.scanner.skip_blanks()?;
         if self.scanner.eat("=") {
             self.scanner.skip_blanks()?;
         } else {
-            outputs.clear();
+            (outputs, self.scanner) = (Vec::new(), start);
         }
-        self.scanner.skip_function_name();
+        let name = self.scanner.function_name();
         // Parameters get no value, so that any use of one is refused by its name.
         if self.scanner.eat("(") {
             self.arguments(")")?;
         }
-        Ok(Statement::Function(outputs))
+        Ok(Clause::Function { name, outputs })
     }
 }

@@ -1,5 +1,7 @@
 //! The tree of one statement.
 
+use crate::input::Fault;
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Operator {
     OrElse,
@@ -43,7 +45,19 @@ pub enum Expression<'a> {
     /// Steps applied from left to right. A flat list keeps long sums off the stack.
     Chain(Box<Expression<'a>>, Vec<Step<'a>>),
     Matrix(Box<Literal<'a>>),
-    Cells(Box<Literal<'a>>),
+    /// A cell array. What it holds never reaches the tables.
+    Cells,
+}
+
+impl Expression<'_> {
+    /// Whether it is `[]`, which deletes the part that it is assigned to.
+    pub fn deletes(&self) -> bool {
+        matches!(self, Self::Matrix(literal) if literal.rows.is_empty())
+    }
+
+    pub fn is_label(&self) -> bool {
+        matches!(self, Self::Text(_) | Self::Cells)
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -89,21 +103,66 @@ pub struct LiteralRow {
 
 #[derive(Debug)]
 pub enum Statement<'a> {
-    /// The `function` line, with the names of its outputs.
-    Function(Vec<&'a str>),
     Assign(Reference<'a>, Expression<'a>),
     /// `[a, b] = f(...)`. A `~` stays as a name that nothing can read.
     Unpack(Vec<&'a str>, Reference<'a>),
-    /// An expression by itself, which MATLAB would print.
-    Bare(Expression<'a>),
+    /// An assignment that cannot be parsed.
+    Unreadable {
+        targets: Vec<&'a str>,
+        fault: Fault,
+    },
+    /// A call, a command or an expression by itself, by its first name.
+    Call {
+        name: &'a str,
+        unparsed: Option<Fault>,
+    },
+    /// What may set any variable, and so must not be reached.
+    Refused(Fault),
     DefineConstants,
     /// `clear`, with the variables it names; none means all.
     Clear(Vec<&'a str>),
-    /// A command that acts only on MATLAB's windows.
-    Display,
-    If(Expression<'a>),
-    ElseIf(Expression<'a>),
-    Else,
-    End,
+    If(Vec<Branch<'a>>),
+    For {
+        variable: &'a str,
+        values: Expression<'a>,
+        body: Vec<Located<'a>>,
+    },
+    While {
+        condition: Expression<'a>,
+        body: Vec<Located<'a>>,
+    },
+    /// `switch` or `try`, of which it is not worked out which statements run.
+    Unfollowed {
+        keyword: &'a str,
+        body: Vec<Located<'a>>,
+    },
+    Break,
+    Continue,
     Return,
+}
+
+/// A statement, and the line on which it starts.
+#[derive(Debug)]
+pub struct Located<'a> {
+    pub line: usize,
+    pub statement: Statement<'a>,
+}
+
+/// A part of an `if`. That of `else` has no condition.
+#[derive(Debug)]
+pub struct Branch<'a> {
+    pub line: usize,
+    pub condition: Option<Expression<'a>>,
+    pub body: Vec<Located<'a>>,
+}
+
+/// What a file is a sequence of.
+pub enum Clause<'a> {
+    Statement(Located<'a>),
+    /// A word that divides or ends a block. Octave's `endif` and its kin are all `end`.
+    Keyword(&'a str),
+    Function {
+        name: &'a str,
+        outputs: Vec<&'a str>,
+    },
 }

@@ -6,6 +6,7 @@ use std::rc::Rc;
 
 use super::Evaluated;
 use super::budget::Budget;
+use super::doubt::Doubt;
 use super::matrix::Matrix;
 use crate::input::limits;
 use crate::input::text::quoted;
@@ -20,6 +21,8 @@ pub enum Value<'a> {
     /// A cell array, or anything made from one or from text. Such values name things and
     /// never reach the tables, so what they hold is not kept.
     Labels,
+    /// What could not be evaluated, and why.
+    Unknown(Doubt),
     /// Every field at any depth, by its path from here, such as `.if.map`, and each
     /// after the struct that holds it. Their own lists of fields are empty.
     Struct(Vec<(String, Value<'a>)>),
@@ -31,6 +34,12 @@ impl From<Matrix> for Value<'_> {
     }
 }
 
+impl From<Rc<Matrix>> for Value<'_> {
+    fn from(matrix: Rc<Matrix>) -> Self {
+        Self::Numbers(matrix)
+    }
+}
+
 impl Value<'_> {
     /// What the value is, for messages.
     pub fn kind(&self) -> String {
@@ -39,15 +48,22 @@ impl Value<'_> {
             Self::Text(text) => format!("the text {}", quoted(text)),
             Self::Labels => "text or a cell array".to_owned(),
             Self::Struct(_) => "a struct".to_owned(),
+            Self::Unknown(_) => "not known".to_owned(),
         }
     }
 
+    /// The matrix, if all of it is known.
     pub(super) fn into_numbers(self) -> Evaluated<Rc<Matrix>> {
         match self {
-            Self::Numbers(matrix) => Ok(matrix),
+            Self::Numbers(matrix) => matrix.refuse_unknown().map(|()| matrix),
             other => Err(format!("expected numbers, but found {}", other.kind())),
         }
     }
+}
+
+/// The structs that hold `name`, the outermost first.
+fn owners(name: &str) -> impl Iterator<Item = &str> {
+    name.match_indices('.').map(|(dot, _)| &name[..dot])
 }
 
 /// Variables and fields under their full names, such as `mpc.bus`.
@@ -60,6 +76,18 @@ impl<'a> Variables<'a> {
     /// The value of `name`, without its fields if it is a struct.
     pub fn get(&self, name: &str) -> Option<&Value<'a>> {
         self.0.get(name)
+    }
+
+    /// Why `name` is not known, be it for itself or for a struct that would hold it.
+    pub fn doubt(&self, name: &str) -> Option<&Doubt> {
+        owners(name).chain([name]).find_map(|name| match self.get(name)? {
+            Value::Unknown(doubt) => Some(doubt),
+            _ => None,
+        })
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
     }
 
     pub fn names(&self) -> impl Iterator<Item = &str> {
@@ -98,10 +126,10 @@ impl<'a> Variables<'a> {
     }
 
     pub(super) fn set(&mut self, name: &str, mut value: Value<'a>) -> Evaluated<()> {
-        for (dot, _) in name.match_indices('.') {
-            let owner = &name[..dot];
+        for owner in owners(name) {
             match self.get(owner) {
                 Some(Value::Struct(_)) => continue,
+                Some(Value::Unknown(_)) => return Ok(()),
                 None => {}
                 Some(Value::Numbers(matrix)) if matrix.is_empty() => {}
                 Some(other) => {
@@ -117,6 +145,19 @@ impl<'a> Variables<'a> {
             }
         }
         self.insert(name.to_owned(), value)
+    }
+
+    /// Makes `name` unknown, or its owner if that is no struct. The first cause is the one that is kept.
+    pub(super) fn forget(&mut self, name: &str, doubt: &Doubt) -> Evaluated<()> {
+        if self.doubt(name).is_some() {
+            return Ok(());
+        }
+        let is_no_struct = |owner: &&str| match self.get(owner) {
+            None | Some(Value::Struct(_)) => false,
+            Some(Value::Numbers(matrix)) => !matrix.is_empty(),
+            Some(_) => true,
+        };
+        self.set(owners(name).find(is_no_struct).unwrap_or(name), Value::Unknown(Rc::clone(doubt)))
     }
 
     fn insert(&mut self, name: String, value: Value<'a>) -> Evaluated<()> {

@@ -2,12 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{CASE14, assert_refused, case, edited, encodings, foot, without_lines};
-use crate::input::{BUNDLED, BranchRow, BusKind, BusRow, Case, GenRow, read_file};
+use super::{CASE14, assert_refused, case, data, edited, encodings, foot, without_lines};
+use crate::input::{BUNDLED, BranchRow, BusKind, BusRow, Case, Circuit, GenRow, read_file};
 
 fn example(file: &str) -> PathBuf {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data/inputs");
-    folder.join(file)
+    data("inputs").join(file)
 }
 
 fn tables(name: &str) -> Case {
@@ -39,7 +38,8 @@ fn examples_load_or_are_refused_as_listed() {
 #[test]
 fn examples_that_differ_only_in_form_give_equal_tables() {
     let names = "bom crlf cp1250 utf16 commas no_semicolons continued expression \
-                 infinite_rating old_table_commented other_variable version1";
+                 infinite_rating old_table_commented other_variable version1 \
+                 prints ends_in_runpf unused_bad_name unused_mixed_field";
     for name in names.split(' ') {
         assert_eq!(tables(name), plain(), "{name}");
     }
@@ -56,10 +56,13 @@ fn columns_reach_their_fields() {
     let case = case.unwrap();
     let bus =
         BusRow { number: 5, kind: BusKind::Pv, pd: 3.0, qd: 4.0, gs: 5.0, bs: 6.0, vm: 8.0, va_deg: 9.0, line: 2 };
-    let generator = GenRow { bus: 1, pg: 2.0, qg: 3.0, vg: 6.0, q_range: [5.0, 4.0], pmax: 9.0, in_service: true };
+    let generator =
+        GenRow { row: 1, bus: 1, pg: 2.0, qg: 3.0, vg: 6.0, q_range: [5.0, 4.0], pmax: 9.0, in_service: true };
     let branch = BranchRow {
+        row: 1,
         from: 1,
         to: 0,
+        circuit: Circuit::Number(1),
         r: 3.0,
         x: 0.0,
         charging: 5.0,
@@ -111,7 +114,7 @@ fn tables_are_checked() {
         ("mpc.bus = [];", "bus table is empty"),
         ("mpc.bus = {1};", "must hold numbers"),
         ("clear mpc", "`mpc.baseMVA`"),
-        ("mpc.bus(:, 5) = [];", "12 columns"),
+        ("mpc.bus(:, 9:end) = [];", "at least 9 columns"),
         ("mpc.bus(2, 1) = 2.5;", "bus 2.5 needs a whole number"),
         ("mpc.bus(2, 1) = 1e300;", "bus 1e300 needs"),
         ("mpc.bus(2, 2) = 0;", "bus 2 has type 0"),
@@ -136,6 +139,28 @@ fn rows_out_of_use_may_hold_anything() {
 }
 
 #[test]
+fn faulty_rows_out_of_service_are_dropped_and_keep_their_numbers() {
+    let case = edited("mpc.branch(1:2, [2 11]) = [1 0; 99 0]; mpc.gen(2, [1 8]) = [99 0];").unwrap();
+    assert_eq!((case.branch_rows, case.branches.len(), case.branches[0].row), (20, 18, 3));
+    assert_eq!(Vec::from_iter(case.generators.iter().map(|generator| generator.row)), [1, 3, 4, 5]);
+}
+
+#[test]
+fn start_values_and_last_columns_may_be_missing() {
+    for (statements, same, warning) in [
+        ("mpc.bus(2:end, 8:9) = NaN;", "mpc.bus(2:end, 8) = 1; mpc.bus(2:end, 9) = 0;", "grid.m:13: values"),
+        ("mpc.gen(:, 3) = NaN; mpc.gen(1, 2) = NaN;", "mpc.gen(:, 3) = 0; mpc.gen(1, 2) = 0;", "NaN or Inf"),
+        ("mpc.bus(:, 10:end) = [];", "", "`bus` has 9 columns and not 13"),
+        ("mpc.gen(:, 9:end) = [];", "mpc.gen(:, 9) = mpc.gen(:, 2);", "`gen` has 8 columns"),
+    ] {
+        let case = edited(statements).unwrap();
+        assert!(matches!(&case.warnings[..], [said] if said.contains(warning)), "{:?}", case.warnings);
+        assert_eq!(without_lines(case), without_lines(edited(same).unwrap()), "{statements}");
+    }
+    assert_refused(edited("mpc.bus(2, 2) = 1; mpc.gen(2, 3) = NaN;"), "reactive power Qg");
+}
+
+#[test]
 fn dc_lines_in_service_give_a_warning() {
     let warnings = |table| edited(table).unwrap().warnings;
     assert!(warnings("mpc.dcline = [1 2 0 10];").is_empty());
@@ -145,13 +170,17 @@ fn dc_lines_in_service_give_a_warning() {
 
 #[test]
 fn other_formats_are_told_by_content_or_name() {
-    let files: [(&str, &[u8], &str); 9] = [
-        ("a.m", b"MATLAB 5.0 MAT-file\0\x01IM", "savecase("),
-        ("a.MAT", b"\0\0\0\0\x01", "(.mat)"),
-        ("a.m", b" 0,  100.00, 33, 0, 0, 60.00 / x\n", "psse2mpc"),
-        ("a.m", b"@!IC,SBASE\n0,100\n", "PSS/E"),
+    let files: [(&str, &[u8], &str); 13] = [
+        ("a.m", b"MATLAB 5.0 MAT-file\0\x01IM", "header is damaged"),
+        ("a.m", b"MATLAB 7.3 MAT-file, Platform", "'-v7'"),
+        ("a.m", b"# Created by Octave 7.3.0\n# name: mpc\n1 2", "Octave's own format"),
+        ("a.MAT", b"\0\0\0\0\x01", "versions 5 to 7"),
+        ("a.m", b"@!IC,SBASE\ntitle\n", "PSS/E"),
         ("a.raw", b"title\n", "PSS/E"),
+        ("a.m", b"{\"network\": {\"caseid\": {}}}", "RAWX"),
+        ("a.m", b"{\"_class\": \"pandapowerNet\"}", "gridloc's Python package"),
         ("a.m", b"\xEF\xBB\xBF {\"bus\": []}", "JSON"),
+        ("a.json", b"[1]", "JSON"),
         ("a.m", b"<!DOCTYPE html>", "web page"),
         ("a.m", b"PK\x03\x04", "ZIP"),
         ("a.m", b" \r\n", "empty"),

@@ -3,7 +3,7 @@
 use super::assert_refused;
 use crate::error::Result;
 use crate::input::EventList;
-use crate::input::LineName::{self, Buses, Row};
+use crate::input::LineName::{self, Buses, Circuit, Row};
 use crate::input::events::EventEntry;
 
 fn events(text: &str) -> Result<EventList> {
@@ -12,11 +12,11 @@ fn events(text: &str) -> Result<EventList> {
 
 #[test]
 fn names_print_as_they_parse() {
-    for (text, name) in [("9-14", Buses(9, 14)), ("#17", Row(17))] {
+    for (text, name) in [("9-14", Buses(9, 14)), ("#17", Row(17)), ("9-14:B2", Circuit(9, 14, "B2".into()))] {
         assert_eq!(name.to_string(), text);
         assert_eq!(text.parse(), Ok(name));
     }
-    for text in ["", "17", "#0", "#", "#-1", "9-", "-9-14", "9-+14", "1-2-3"] {
+    for text in ["", "17", "#0", "#", "#-1", "9-", "-9-14", "9-+14", "1-2-3", "1-2:", "1:2", "1-2:3:4", "#1:2"] {
         assert!(text.parse::<LineName>().is_err(), "{text}");
     }
 }
@@ -27,6 +27,12 @@ fn a_hash_before_a_digit_is_a_row_and_no_comment() {
     let entry = |lines: &[LineName], weight, line| EventEntry { lines: lines.to_vec(), weight, line };
     let expected = [entry(&[Row(17)], 1.0, 2), entry(&[Buses(9, 14), Row(3)], 2.5, 4), entry(&[Buses(4, 5)], 1.0, 5)];
     assert_eq!(events(text).unwrap().entries, expected);
+}
+
+#[test]
+fn circuits_may_be_spaced_and_quoted() {
+    let circuit = |identifier: &str| Circuit(9, 14, identifier.into());
+    assert_eq!(events("9-14 : 2, 9-14:'A'").unwrap().entries[0].lines, [circuit("2"), circuit("A")]);
 }
 
 #[test]

@@ -133,49 +133,100 @@ fn structs_and_branches() {
 }
 
 #[test]
+fn loops() {
+    check(&[
+        ("x = []; for k = 1:3, x(end+1) = k^2; end", "1 4 9"),
+        ("x = []; for c = [1 2; 3 4]\nx = [x c c];\nendfor", "1 1 2 2; 3 3 4 4"),
+        ("x = 0; for (k = 1:3) for j = k:3, x = x + 1; end, end", "6"),
+        ("x = 0; for k = [], x = 1; end", "0"),
+        ("n = 2; x = 0; for k = 1:n, n = 9; k = 7; x = x + 1; end", "2"),
+        ("for x = 1:9, if x == 4, break; end, end", "4"),
+        ("x = 0; for k = 1:4, if k == 2, continue; end, x = x + k; end", "8"),
+        ("for k = 1:2, for x = 1:9, if x == 3, return; end, end, end\nx = 0", "3"),
+        ("x = 1; while x < 100, x = 2 * x; end", "128"),
+    ]);
+}
+
+#[test]
+fn arguments_take_their_defaults() {
+    check(&[
+        ("function x = f(a)\nif nargin < 1 || isempty(a), a = 3; end\nx = a;", "3"),
+        ("function x = f(a)\nif ~exist('a', 'var'), a = 4; end\nx = [a exist('a', 'var')];", "4 1"),
+        ("s.a = 1; x = [isfield(s, 'a') isfield(s, 'b')]", "1 0"),
+    ]);
+}
+
+#[test]
+fn degree_functions() {
+    check(&[
+        ("x = [sind([0 90 180 -90]) cosd([90 180 360]) tand([90 -90 180])]", "0 1 0 -1 0 -1 1 inf -inf 0"),
+        ("x = [asind(1) acosd(-1) atand(1) atan2d(1, -1)]", "90 180 45 135"),
+        ("x = round(1e9 * [tand(acosd(0.8)) sind(30) cosd(60)])", "750000000 500000000 500000000"),
+    ]);
+}
+
+/// Each of these leaves `x` unknown, which matters once it reaches a table.
+const UNKNOWN: [(&str, &str); 20] = [
+    ("x = lookup(1);", "`lookup`"),
+    ("x = @(y) y;", "function handles"),
+    ("x = PD;", "define_constants"),
+    ("s.a = 1; s = 2; x = s.a;", "`s.a` is used before"),
+    ("y = 1; clear y; x = y;", "`y`"),
+    ("x = 2i;", "real number"),
+    ("x = sqrt(-1);", "complex"),
+    ("x = acosd(2);", "complex"),
+    ("x = (-8)^(1/3);", "complex"),
+    ("x = [1 2] * [3; 4];", "`.*`"),
+    ("x = [1 2] + [1 2 3];", "do not agree"),
+    ("x = [1.2.3];", "between columns"),
+    ("x = [1,,2];", "no value"),
+    ("x = [1 'a'];", "mixes numbers"),
+    ("x = 'a' + 1;", "expected numbers"),
+    ("x = 'open", "not closed"),
+    ("x = [1 2}", "`]`"),
+    ("x = mpc.bus(15, 1);", "no row 15"),
+    ("x = mpc.bus(0, 1);", "index 0"),
+    ("x = mpc.bus(1.5, 1);", "index 1.5"),
+];
+
+#[test]
+fn what_is_not_supported_is_refused_where_it_is_used_and_at_its_own_line() {
+    for (statement, words) in UNKNOWN {
+        assert_eq!(edited(statement).unwrap(), edited("").unwrap(), "{statement}");
+        let used = || edited(&format!("{statement}\nz = 2 * x;\nmpc.bus(1, 3) = z;"));
+        assert_refused(used(), words);
+        assert_refused(used(), &format!("grid.m:{}: ", foot()));
+    }
+}
+
+#[test]
 fn everything_else_is_refused_with_its_line() {
     for (statement, words) in [
-        ("for k = 1:3, mpc.bus(k, 3) = 0; end", "`for`"),
-        ("while 1, end", "`while`"),
         ("system('ls');", "`system`"),
         ("eval('mpc.baseMVA = 1');", "`eval`"),
         ("load other.mat", "`load`"),
         ("my_edits", "`my_edits`"),
+        ("error('no');", "`error`"),
+        ("global mpc", "`global`"),
         ("mpc = loadcase('case9');", "`loadcase`"),
-        ("mpc.bus_name = {lookup(1)};", "`lookup`"),
-        ("mpc.bus_name{lookup(1)} = 'a';", "`lookup`"),
-        ("f = @(x) x;", "function handles"),
         ("function y = sqrt(x)", "`function`"),
         ("mpc.bus(1, PD) = 0;", "define_constants"),
         ("mpc.('bus') = 1;", "computed field"),
         ("mpc(2).bus = 1;", "struct arrays"),
         ("mpc.bus.x = 1;", "not a struct"),
-        ("s.a = 1; s = 2; x = s.a;", "`s.a` is used before"),
-        ("x = 1; clear x; y = x;", "`x`"),
-        ("x = 2i;", "real number"),
-        ("x = sqrt(-1);", "complex"),
-        ("x = (-8)^(1/3);", "complex"),
-        ("x = [1 2] * [3; 4];", "`.*`"),
-        ("x = [1 2] + [1 2 3];", "do not agree"),
-        ("x = [1.2.3];", "between columns"),
-        ("x = [1,,2];", "no value"),
-        ("x = [1 'a'];", "mixes numbers"),
-        ("x = 'a' + 1;", "expected numbers"),
-        ("x = 'open", "not closed"),
-        ("x = [1 2}", "`]`"),
-        ("x = mpc.bus(15, 1);", "no row 15"),
-        ("x = mpc.bus(0, 1);", "index 0"),
-        ("x = mpc.bus(1.5, 1);", "index 1.5"),
         ("mpc.branch(21, :) = [];", "no row 21"),
         ("mpc.branch(3) = [];", "flatten"),
-        ("mpc.branch(3, 4) = [];", "whole rows"),
+        ("mpc.branch(3, 6) = [];", "whole rows"),
         ("mpc.branch(end+1, :) = [1 2 3];", "do not fit"),
         ("mpc.branch = [mpc.branch; 1 2 3];", "3 columns"),
-        ("mpc.branch(1, 4) = '0.1';", "not text"),
-        ("mpc.branch(1, 11) == 0;", "`=`"),
+        ("mpc.branch(1, 6) = '0.1';", "not text"),
+        ("mpc.branch(1, 11) 0;", "`=`"),
         ("1 2 0 0.1;", "outside any table"),
-        ("if NaN, end", "NaN"),
+        ("if NaN, mpc.baseMVA = 1; end", "NaN"),
         ("if 1", "never closed"),
+        ("for k = 1:2", "never closed"),
+        ("for k = 1:2, else, end", "does not belong"),
+        ("break", "outside a loop"),
         ("%{", "never closed"),
         ("end, x = 1;", "after the `end`"),
     ] {

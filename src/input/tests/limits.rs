@@ -13,6 +13,7 @@ fn nesting_is_bounded() {
     let steepest = nested("0||1&&0|1&1==1:1+0*1^(", ")", limits::NESTING);
     assert_eq!(x_of(&steepest), [[1.0]]);
     assert_refused(case(&"if 1\n".repeat(100)), "nested deeper");
+    assert_refused(case(&"for k = 1\n".repeat(100)), "nested deeper");
     let wrapped = format!("a.a = 1;{}", "a.a = a;".repeat(200));
     assert_refused(case(&wrapped), "longer than the limit");
 }
@@ -49,6 +50,8 @@ fn matrices_are_bounded_before_they_are_made() {
 #[test]
 fn work_and_variables_are_bounded() {
     assert_refused(case(&"x = zeros(4000);".repeat(50)), "more work");
+    assert_refused(case("while 1, end"), "more work");
+    assert_refused(case("while 1, x = unknown; disp(x); end"), "more work");
     assert_refused(case("k = ones(1, 1e5); x(k, k) = 1;"), "more work");
     let doubling = String::from_iter((0..40).map(|field| format!("s.f{field} = s;")));
     assert_refused(case(&format!("s.a = 1; {doubling}")), "more variables");

@@ -4,13 +4,17 @@ mod angle_properties;
 mod angles;
 mod case_properties;
 mod cases;
+mod doubts;
 mod edits;
 mod events;
 mod language;
 mod limits;
+mod mat;
+mod raw;
 mod recording;
 
 use std::fmt::Debug;
+use std::path::{Path, PathBuf};
 
 use proptest::test_runner::{Config, RngSeed};
 
@@ -19,6 +23,10 @@ use super::{AngleTable, Case};
 use crate::error::Result;
 
 const CASE14: &str = include_str!("../../../cases/case14.m");
+
+fn data(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data").join(path)
+}
 
 fn seeded() -> Config {
     Config { cases: 512, rng_seed: RngSeed::Fixed(14), failure_persistence: None, ..Config::default() }
@@ -55,6 +63,7 @@ fn x_of(script: &str) -> Vec<Vec<f64>> {
 /// The same numbers, wherever in the file they stand.
 fn without_lines(mut case: Case) -> Case {
     case.source.clear();
+    case.warnings.clear();
     case.buses.iter_mut().for_each(|bus| bus.line = 0);
     case.branches.iter_mut().for_each(|branch| branch.line = 0);
     case
