@@ -4,12 +4,12 @@ use gridloc::{Event, Grid, Physics};
 
 use crate::support::{assert_close, data, edited_case14, grid, run_in, simulate};
 
-/// The number and the angle of each bus record, read without the library.
-pub fn stored_angles(raw: &str, angle_field: usize) -> Vec<(u64, f64)> {
+/// The number and the angle of each bus record of version 31 to 33, read without the library.
+pub fn stored_angles(raw: &str) -> Vec<(u64, f64)> {
     let records = raw.lines().skip(3).take_while(|line| !line.trim_start().starts_with("0 /"));
     let bus = |record: &str| {
         let (number, after_name) = (record.split(',').next().unwrap(), record.rsplit('\'').next().unwrap());
-        (number.trim().parse().unwrap(), after_name.split(',').nth(angle_field - 2).unwrap().trim().parse().unwrap())
+        (number.trim().parse().unwrap(), after_name.split(',').nth(7).unwrap().trim().parse().unwrap())
     };
     records.map(bus).collect()
 }
@@ -24,13 +24,22 @@ pub fn largest_gap(raw: &str, angles: &[(u64, f64)]) -> f64 {
 #[test]
 fn the_ac_flow_of_a_solved_raw_file_gives_its_own_angles() {
     let text = |version| std::fs::read_to_string(data(&format!("raw/valley{version}.raw"))).unwrap();
-    let angles = stored_angles(&text(33), 9);
+    let angles = stored_angles(&text(33));
     assert_eq!(angles.len(), 9);
     for version in [30, 33, 34, 35] {
         assert!(largest_gap(&text(version), &angles) < 2e-4, "version {version}");
     }
     // The reference's neighbour moves with the load, so the file's angles are not merely handed back.
     assert!(largest_gap(&text(33).replace("70.0, 20.0", "80.0, 20.0"), &angles) > 0.1);
+}
+
+#[test]
+fn a_star_point_with_a_flat_start_and_a_leg_of_zero_still_finds_the_normal_solution() {
+    let solved = std::fs::read_to_string(data("raw/valley33.raw")).unwrap();
+    let impedances = solved.lines().find(|line| line.starts_with("300000.0")).unwrap();
+    let edited =
+        solved.replace("',3,3,1,", "',3,1,1,").replace(impedances, "0, 0.1, 100, 0, 0.2, 100, 0, 0.3, 100, 1, 0");
+    assert!(largest_gap(&edited, &stored_angles(&solved)) < 2.0);
 }
 
 #[test]

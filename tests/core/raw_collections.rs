@@ -12,7 +12,7 @@ fn andes(name: &str) -> String {
 }
 
 fn gap_to_own_angles(name: &str, raw: &str) -> f64 {
-    let gap = largest_gap(raw, &stored_angles(raw, 9));
+    let gap = largest_gap(raw, &stored_angles(raw));
     println!("{name}: {gap:.5}°");
     gap
 }
@@ -33,7 +33,7 @@ fn collection_of_andes_has_two_files_that_were_added_to_after_their_solution() {
     let solved39 = Vec::from_iter(ieee39.lines().filter(|line| !line.contains("27.003,   295.816"))).join("\n");
     let solved9 = wscc9.replace("'3WINDXFR',1", "'3WINDXFR',0");
     for (name, shipped, solved) in [("ieee39", ieee39, solved39), ("wscc9_3wxfr", wscc9, solved9)] {
-        assert!(gap_to_own_angles(name, &shipped) > 0.1);
+        assert!((0.1..20.0).contains(&gap_to_own_angles(name, &shipped)));
         assert!(gap_to_own_angles("without the addition", &solved) < 0.01, "{name}");
     }
 }

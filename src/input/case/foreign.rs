@@ -23,10 +23,9 @@ pub fn recognise(source: &str, bytes: &[u8]) -> Option<&'static str> {
     let extension = Path::new(source).extension().unwrap_or_default();
     let by_name = match extension.to_ascii_lowercase().to_str() {
         Some("mat") => Some(MAT),
-        Some("raw") if decode(bytes).is_ok() => Some(RAW),
         Some("rawx") => Some(RAWX),
         Some("json") => Some(JSON),
-        _ => None,
+        other => decode(bytes).is_ok_and(|text| other == Some("raw") || text.starts_with("@!")).then_some(RAW),
     };
     by_content(&bytes[..bytes.len().min(4096)]).or(by_name)
 }
@@ -51,6 +50,6 @@ fn by_content(head: &[u8]) -> Option<&'static str> {
         '{' => Some(JSON),
         '[' if starts_list(&text[1..]) => Some(JSON),
         '<' => Some(HTML),
-        _ => text.starts_with("@!").then_some(RAW),
+        _ => None,
     }
 }

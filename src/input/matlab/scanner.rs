@@ -199,6 +199,10 @@ impl<'a> Scanner<'a> {
         self.text[self.at - length..self.at].trim()
     }
 
+    pub fn is_behind(&self, other: &Self) -> bool {
+        self.at < other.at
+    }
+
     /// The text from where `earlier` stands to the cursor.
     pub fn since(&self, earlier: &Self) -> &'a str {
         &self.text[earlier.at..self.at]

@@ -83,8 +83,9 @@ impl<'a> Parser<'a> {
         is_command: bool,
         fault: Fault,
     ) -> Result<Statement<'a>, Fault> {
-        self.scanner = start;
-        match (skim(&mut self.scanner), &names[..]) {
+        let failure = std::mem::replace(&mut self.scanner, start);
+        // An end before the fault means that the two readings disagree on what is quoted.
+        match (skim(&mut self.scanner).filter(|_| !self.scanner.is_behind(&failure)), &names[..]) {
             (None, _) => Err(fault),
             (Some(Effect::Assignment), _) if !is_command => Ok(Statement::Unreadable { targets: names, fault }),
             (Some(Effect::Call), &[name]) => Ok(Statement::Call { name, unparsed: Some(fault) }),

@@ -1,6 +1,7 @@
 //! The fields of one line: parted by a comma or by blanks, and ended by a `/` that starts a comment.
 
 use crate::input::Fault;
+use crate::input::text::quoted;
 
 #[derive(Clone, Copy)]
 pub struct Field<'a> {
@@ -52,6 +53,9 @@ impl<'a> Line<'a> {
             } else {
                 rest.split_at(rest.bytes().position(ends_field).unwrap_or(rest.len()))
             };
+            if !is_quoted && text.bytes().any(|byte| byte.is_ascii_control()) {
+                return Err(Fault::at(number, format!("{} holds a control character", quoted(text))));
+            }
             rest = after.trim_ascii_start();
             let has_comma = rest.starts_with(',');
             rest = rest[usize::from(has_comma)..].trim_ascii_start();

@@ -182,7 +182,11 @@ impl<'a> Network<'a> {
             return Err(Fault::whole_file("the bus data are empty"));
         }
         let overflows = |values: &[f64]| !values.iter().all(|value| value.is_finite());
-        let buses = self.buses.iter().filter(|bus| overflows(&[bus.pd, bus.qd, bus.gs, bus.bs])).map(|bus| bus.line);
+        let buses = self
+            .buses
+            .iter()
+            .filter(|bus| overflows(&[bus.pd, bus.qd, bus.gs, bus.bs, bus.vm, bus.va_deg]))
+            .map(|bus| bus.line);
         let branches = self.branches.iter().filter(|branch| overflows(&[branch.r, branch.x, branch.tap]));
         if let Some(line) = buses.chain(branches.map(|branch| branch.line)).next() {
             return Err(Fault::at(line, "the values of this bus or branch are too extreme to compute with"));

@@ -50,7 +50,10 @@ impl Note {
             Self::ShuntControl => "a switched shunt under automatic control keeps the file's susceptance",
             Self::ZeroRatio => "a winding's ratio of 0 is taken as 1, as in MATPOWER",
             Self::MissingCorrection => "a transformer's impedance correction table is not in the file; none is applied",
-            Self::StarPoint => "a three-winding transformer becomes three branches to a new bus at its star point",
+            Self::StarPoint => {
+                "a three-winding transformer becomes three branches to its star point, a new bus that is numbered from \
+                 the next power of ten"
+            }
         }
     }
 }

@@ -33,8 +33,6 @@ pub struct Transformer {
     pub corrects_pairs: bool,
     /// At the bus of winding 1.
     pub magnetizing: Complex64,
-    pub star_vm: f64,
-    pub star_va_deg: f64,
 }
 
 /// What the records of a transformer give.
@@ -114,8 +112,6 @@ impl Transformer {
                 network.base_kv[windings[0].bus],
                 network.base_mva,
             )?,
-            star_vm: impedances.real("VMSTAR", 1.0)?,
-            star_va_deg: impedances.real("ANSTAR", 0.0)?,
             windings,
         })
     }

@@ -81,35 +81,39 @@ fn two(transformer: &Transformer, corrections: &Corrections, network: &mut Netwo
     );
 }
 
-/// Each winding reaches the star point through `Z₁ = (Z₁₂ + Z₃₁ − Z₂₃) / 2`, and so on in turn.
 fn three(transformer: &Transformer, number: u64, corrections: &Corrections, network: &mut Network<'_>) {
-    let is_live = transformer.windings.iter().any(|winding| winding.in_service && network.is_live(winding.bus));
-    if is_live {
+    let factors = [0, 1, 2].map(|at| correction(transformer, &transformer.windings[at], corrections, network));
+    let legs = || transformer.windings.iter().zip(star_impedances(transformer, factors));
+    // Files often leave the star point's voltage flat, and across a small impedance such a start sends Newton's
+    // method to a low-voltage solution. The voltage behind the stiffest winding is always near.
+    let live = legs().filter(|(winding, _)| winding.in_service && network.is_live(winding.bus));
+    let stiffest = live.min_by(|(_, a), (_, b)| a.norm().total_cmp(&b.norm())).map(|(winding, _)| winding);
+    let (kind, vm, va_deg) = stiffest.map_or((BusKind::Isolated, 1.0, 0.0), |winding| {
+        let bus = &network.buses[winding.bus];
+        (BusKind::Pq, bus.vm / winding.ratio, bus.va_deg - winding.shift_deg)
+    });
+    if stiffest.is_some() {
         network.notes.add(Note::StarPoint, transformer.line);
     }
     let star = network.buses.len();
-    network.buses.push(BusRow {
-        number,
-        kind: if is_live { BusKind::Pq } else { BusKind::Isolated },
-        pd: 0.0,
-        qd: 0.0,
-        gs: 0.0,
-        bs: 0.0,
-        vm: transformer.star_vm,
-        va_deg: transformer.star_va_deg,
-        line: transformer.line,
-    });
-    let factors = [0, 1, 2].map(|at| correction(transformer, &transformer.windings[at], corrections, network));
+    network.buses.push(BusRow { number, kind, pd: 0.0, qd: 0.0, gs: 0.0, bs: 0.0, vm, va_deg, line: transformer.line });
+    for (at, (winding, impedance)) in legs().enumerate() {
+        let magnetizing = if at == 0 { transformer.magnetizing } else { Complex64::ZERO };
+        network.add_branch(branch(transformer, winding, star, impedance), [magnetizing, Complex64::ZERO]);
+    }
+}
+
+/// Each winding reaches the star point through `Z₁ = (Z₁₂ + Z₃₁ − Z₂₃) / 2`, and so on in turn.
+fn star_impedances(transformer: &Transformer, factors: [Complex64; 3]) -> [Complex64; 3] {
     let (of_pairs, of_legs) =
         if transformer.corrects_pairs { (factors, [Complex64::ONE; 3]) } else { ([Complex64::ONE; 3], factors) };
-    for (at, winding) in transformer.windings.iter().enumerate() {
-        let [next, opposite, previous] =
-            [0, 1, 2].map(|step| (at + step) % 3).map(|pair| transformer.impedances[pair] * of_pairs[pair]);
+    let pair = |at: usize| transformer.impedances[at % 3] * of_pairs[at % 3];
+    [0, 1, 2].map(|winding| {
+        let (next, opposite, previous) = (pair(winding), pair(winding + 1), pair(winding + 2));
         let mut leg = (next + previous - opposite) / 2.0;
         if leg.im.abs() < CANCELLED * opposite.im.abs() {
             leg.im = 0.0;
         }
-        let magnetizing = if at == 0 { transformer.magnetizing } else { Complex64::ZERO };
-        network.add_branch(branch(transformer, winding, star, leg * of_legs[at]), [magnetizing, Complex64::ZERO]);
-    }
+        leg * of_legs[winding]
+    })
 }

@@ -170,12 +170,13 @@ fn dc_lines_in_service_give_a_warning() {
 
 #[test]
 fn other_formats_are_told_by_content_or_name() {
-    let files: [(&str, &[u8], &str); 13] = [
+    let files: [(&str, &[u8], &str); 14] = [
         ("a.m", b"MATLAB 5.0 MAT-file\0\x01IM", "header is damaged"),
         ("a.m", b"MATLAB 7.3 MAT-file, Platform", "'-v7'"),
         ("a.m", b"# Created by Octave 7.3.0\n# name: mpc\n1 2", "Octave's own format"),
         ("a.MAT", b"\0\0\0\0\x01", "versions 5 to 7"),
         ("a.m", b"@!IC,SBASE\ntitle\n", "PSS/E"),
+        ("a.raw", b"@!IC\n0, 100, 35\ntitle \0 and more of it", "NUL"),
         ("a.raw", b"title\n", "PSS/E"),
         ("a.m", b"{\"network\": {\"caseid\": {}}}", "RAWX"),
         ("a.m", b"{\"_class\": \"pandapowerNet\"}", "gridloc's Python package"),

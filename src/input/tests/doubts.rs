@@ -41,6 +41,7 @@ fn broken_lists_of_names_end_at_their_bracket() {
         "mpc.bus_name = {'O'Hara';\nmpc.baseMVA = 50;",
         "a = {'O'Hara '}; mpc.baseMVA = 50; b = {'x'};",
         "mpc.gencost = [1 2 3",
+        "x = a '+[\ndisp(2i)",
         "x = f(2i\nmpc.baseMVA = 50;",
     ] {
         assert_refused(edited(statements), "grid.m:");

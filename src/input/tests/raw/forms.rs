@@ -69,6 +69,7 @@ fn slips_are_named_with_their_line() {
             "0\n0 / END OF VSC DC LINE",
             "grid:59: the comment above begins impedance correction",
         ),
+        ("0 / END OF AREA", "\x1B[32m0 / END OF AREA", "grid:52: `\\u{1b}[32m0` holds a control character"),
         ("\nQ", "\n202, 1", "grid:73: this line stands after the last section"),
     ] {
         assert_refused(valley_with(&[(old, new)]), words);
