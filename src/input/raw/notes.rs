@@ -12,7 +12,7 @@ pub enum Note {
     Gne,
     InductionMachine,
     Substation,
-    MultiSection,
+    LineGroup,
     VoltageDependentLoad,
     GeneratorAtLoadBus,
     RemoteRegulation,
@@ -36,7 +36,7 @@ impl Note {
             Self::Gne => "a GNE device in service is ignored",
             Self::InductionMachine => "an induction machine in service is ignored; to model it, add it to the loads",
             Self::Substation => "the nodes and switches of substations are ignored; each bus is taken as one node",
-            Self::MultiSection => "the sections of a multi-section line are taken as lines of their own",
+            Self::LineGroup => "the sections of a multi-section line are taken as lines of their own",
             Self::VoltageDependentLoad => {
                 "a load of constant current or admittance is taken as constant power, at the file's voltage"
             }

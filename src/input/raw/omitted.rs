@@ -36,7 +36,7 @@ pub fn pass(
             (Note::InductionMachine, first.read(&layouts.induction_machine)?.real("STAT", 1.0)?)
         }
         Section::Gne => (Note::Gne, pass_gne(first, lines)?),
-        Section::MultiSection => (Note::MultiSection, first.read(&layouts.multi_section).map(|_| 1.0)?),
+        Section::LineGroup => (Note::LineGroup, first.read(&layouts.multi_section).map(|_| 1.0)?),
         Section::Area => return first.read(&layouts.area).map(drop),
         Section::Zone => return first.read(&layouts.zone).map(drop),
         Section::Transfer => return first.read(&layouts.transfer).map(drop),
