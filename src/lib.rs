@@ -5,7 +5,7 @@
 //! | To | Use |
 //! |---|---|
 //! | load a case | [`Grid`] |
-//! | make the angles of an event | [`Simulation`] |
+//! | make the angles of an event, or of many | [`Simulation`] and [`Simulator`] |
 //! | name the event behind measured angles | [`Locator`] |
 //! | find and name the events in a recording | [`Watcher`] and [`FrameReader`] |
 //! | score rules over many events | [`Sweep`] |
@@ -48,7 +48,7 @@ pub use rules::{
     Alternative, Bayes, Covariance, Decide, Decider, Decision, Detect, Diagnosis, Needs, NoiseLevels, Notes, Omp,
     Problem, Readings, Rule, Select, Selector, StageSeconds, Trial, Verdict,
 };
-pub use simulate::{FieldErrors, Pmus, Simulation};
+pub use simulate::{FieldErrors, Pmus, Simulation, Simulator};
 pub use study::{
     Anomaly, Cell, Conditions, Config, EventCounts, FailedEvent, Header, ResultRow, Results, Scored, Seconds, Settings,
     Shard, Study, Sweep, TrialRecord, paper, scale, timing, wilson,

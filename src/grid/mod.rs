@@ -175,6 +175,11 @@ impl Grid {
         &self.warnings
     }
 
+    /// The MVA of one per unit.
+    pub fn base_mva(&self) -> f64 {
+        self.base_mva
+    }
+
     /// The number of live buses.
     pub fn bus_count(&self) -> usize {
         self.nodes.len()

@@ -1,5 +1,6 @@
 //! Measured angle changes, and fitting them to a grid.
 
+use std::collections::HashMap;
 use std::path::Path;
 
 use serde::Serialize;
@@ -8,6 +9,9 @@ use crate::error::{Error, Result};
 use crate::flow::{Ac, Dc, Frame};
 use crate::grid::{Bus, BusNumber, Grid};
 use crate::input::{AngleRow, AngleTable, read_file, wrapped};
+
+/// No sound PMUs at one node differ by more.
+const FUSED_GAP_DEG: f64 = 1.0;
 
 /// A bus's angle before and after an event.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
@@ -84,6 +88,30 @@ impl Angles {
             .zip(before)
             .for_each(|(row, pre)| row.before = (!pre.is_nan()).then(|| pre.to_radians()));
         angles
+    }
+
+    /// Moves each angle to the bus that `node` gives, for buses that closed switches join into one. Of several at one
+    /// node, the first that has a change is kept, with a warning if another differs from it by more than a degree.
+    #[must_use]
+    pub fn fused(mut self, node: impl Fn(BusNumber) -> BusNumber) -> Self {
+        let AngleTable { source, rows, warnings, .. } = &mut self.0;
+        let mut by_use = std::mem::take(rows);
+        by_use.sort_by_key(|row| (row.change.is_none(), row.before.is_none()));
+        let mut kept: HashMap<BusNumber, (u64, Option<f64>)> = HashMap::new();
+        for row in by_use {
+            let bus = node(BusNumber(row.bus));
+            let (first, change) = *kept.entry(bus).or_insert((row.bus, row.change));
+            if first == row.bus {
+                rows.push(AngleRow { bus: bus.0, ..row });
+            } else if change.zip(row.change).is_some_and(|(a, b)| wrapped(a - b).abs() > FUSED_GAP_DEG.to_radians()) {
+                warnings.push(format!(
+                    "{source}: buses {first} and {} are joined by closed switches, but moved apart; using bus {first}",
+                    row.bus
+                ));
+            }
+        }
+        rows.sort_by_key(|row| row.line);
+        self
     }
 
     pub(super) fn has_before(&self) -> bool {

@@ -15,6 +15,8 @@ use crate::random::{Stream, derive, generator};
 
 /// Draws are cut at three deviations, so a larger one could turn a value negative.
 const LARGEST_ERROR: f64 = 0.33;
+/// What a list of [`Pmus`] starts with.
+const LIST: &str = "buses:";
 
 fn is_default<T: Default + PartialEq>(value: &T) -> bool {
     *value == T::default()
@@ -67,7 +69,7 @@ impl FieldErrors {
     }
 }
 
-/// Which buses have a PMU. It parses from `N%` or a path.
+/// Which buses have a PMU. It parses from `N%`, a list such as `buses:4,9,14`, or a path.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(into = "String", try_from = "String")]
 #[non_exhaustive]
@@ -76,6 +78,8 @@ pub enum Pmus {
     Percent(f64),
     /// Those that a file lists.
     File(PathBuf),
+    /// These.
+    Buses(Vec<BusNumber>),
 }
 
 impl Pmus {
@@ -90,6 +94,12 @@ impl Pmus {
                 let (mut rng, mut left) = (generator(derive(seed, Stream::Pmus, [])), Vec::from_iter(0..count));
                 for _ in 0..(percent / 100.0 * count as f64).round() as usize {
                     equipped[left.swap_remove(rng.random_range(0..left.len() as u32) as usize)] = true;
+                }
+            }
+            Self::Buses(numbers) => {
+                for &number in numbers {
+                    equipped[grid.bus(number).map_err(|error| Error::Invalid(format!("--pmus: {error}")))?.index()] =
+                        true;
                 }
             }
             Self::File(path) => {
@@ -114,6 +124,7 @@ impl fmt::Display for Pmus {
         match self {
             Self::Percent(percent) => write!(f, "{percent}%"),
             Self::File(path) => path.display().fmt(f),
+            Self::Buses(numbers) => write!(f, "{} listed", numbers.len()),
         }
     }
 }
@@ -122,6 +133,10 @@ impl FromStr for Pmus {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
+        if let Some(list) = text.strip_prefix(LIST) {
+            let numbers: Result<_, _> = list.split(',').map(|number| number.trim().parse().map(BusNumber)).collect();
+            return numbers.map(Self::Buses).map_err(|_| format!("expected bus numbers, as in {LIST}4,9,14"));
+        }
         match text.strip_suffix('%').map(|number| number.trim().parse()) {
             Some(percent) => percent.map(Self::Percent).map_err(|_| "expected a number before the %, as in 30%".into()),
             None if text.parse::<f64>().is_ok() => Err("expected a share with its %, as in 30%, or a file".into()),
@@ -132,7 +147,12 @@ impl FromStr for Pmus {
 
 impl From<Pmus> for String {
     fn from(pmus: Pmus) -> Self {
-        pmus.to_string()
+        match pmus {
+            Pmus::Buses(numbers) => {
+                LIST.to_owned() + &Vec::from_iter(numbers.iter().map(ToString::to_string)).join(",")
+            }
+            _ => pmus.to_string(),
+        }
     }
 }
 

@@ -3,15 +3,15 @@
 mod errors;
 mod imperfect;
 mod recording;
+mod simulator;
 mod world;
 
-use std::sync::Arc;
-
 pub use errors::{FieldErrors, Pmus};
+pub use simulator::Simulator;
 pub use world::{Observed, World};
 
 use crate::error::{Error, Result};
-use crate::flow::{Ac, Dc, Noise, Physics};
+use crate::flow::{Noise, Physics};
 use crate::grid::{Bus, BusChange, Change, Event, Grid};
 use crate::locate::BusAngles;
 use crate::random::{Stream, derive};
@@ -67,14 +67,18 @@ impl Simulation {
     /// [`Error::Invalid`] if the event splits the grid or a number is out of range, and
     /// [`Error::Numerical`] if a power flow has no solution.
     pub fn run(&self, grid: &Grid) -> Result<Vec<BusAngles>> {
-        self.noise.check()?;
-        self.event.check(grid)?;
-        let dc = Arc::new(Dc::new(Arc::new(grid.clone()))?);
-        let ac = (self.truth == Physics::Ac).then(|| Ac::new(&dc).map(Arc::new)).transpose()?;
-        let equipped = self.pmus.as_ref().map(|pmus| pmus.equipped(grid, self.seed)).transpose()?;
-        let world = World::new(dc, ac, self.noise, self.errors, equipped.as_deref())?;
         let steps = self.injections.iter().map(|&(bus, megawatts)| Change::Bus(bus, BusChange::Step(megawatts)));
         let event = steps.fold(self.event.clone(), Event::with);
+        self.check(grid, &event)?;
+        self.simulator(grid)?.observe(&[(&event, derive(self.seed, Stream::Noise, []))]).remove(0)
+    }
+
+    /// Refuses an event that cannot be simulated under these settings.
+    ///
+    /// # Errors
+    /// [`Error::Invalid`] if it splits the grid, steps the reference's injection, or has a number out of range.
+    pub fn check(&self, grid: &Grid, event: &Event) -> Result<()> {
+        event.check(grid)?;
         for (bus, change) in event.bus_changes() {
             let number = grid.number(bus);
             if grid.is_reference(bus) && !self.errors.shared_slack {
@@ -90,12 +94,6 @@ impl Simulation {
                 )));
             }
         }
-        let observed = world.observe(&[(&event, derive(self.seed, Stream::Noise, []))]).remove(0)?;
-        let (before, changes) = (world.before(&observed), &observed.changes);
-        let angles = |bus: Bus| {
-            let (pre, change) = (before[bus.index()], changes[bus.index()]);
-            BusAngles { bus: grid.number(bus), pre_deg: pre.to_degrees(), post_deg: (pre + change).to_degrees() }
-        };
-        Ok(grid.buses().filter(|bus| equipped.as_ref().is_none_or(|has| has[bus.index()])).map(angles).collect())
+        Ok(())
     }
 }

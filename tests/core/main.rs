@@ -11,6 +11,7 @@ mod locate;
 mod matpower;
 mod plain;
 mod random_grid;
+mod simulator;
 mod support;
 mod sweeps;
 mod watch;
