@@ -13,5 +13,5 @@ fn main() -> std::process::ExitCode {
             std::env::set_var("NODEVICE_SELECT", "1");
         }
     }
-    cli::main()
+    cli::main(&cli::Invocation { launcher: Vec::new(), arguments: std::env::args_os().skip(1).collect() })
 }

@@ -98,16 +98,21 @@ impl Args {
         options
     }
 
-    pub fn run(self) -> Outcome {
+    pub fn checked_options(&self) -> Outcome<Locate> {
         if self.decide == Decide::Omp && (self.beta.is_some() || self.candidates.prior_none.is_some()) {
             return Err(Failure::Message(
                 "--beta and --prior-none are for the bayes decider; --gamma stops omp".into(),
             ));
         }
+        Ok(self.options())
+    }
+
+    pub fn run(self) -> Outcome {
+        let options = self.checked_options()?;
         let grid = Grid::load(&self.case)?;
         output::warn(grid.warnings());
         let page = self.out.as_deref().map(output::page_path).transpose()?;
-        let mut locator = Locator::new(&grid, self.options())?;
+        let mut locator = Locator::new(&grid, options)?;
         let (mut answers, mut warned, mut errors): (Vec<Answer>, Vec<String>, Vec<String>) = Default::default();
         for path in &self.angles {
             match Angles::load(path).and_then(|angles| locator.locate(&angles)) {

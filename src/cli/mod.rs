@@ -1,20 +1,23 @@
 //! Flags in, one library call, output. Each command has a file.
+//!
+//! The Python extension compiles this module too, for the wheel's command and to read its keywords as flags.
 
 mod devices;
 mod flags;
 mod info;
-mod locate;
+pub mod locate;
 mod merge;
-mod output;
+pub mod output;
 mod paper;
 mod progress;
 mod report;
 mod scale;
-mod simulate;
-mod sweep;
+pub mod simulate;
+pub mod sweep;
 mod timing;
-mod watch;
+pub mod watch;
 
+use std::ffi::OsString;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
@@ -67,15 +70,23 @@ fn completions(shell: clap_complete::Shell) -> Outcome {
     output::print(&String::from_utf8_lossy(&script))
 }
 
-pub fn main() -> ExitCode {
-    let outcome = match Cli::parse().command {
+/// How the command was started.
+pub struct Invocation {
+    /// The program and its leading arguments that start the command anew; empty if this executable does.
+    pub launcher: Vec<OsString>,
+    /// What followed the command's name.
+    pub arguments: Vec<OsString>,
+}
+
+pub fn main(invocation: &Invocation) -> ExitCode {
+    let outcome = match Cli::parse_from([&"gridloc".into()].into_iter().chain(&invocation.arguments)).command {
         Command::Info(args) => args.run(),
         Command::Simulate(args) => args.run(),
         Command::Locate(args) => args.run(),
         Command::Watch(args) => args.run(),
         Command::Sweep(args) => args.run(),
         Command::Timing(args) => args.run(),
-        Command::Scale(args) => args.run(),
+        Command::Scale(args) => args.run(invocation),
         Command::Paper(args) => args.run(),
         Command::Merge(args) => args.run(),
         Command::Report(args) => args.run(),

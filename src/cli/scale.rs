@@ -9,7 +9,7 @@ use gridloc::{Grid, Sweep};
 
 use super::flags::{MachineFlags, RuleFlags, TrialFlags};
 use super::output::{self, Failure, Outcome};
-use super::progress;
+use super::{Invocation, progress};
 use crate::report::scale;
 
 const EXAMPLES: &str = "\
@@ -56,7 +56,7 @@ pub struct Args {
 }
 
 impl Args {
-    pub fn run(self) -> Outcome {
+    pub fn run(self, invocation: &Invocation) -> Outcome {
         if let Some(setup) = &self.sample {
             return output::json(&setup.measure()?, true);
         }
@@ -72,12 +72,12 @@ impl Args {
         let names: Vec<&str> = names.iter().map(String::as_str).collect();
         let open = |path| Folder::open(path, "scale", &design.identity(), &names);
         let folder = self.out.as_deref().map(open).transpose()?;
-        let samples = collect(&design, self.repeats, folder.as_ref())?;
+        let samples = collect(&design, self.repeats, folder.as_ref(), invocation)?;
         let scaling = Scaling::new(&design, &samples);
         output::warn(&scaling.warnings[design.warnings.len()..]);
         if let Some(folder) = &folder {
             folder.write_json("results.json", &scaling)?;
-            for (name, text) in scale::files(&scaling, &samples, &command_line()) {
+            for (name, text) in scale::files(&scaling, &samples, &command_line(invocation)) {
                 folder.write(&name, &text)?;
             }
             output::note(&format!("wrote {}", folder.path().join("report.html").display()));
@@ -86,12 +86,17 @@ impl Args {
     }
 }
 
-fn command_line() -> String {
-    std::env::args_os().skip(1).fold("gridloc".into(), |line, word| format!("{line} {}", word.to_string_lossy()))
+fn command_line(invocation: &Invocation) -> String {
+    invocation.arguments.iter().fold("gridloc".into(), |line, word| format!("{line} {}", word.to_string_lossy()))
 }
 
 /// The repeats of each sweep. The sweeps take turns, so that a change in the machine's load meets them all.
-fn collect(design: &Design, repeats: usize, folder: Option<&Folder>) -> Outcome<Vec<Vec<Sample>>> {
+fn collect(
+    design: &Design,
+    repeats: usize,
+    folder: Option<&Folder>,
+    invocation: &Invocation,
+) -> Outcome<Vec<Vec<Sample>>> {
     let (mut journal, stored) = folder.map(Folder::resume::<(Setup, Sample)>).transpose()?.unzip();
     let stored = stored.unwrap_or_default();
     let kept = |setup: &Setup| {
@@ -105,7 +110,7 @@ fn collect(design: &Design, repeats: usize, folder: Option<&Folder>) -> Outcome<
     let bar = progress::bar((total - done) as u64, "runs");
     for repeat in 0..repeats {
         for (setup, samples) in design.setups.iter().zip(&mut samples).filter(|pair| pair.1.len() == repeat) {
-            let sample = in_new_process(setup)?;
+            let sample = in_new_process(setup, invocation)?;
             if let Some(journal) = &mut journal {
                 journal.append(&(setup, &sample))?;
                 journal.sync()?;
@@ -117,9 +122,11 @@ fn collect(design: &Design, repeats: usize, folder: Option<&Folder>) -> Outcome<
     Ok(samples)
 }
 
-fn in_new_process(setup: &Setup) -> Outcome<Sample> {
+fn in_new_process(setup: &Setup, invocation: &Invocation) -> Outcome<Sample> {
     let attempt = || -> Result<Sample, Box<dyn std::error::Error>> {
-        let mut command = Command::new(std::env::current_exe()?);
+        let program = invocation.launcher.first().map_or_else(std::env::current_exe, |program| Ok(program.into()))?;
+        let mut command = Command::new(program);
+        command.args(invocation.launcher.iter().skip(1));
         let child =
             command.args(["scale", "--sample", &serde_json::to_string(setup)?]).stdin(Stdio::null()).output()?;
         if !child.status.success() {

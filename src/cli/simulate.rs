@@ -64,7 +64,7 @@ fn assignment<T: std::str::FromStr<Err: std::fmt::Display>>(text: &str) -> Resul
 }
 
 impl Args {
-    fn simulation(&self, grid: &Grid) -> Outcome<Simulation> {
+    pub fn simulation(&self, grid: &Grid) -> Outcome<Simulation> {
         let mut simulation = Simulation::default();
         let mut world =
             self.world.settings(if self.recording.is_some() { Noise::new(0.003, 0.01) } else { Noise::new(0.0, 0.0) });

@@ -46,7 +46,7 @@ pub struct Args {
 }
 
 impl Args {
-    fn sweep(&self) -> Sweep {
+    pub fn sweep(&self) -> Sweep {
         let mut sweep = Sweep::default();
         sweep.settings = self.rules.clone().apply(self.trials.settings());
         sweep.resources = self.machine.resources();

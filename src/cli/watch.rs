@@ -53,11 +53,15 @@ pub struct Args {
 }
 
 impl Args {
-    fn options(&self) -> Watch {
+    pub fn options(&self) -> Watch {
         let mut options = Watch::default();
         (options.false_alarms, options.locate.detect) = (self.false_alarms, self.detect);
         (options.locate.beta, options.locate.resources.threads) = (self.beta.unwrap_or(options.locate.beta), Some(1));
         options
+    }
+
+    pub fn unit(&self) -> Option<AngleUnit> {
+        self.unit.as_deref().map(|unit| if unit == "rad" { AngleUnit::Radians } else { AngleUnit::Degrees })
     }
 
     pub fn run(self) -> Outcome {
@@ -102,8 +106,7 @@ impl Args {
         channels: Option<&ChannelMap>,
         mut timeline: Option<&mut Timeline>,
     ) -> Outcome {
-        let unit = self.unit.as_deref().map(|unit| if unit == "rad" { AngleUnit::Radians } else { AngleUnit::Degrees });
-        let mut reader = FrameReader::open(path, channels, unit)?;
+        let mut reader = FrameReader::open(path, channels, self.unit())?;
         let mut watcher = Watcher::new(grid, reader.source(), self.options())?;
         let (mut frame, mut events, mut failure, mut more) = (RecordedFrame::default(), 0, None, true);
         while more {

@@ -1,7 +1,7 @@
 //! Stored sweeps, alone or side by side, as text, JSON, CSV and a page.
 
 mod json;
-mod page;
+pub mod page;
 mod tables;
 mod text;
 

@@ -78,7 +78,8 @@ fn describe(page: &mut Page, run: &StoredSweep, rules: &[RuleName]) {
         .folded_table("Settings", &config);
 }
 
-fn figure<'a>(curves: impl Iterator<Item = Curve<'a>>) -> Svg {
+/// Accuracy against the mean number of buses read.
+pub fn figure<'a>(curves: impl Iterator<Item = Curve<'a>>) -> Svg {
     let curves: Vec<Curve> = curves.filter(|curve| !curve.2.is_empty()).collect();
     let buses = curves.iter().flat_map(|curve| &curve.2).map(|row| row.mean_measurements);
     let (fewest, most) = (buses.clone().fold(f64::INFINITY, f64::min), buses.fold(0.0, f64::max));
