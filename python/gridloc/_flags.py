@@ -1,0 +1,74 @@
+"""Keywords to the command's flags, and the flags in a message back to keywords."""
+
+import difflib
+import functools
+import numbers
+import re
+from collections.abc import Collection, Mapping
+
+import numpy as np
+
+from . import _native
+from ._arguments import is_integer, is_path, listed, path, real, refusal
+from .errors import ArgumentError
+
+COMMANDS = ("simulate", "locate", "watch", "sweep")
+LISTS = ("select", "budgets")
+PATHS = ("out", "event_file", "channels")
+
+# A flag, and then the placeholder for its value, or a word that may be its value.
+FLAG = re.compile(r"(?<![^\s'`(])--([a-z]+(?:-[a-z]+)*)(?: <[^>]+>|\[=<[^>]+>\]|([ =])([a-z]+))?")
+
+
+@functools.cache
+def keywords(command: str) -> dict[str, list[str]]:
+    """Each keyword of a command, with its choices if it has a fixed set."""
+    return {flag.replace("-", "_"): choices for flag, choices in _native.flags_of(command) if flag != "json"}
+
+
+def to_flags(command: str, options: Mapping[str, object], without: Collection[str] = ()) -> list[str]:
+    """An option that is `None` keeps its default. The keywords `without` are refused as unknown."""
+    known = [keyword for keyword in keywords(command) if keyword not in without]
+    flags = []
+    for keyword, value in options.items():
+        if keyword not in known:
+            hints = [f"; did you mean {near}?" for near in difflib.get_close_matches(keyword, known, 1)]
+            raise ArgumentError(f"there is no keyword {keyword} here" + "".join(hints))
+        if value is not None:
+            flags.append(f"--{keyword.replace('_', '-')}={_spelled(keyword, value)}")
+    return flags
+
+
+def _spelled(keyword: str, value: object) -> str:
+    if keyword in LISTS and not np.isscalar(value):
+        return ",".join(_scalar(keyword, one) for one in listed(keyword, value, "a list"))
+    return _scalar(keyword, value)
+
+
+def _scalar(keyword: str, value: object) -> str:
+    if is_path(value) or keyword in PATHS:
+        return path(keyword, value)
+    if isinstance(value, bool | np.bool_):
+        return str(value).lower()
+    if is_integer(value):
+        return str(value)
+    if isinstance(value, numbers.Real):
+        return repr(real(keyword, value))
+    if callable(value) and keyword in ("select", "decide"):
+        raise ArgumentError(f"{keyword} takes the names of built-in rules; your own goes in a gridloc.Rule")
+    raise refusal(keyword, "a number or a string", value)
+
+
+def as_keywords(message: str) -> str:
+    """Turns `use --model dc` into `use model="dc"`."""
+
+    def respelled(found: re.Match[str]) -> str:
+        keyword, gap, word = found[1].replace("-", "_"), found[2] or "", found[3] or ""
+        choices = [keywords(command)[keyword] for command in COMMANDS if keyword in keywords(command)]
+        if not choices:
+            return found[0]
+        if word in choices[0]:
+            return f"{keyword}={word.title()}" if word in ("true", "false") else f'{keyword}="{word}"'
+        return keyword + gap + word
+
+    return FLAG.sub(respelled, message)

@@ -1,0 +1,74 @@
+"""The keywords of each function, for type checkers. They are the command's flags, whose parsers read them."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any, TypedDict
+
+from ._arguments import FilePath
+from ._grid import LineName
+
+
+class NoiseOptions(TypedDict, total=False):
+    noise: float | None
+    noise_model: str | None
+    pmu_noise: float | None
+    case_error: float | None
+    seed: int | None
+
+
+class SimulateOptions(NoiseOptions, total=False):
+    conditions: str | None
+    truth: str | None
+    load_error: float | None
+    shared_slack: bool | None
+    reactive_limits: bool | None
+    bad_pmus: int | None
+    pmus: FilePath | Iterable[int] | None
+
+
+class EventOptions(SimulateOptions, total=False):
+    outage: LineName | Iterable[LineName] | None
+    radial: LineName | None
+    close: LineName | Iterable[LineName] | None
+    scale: Mapping[Any, float] | None
+    inject: Mapping[int, float] | None
+
+
+class RuleOptions(TypedDict, total=False):
+    decide: str | None
+    ell: int | None
+    beta: float | None
+    gamma: float | None
+    model: str | None
+    lines: int | None
+    max_lines: int | None
+    detect: str | None
+    event_file: FilePath | None
+    prior_none: float | None
+    backend: str | None
+    threads: int | None
+    memory: int | str | None
+    batch: int | None
+    out: FilePath | None
+
+
+class LocateOptions(NoiseOptions, RuleOptions, total=False):
+    select: str | None
+    budget: int | None
+
+
+class SweepOptions(SimulateOptions, RuleOptions, total=False):
+    select: str | Iterable[str] | None
+    budgets: int | Iterable[int] | None
+    anomaly: str | None
+    events: int | None
+    trials: int | None
+    shard: str | None
+
+
+class WatchOptions(TypedDict, total=False):
+    channels: FilePath | Mapping[str, int | None] | None
+    unit: str | None
+    false_alarms: float | None
+    beta: float | None
+    detect: str | None
+    out: FilePath | None
