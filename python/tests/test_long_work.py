@@ -60,7 +60,7 @@ def test_other_threads_run_and_ctrl_c_stops_the_work(case118, work, takes_ctrl_c
 
 def test_a_function_follows_the_progress(case118):
     reports = []
-    gridloc.sweep(case118, select="bayes", trials=20, progress=lambda *report: reports.append(report))
+    gridloc.sweep(case118, select="bayes", trials=20, threads=1, progress=lambda *report: reports.append(report))
     assert (reports[0], reports[-1]) == ((0, 3540), (3540, 3540))
     assert len(reports) > 2
     assert all(earlier < later for earlier, later in itertools.pairwise(reports))
