@@ -13,6 +13,7 @@ mod matpower;
 mod plain;
 mod random_grid;
 mod raw_collections;
+mod simulator;
 mod support;
 mod sweeps;
 mod watch;
