@@ -45,6 +45,7 @@ class RuleOptions(TypedDict, total=False):
     event_file: FilePath | None
     prior_none: float | None
     backend: str | None
+    adapter: int | str | None
     threads: int | None
     memory: int | str | None
     batch: int | None

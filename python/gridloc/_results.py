@@ -42,6 +42,10 @@ class Seconds(Record):
 
     setup: float
     run: float
+    race: float
+    """The part of `setup` in which `auto` raced the backends."""
+    calibration: float
+    """The part of `setup` that found the gamma for a `beta`."""
 
 
 class FailedEvent(Record):

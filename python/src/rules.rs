@@ -66,6 +66,9 @@ fn paired(
         Part::BuiltIn(name) => match named(&name)? {
             Decide::Bayes => Ok(Rule::new(selector, beta.into_iter().fold(Bayes::default(), Bayes::with_beta))),
             Decide::Omp => Ok(Rule::new(selector, gamma.into_iter().fold(Omp::default(), Omp::with_gamma))),
+            Decide::Oomp => {
+                Ok(Rule::new(selector, gamma.into_iter().fold(Omp::default().order_recursive(), Omp::with_gamma)))
+            }
             _ => Err(Error::Invalid(format!("the decider `{name}` cannot be part of a Rule"))),
         },
     }
@@ -155,6 +158,7 @@ impl Own {
 fn needs(problem: &Problem) -> Needs {
     let mut needs = Needs::default();
     (needs.batch, needs.trial_bytes) = (Some(BATCH), BYTES_PER_BUS * problem.grid().bus_count());
+    needs.cpu_only = true;
     needs
 }
 

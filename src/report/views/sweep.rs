@@ -135,7 +135,7 @@ fn device_notes(backend: &BackendInfo) -> impl Iterator<Item = String> {
             work.dispatches, work.largest_dispatch, work.host_seconds
         )
     });
-    (!rules.is_empty()).then(|| format!("On the CPU, which is faster for them: {rules}.")).into_iter().chain(host)
+    (!rules.is_empty()).then(|| format!("On the CPU, not the adapter: {rules}.")).into_iter().chain(host)
 }
 
 pub fn sweep_text(results: &Results) -> String {

@@ -6,6 +6,7 @@ use super::super::sample::Sampler;
 use super::belief::Belief;
 use super::cause::{Answer, Cause, Explanation, Source};
 use super::errors::Errors;
+use super::model::Model;
 use super::scene::singular;
 
 use crate::error::Result;
@@ -19,30 +20,44 @@ const FORECAST_ERROR: f64 = 0.1;
 /// A dark PMU is told from any reading, as a reading of this many radians would be.
 const DARK: f32 = 1.0;
 
-/// What the explanation expects at each of `buses`, past what the readings so far show.
-fn shape(
-    belief: &Belief,
-    weights: &[f64],
-    solver: &mut FewBuses<'_>,
-    explanation: &Explanation,
-    buses: &[Bus],
-) -> [f32; BUSES] {
-    let (model, mut shape) = (&belief.scene.model, [0.0; BUSES]);
-    let own = model.sources(&explanation.cause).into_iter().zip(explanation.amounts.iter().copied());
-    let jumps = explanation.suspects.iter().map(|one| (Source::Jump(one.bus), one.jump));
-    let pickup = if model.sources(&explanation.cause).contains(&Source::Pickup) { &model.pickup[..] } else { &[] };
-    let elsewhere = explanation.suspects.iter().map(|one| one.bus).chain(pickup.iter().map(|&(bus, _)| bus));
-    solver.solve(
-        places(belief, explanation).chain(elsewhere).map(Bus::index),
-        |side| model.add_to_side(side, weights, own.chain(jumps)),
-        |solution| shape.iter_mut().zip(buses).for_each(|(value, bus)| *value = solution[bus.index()][2] as f32),
-    );
-    if let Cause::Radial(line) = explanation.cause {
-        let dark = model.radials.get(line).into_iter().flat_map(|radial| model.radials.cut_off(radial));
-        dark.filter_map(|bus| buses.iter().position(|other| other.index() == bus.index()))
-            .for_each(|place| shape[place] = DARK);
+/// Forecasts at a few buses, past what the readings so far show.
+struct Forecaster<'a> {
+    model: &'a Model,
+    weights: &'a [f64],
+    buses: &'a [Bus],
+    solver: FewBuses<'a>,
+}
+
+impl Forecaster<'_> {
+    /// What these amounts of sources cause.
+    fn response(&mut self, terms: impl Iterator<Item = (Source, f64)> + Clone) -> [f32; BUSES] {
+        let (Self { model, weights, buses, solver }, mut shape) = (self, [0.0; BUSES]);
+        let generators = terms.clone().filter(|term| term.0 == Source::Pickup).flat_map(|_| &model.pickup);
+        let sources =
+            terms.clone().flat_map(|(source, _)| places(model, source)).chain(generators.map(|&(bus, _)| bus));
+        solver.solve(
+            sources.map(Bus::index),
+            |side| model.add_to_side(side, weights, terms),
+            |solution| shape.iter_mut().zip(*buses).for_each(|(value, bus)| *value = solution[bus.index()][2] as f32),
+        );
+        shape
     }
-    shape
+
+    /// What the explanation expects, given the response to a unit `pickup`, which reaches far and so is solved once.
+    fn shape(&mut self, explanation: &Explanation, pickup: &[f32; BUSES]) -> [f32; BUSES] {
+        let (model, buses, amounts) = (self.model, self.buses, &explanation.amounts);
+        let (sources, picked_up) = (model.sources(&explanation.cause), amounts[amounts.len() - 1] as f32);
+        let own = sources.iter().copied().zip(amounts.iter().copied()).filter(|term| term.0 != Source::Pickup);
+        let mut shape =
+            self.response(own.chain(explanation.suspects.iter().map(|one| (Source::Jump(one.bus), one.jump))));
+        shape.iter_mut().zip(pickup).for_each(|(value, unit)| *value += picked_up * unit);
+        if let Cause::Radial(line) = explanation.cause {
+            let dark = model.radials.get(line).into_iter().flat_map(|radial| model.radials.cut_off(radial));
+            dark.filter_map(|bus| buses.iter().position(|other| other.index() == bus.index()))
+                .for_each(|place| shape[place] = DARK);
+        }
+        shape
+    }
 }
 
 /// A number of the explanation's own, the same from step to step.
@@ -88,15 +103,25 @@ pub fn select(problem: &Problem, readings: &Readings, belief: &Belief, count: us
         let (variances, estimate) =
             later.as_ref().map_or((&covariance.variances, &covariance.estimate), |later| (&later.0, &later.1));
         let is_open = |bus: Bus| readings.is_open(bus) && !picks.contains(&bus);
-        nearby.find(problem, is_open, members.iter().flat_map(|one| places(belief, one)));
+        nearby.find(
+            problem,
+            is_open,
+            members
+                .iter()
+                .flat_map(|one| scene.model.sources(&one.cause))
+                .flat_map(|source| places(&scene.model, source)),
+        );
         let mut scales = [0.0; BUSES];
         for (scale, bus) in scales.iter_mut().zip(&nearby.buses) {
             let pmu = covariance.levels.pmu.powi(2) / scene.pmu_weights[bus.index()];
             *scale = (variances.angles[bus.index()].max(0.0) + pmu).sqrt().recip().clamp(1e-15, 1e15) as f32;
         }
-        let mut solver = scene.model.estimator.few_buses(estimate, nearby.buses.iter().map(|bus| bus.index()));
+        let solver = scene.model.estimator.few_buses(estimate, nearby.buses.iter().map(|bus| bus.index()));
+        let mut forecaster =
+            Forecaster { model: &scene.model, weights: &estimate.weights, buses: &nearby.buses, solver };
+        let pickup = forecaster.response([(Source::Pickup, 1.0)].into_iter());
         for (member, one) in members.iter().enumerate() {
-            panel.forecast(member, 1.0, &shape(belief, &estimate.weights, &mut solver, one, &nearby.buses), &scales);
+            panel.forecast(member, 1.0, &forecaster.shape(one, &pickup), &scales);
         }
         let Some(place) = panel.choose(&scales) else { break };
         panel.pick(place);
@@ -105,12 +130,12 @@ pub fn select(problem: &Problem, readings: &Readings, belief: &Belief, count: us
     Ok(picks)
 }
 
-/// The buses at which the explanation's cause acts.
-fn places(belief: &Belief, explanation: &Explanation) -> impl Iterator<Item = Bus> {
-    let buses = |source: Source| match source {
-        Source::Transfer(line) => belief.scene.grid().ends(line).map(Some),
+/// The one or two buses at which a source acts; none for the pickup.
+fn places(model: &Model, source: Source) -> impl Iterator<Item = Bus> + use<> {
+    let buses = match source {
+        Source::Transfer(line) => model.grid().ends(line).map(Some),
         Source::Injection(bus) | Source::Jump(bus) => [Some(bus), None],
         Source::Pickup => [None; 2],
     };
-    belief.scene.model.sources(&explanation.cause).into_iter().flat_map(buses).flatten()
+    buses.into_iter().flatten()
 }

@@ -40,7 +40,14 @@ pub struct Model {
 pub enum Solved {
     Lines(Vec<(Line, Option<i32>)>),
     Closing(Line),
-    Step { bus: Bus, size: i32, negative: bool, shared: bool },
+    /// If it is the loss of a `radial` line, the reactive power that the line drew goes too.
+    Step {
+        bus: Bus,
+        size: i32,
+        negative: bool,
+        shared: bool,
+        radial: Option<Line>,
+    },
 }
 
 pub fn rounded(size: f64) -> i32 {
@@ -187,10 +194,15 @@ impl Model {
                 });
             }
             Solved::Closing(line) => event = Event::of([line], LineChange::Closing),
-            Solved::Step { bus, size, negative, shared } => {
+            Solved::Step { bus, size, negative, shared, radial } => {
                 let step = if negative { -unrounded(size) } else { unrounded(size) };
                 let terms = [(Source::Injection(bus), step), (Source::Pickup, if shared { -step } else { 0.0 })];
                 injection = self.side(&[], terms).iter().map(|quad| quad[0]).collect();
+                if let Some(line) = radial {
+                    let (near, buses) = (usize::from(self.grid().ends(line)[1] == bus), injection.len());
+                    injection.resize(2 * buses, 0.0);
+                    injection[buses + bus.index()] = self.estimator.powers[line.index()][near][1];
+                }
             }
         }
         let solution = ac.state_changes(&Disturbance { event: &event, injection }).map(Arc::new);

@@ -226,7 +226,14 @@ fn predict(scene: &Scene, priors: &Priors<'_>, explanation: &Explanation, rows: 
                 (rounded(amounts[0].abs()), amounts[0] < 0.0, -amounts[amounts.len() - 1] / amounts[0] > 0.5);
             solved_amounts[0] = unrounded(size).copysign(amounts[0]);
             solved_amounts[amounts.len() - 1] = if shared { -solved_amounts[0] } else { 0.0 };
-            (!priors.is_faint(amounts[0])).then_some(Solved::Step { bus, size, negative, shared })
+            let radial = if let Cause::Radial(line) = *cause { Some(line) } else { None };
+            (radial.is_some() || !priors.is_faint(amounts[0])).then_some(Solved::Step {
+                bus,
+                size,
+                negative,
+                shared,
+                radial,
+            })
         }
         (&Cause::Closing(line), _) if scene.grid().is_open(line) => {
             solved_amounts[0] = model.branches[line.index()].transfer(-1.0).mean;
