@@ -1,6 +1,6 @@
 //! When a power line trips or degrades, how few phase-angle (PMU) measurements does it take to
 //! say which line? gridloc implements the adaptive method of Heydari and Tajer and a Bayesian
-//! rule that needs far fewer, and benchmarks them, and yours, on MATPOWER grids.
+//! rule that needs far fewer, and benchmarks them, and yours, on MATPOWER and PSS/E grids.
 //!
 //! | To | Use |
 //! |---|---|

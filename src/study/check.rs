@@ -94,7 +94,10 @@ impl Check {
                 let started = Instant::now();
                 let [cpu, adapter] = studies.each_ref().map(|study| {
                     let mut records = Vec::new();
-                    let keep = |batch: &[TrialRecord]| ControlFlow::Continue(records.extend_from_slice(batch));
+                    let keep = |batch: &[TrialRecord]| {
+                        records.extend_from_slice(batch);
+                        ControlFlow::Continue(())
+                    };
                     study.run(shard, keep).map(|results| (results, records))
                 });
                 let cpu = cpu?;

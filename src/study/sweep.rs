@@ -218,7 +218,7 @@ impl Study {
         let share = if device.info().kind == Backend::Cpu {
             0.0
         } else if sensitivity.is_small() {
-            0.8
+            0.83
         } else {
             0.5
         };

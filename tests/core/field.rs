@@ -193,3 +193,18 @@ fn a_sweep_under_field_conditions_names_each_kind_and_reads_only_its_pmus() {
     assert!((33.0..=36.0).contains(&sparse.mean_measurements), "{sparse:?}");
     assert_ne!(Settings::field().errors, FieldErrors::default());
 }
+
+/// The reference alone makes up for the lost load, and no noise hides the line's reactive power.
+#[test]
+fn radial_outages_are_named_from_exact_angles() {
+    let grid = grid("case2383wp");
+    let mut locator = Locator::new(&grid, Locate::default()).unwrap();
+    for row in [701, 741, 1519] {
+        let mut simulation = Simulation::default();
+        let line = grid.line(&format!("#{row}")).unwrap();
+        (simulation.truth, simulation.event) =
+            (Physics::Ac, Event::default().with(Change::Line(line, LineChange::RadialOutage)));
+        let cause = locator.locate(&Angles::from(&simulation.run(&grid).unwrap()[..])).unwrap().cause;
+        assert!(cause.settled && cause.lines == [grid.label(line)], "#{row}: {cause:?}");
+    }
+}

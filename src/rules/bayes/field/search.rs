@@ -119,20 +119,26 @@ impl<'a> Search<'a> {
     /// A step `S` at a bus acts through `a = e − ρ p`, with `p` the pickup, and `C` is widened along `p` for the doubt in ρ.
     fn single(&mut self, cause: &Cause, source: Source, with_pickup: f64, least: f64) {
         let ((c, n), (pickup_c, pickup_n)) = (self.products.of(source), self.products.of(Source::Pickup));
-        let share = if let Source::Injection(bus) = source { self.priors.pickups(bus)[0].1 } else { 0.0 };
-        let (c, n, along) =
-            (c - share * pickup_c, n - share * (2.0 * with_pickup - share * pickup_n), with_pickup - share * pickup_n);
+        let pickups = if let Source::Injection(bus) = source { self.priors.pickups(bus) } else { &[(1.0, 0.0, 0.0)] };
         let (mut total, mut best) = (f64::NEG_INFINITY, (f64::NEG_INFINITY, [0.0; 3]));
-        for Size { log_weight, mean, variance } in self.priors.sizes(cause) {
-            let doubt = (share * PICKUP).powi(2) * (mean * mean + variance);
+        let parts =
+            self.priors.sizes(cause).into_iter().flat_map(|size| pickups.iter().map(move |&pickup| (size, pickup)));
+        for (Size { log_weight, mean, variance }, (weight, share, deviation)) in parts {
+            let (c, n, along) = (
+                c - share * pickup_c,
+                n - share * (2.0 * with_pickup - share * pickup_n),
+                with_pickup - share * pickup_n,
+            );
+            let doubt = f64::max(deviation, share * PICKUP).powi(2) * (mean * mean + variance);
             let kept = doubt / (1.0 + doubt * pickup_n);
             let (c, n) = (c - kept * along * pickup_c, (n - kept * along * along).max(0.0));
             let posterior = variance / (1.0 + variance * n);
             let amount = mean + posterior * (c - mean * n);
             let explained =
                 kept * pickup_c * pickup_c + mean * (2.0 * c - mean * n) + posterior * (c - mean * n).powi(2);
-            let log_weight =
-                log_weight + self.log_likelihood(explained, ((1.0 + variance * n) * (1.0 + doubt * pickup_n)).ln());
+            let log_weight = log_weight
+                + self.log_likelihood(explained, ((1.0 + variance * n) * (1.0 + doubt * pickup_n)).ln())
+                + f64::ln(weight);
             total = log_sum(total, log_weight);
             if log_weight > best.0 {
                 best = (
