@@ -58,7 +58,7 @@ impl Engine {
         let open = || compute::open(opening, |warning| self.warn(warning));
         match backend {
             Backend::Gpu => open().map(Some),
-            Backend::Auto if !opening.places()?.is_empty() => {
+            Backend::Auto if !opening.places().is_ok_and(|places| places.is_empty()) => {
                 Ok(open().inspect_err(|error| self.warn(format!("{error}; using the CPU"))).ok())
             }
             Backend::Auto | Backend::Cpu => Ok(None),

@@ -98,11 +98,14 @@ impl Study {
             let (first, started) = (places.start + number * batch, ThreadTime::try_now());
             let done =
                 self.run_batch(&entries, (first..places.end.min(first + batch)).map(|place| shard.trial(place)))?;
-            Ok((done, started.and_then(|started| started.try_elapsed()).map_or(f64::NAN, |spent| spent.as_secs_f64())))
+            Ok((done, started.and_then(|started| started.try_elapsed()).ok()))
         };
         let batches = (places.end - places.start).div_ceil(batch);
-        workers::in_order(&self.trials.engine.pool, batches, work, |((records, stages), host_seconds)| {
-            let work = device.as_ref().map(|device| DeviceWork { host_seconds, ..device.take_work() });
+        workers::in_order(&self.trials.engine.pool, batches, work, |((records, stages), host)| {
+            let work = device
+                .as_ref()
+                .zip(host)
+                .map(|(device, host)| DeviceWork { host_seconds: host.as_secs_f64(), ..device.take_work() });
             total.stages += stages;
             work.into_iter().for_each(|work| *total.work.get_or_insert_default() += work);
             sink(&records, work)
