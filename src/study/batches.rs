@@ -30,7 +30,7 @@ impl Study {
     /// Runs the trials of `shard`, and shows their records to `observe` in order, a batch at a time.
     ///
     /// # Errors
-    /// [`Error::Cancelled`] once `observe` breaks, and otherwise as for [`Sweep::run`].
+    /// [`Error::Cancelled`] once `observe` breaks, and otherwise as for [`Sweep::run`](super::Sweep::run).
     pub fn run(&self, shard: Shard, observe: impl FnMut(&[TrialRecord]) -> ControlFlow<()> + Send) -> Result<Results> {
         let (started, (tally, Spent { work, .. })) = (Instant::now(), self.tally(shard, observe)?);
         let mut sitting = self.sitting(started.elapsed().as_secs_f64());
