@@ -27,6 +27,7 @@ mod flow;
 mod grid;
 mod input;
 mod locate;
+mod lock;
 mod random;
 mod rules;
 mod simd;

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use gridloc::{
-    Bayes, Bus, BusNumber, Decide, Decider, Decision, Error, LineName, Needs, Omp, Problem, Readings, Result, Rule,
-    Select, Selector, Trial, Verdict,
+    Bus, BusNumber, Decide, Decider, Decision, Error, LineName, Needs, Problem, Readings, Result, Rule, Select,
+    Selector, Trial, Verdict,
 };
 use pyo3::prelude::*;
 use serde::de::DeserializeOwned;
@@ -63,14 +63,7 @@ fn paired(
 ) -> Result<Rule> {
     match decide {
         Part::Python { name, call } => Ok(Rule::new(selector, own(name, call))),
-        Part::BuiltIn(name) => match named(&name)? {
-            Decide::Bayes => Ok(Rule::new(selector, beta.into_iter().fold(Bayes::default(), Bayes::with_beta))),
-            Decide::Omp => Ok(Rule::new(selector, gamma.into_iter().fold(Omp::default(), Omp::with_gamma))),
-            Decide::Oomp => {
-                Ok(Rule::new(selector, gamma.into_iter().fold(Omp::default().order_recursive(), Omp::with_gamma)))
-            }
-            _ => Err(Error::Invalid(format!("the decider `{name}` cannot be part of a Rule"))),
-        },
+        Part::BuiltIn(name) => Ok(named::<Decide>(&name)?.rule(selector, beta, gamma)),
     }
 }
 

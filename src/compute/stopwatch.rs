@@ -1,10 +1,11 @@
 //! Timing the kernels on the very jobs that a sweep gives them.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use super::{BackendInfo, CorrelationJob, DeviceWork, Dictionary, KernelTimes, Kernels, MetricJob, Shortlist, Stars};
 use crate::error::Result;
+use crate::lock::lock;
 
 /// The time spent in each call of [`Kernels`], summed over threads.
 #[derive(Clone, Copy, Debug, Default)]
@@ -38,11 +39,11 @@ impl Stopwatch {
 
     /// The times since the last call.
     pub fn take(&self) -> Laps {
-        std::mem::take(&mut self.laps.lock().unwrap_or_else(PoisonError::into_inner))
+        std::mem::take(&mut lock(&self.laps))
     }
 
     fn note(&self, lap: fn(&mut Laps) -> &mut Duration, spent: Duration, jobs: usize) {
-        let laps = &mut *self.laps.lock().unwrap_or_else(PoisonError::into_inner);
+        let laps = &mut *lock(&self.laps);
         *lap(laps) += spent;
         laps.jobs += jobs;
     }

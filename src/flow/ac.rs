@@ -65,6 +65,11 @@ impl Ac {
         &self.state[..self.grid.bus_count()]
     }
 
+    /// The angles and then the magnitudes.
+    pub(crate) fn state(&self) -> &[f64] {
+        &self.state
+    }
+
     /// The active power through each branch: the mean of what enters and what leaves.
     pub fn flows(&self) -> Vec<f64> {
         let voltages = voltages(&self.state);

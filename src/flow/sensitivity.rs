@@ -203,24 +203,28 @@ impl Sensitivity {
         buses.iter().filter_map(|&bus| self.variances[bus].get().copied()).collect()
     }
 
-    /// Solves for all rows ahead of a study, if the grid is small and they fit.
-    pub fn prefill(&self) {
+    /// Solves for all rows ahead of a study, if the grid is small and they fit. `for_omp` also tabulates
+    /// [`covariances_among`](Self::covariances_among).
+    pub fn prefill(&self, for_omp: bool) {
         let buses: Vec<usize> = (0..self.grid.bus_count()).collect();
-        if self.is_small() && 2 * buses.len() * buses.len() * size_of::<f64>() <= self.allowance.left() {
+        let table_bytes = buses.len() * buses.len() * size_of::<f64>();
+        if self.is_small() && 2 * table_bytes <= self.allowance.left() {
             let rows: Vec<Row> = buses.par_chunks(LANES).flat_map_iter(|block| self.covariance_rows(block)).collect();
-            let halves = |block: &[usize]| {
-                let mut halves: Vec<Vec<f64>> = block.iter().map(|&a| rows[a][..=a].to_vec()).collect();
-                for (b, row) in rows.iter().enumerate().take(block[0] + block.len()) {
-                    for (half, above) in halves.iter_mut().zip(&row[block[0]..]).filter(|(half, _)| b < half.len()) {
-                        half[b] = 0.5 * (half[b] + above);
-                    }
-                }
-                halves
-            };
-            if self.allowance.take(buses.len() * buses.len() * size_of::<f64>() / 2) {
-                let table = buses.par_chunks(4 * LANES).flat_map_iter(halves).collect();
+            if for_omp && self.allowance.take(table_bytes / 2) {
+                let table = buses.par_chunks(4 * LANES).flat_map_iter(|block| lower_means(&rows, block)).collect();
                 self.symmetric.get_or_init(|| table);
             }
         }
     }
+}
+
+/// The rows `block` of `(C + Cᵀ) / 2`, each up to the diagonal. The buses of `block` are consecutive.
+fn lower_means(rows: &[Row], block: &[usize]) -> Vec<Vec<f64>> {
+    let mut halves: Vec<Vec<f64>> = block.iter().map(|&a| rows[a][..=a].to_vec()).collect();
+    for (b, row) in rows.iter().enumerate().take(block[0] + block.len()) {
+        for (half, above) in halves.iter_mut().zip(&row[block[0]..]).filter(|(half, _)| b < half.len()) {
+            half[b] = 0.5 * (half[b] + above);
+        }
+    }
+    halves
 }

@@ -128,7 +128,8 @@ impl Grid {
     ///
     /// # Errors
     /// [`Error::Io`](crate::Error::Io) if the file cannot be read, and
-    /// [`Error::Input`](crate::Error::Input) for anything in it that is not understood.
+    /// [`Error::Input`](crate::Error::Input) if there is no such file or bundled case, and for anything in it that is
+    /// not understood.
     pub fn load(case: impl AsRef<Path>) -> Result<Self> {
         Self::from_case(&Case::load(case.as_ref())?)
     }

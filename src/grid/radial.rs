@@ -1,8 +1,11 @@
-//! Radial lines, and the buses that each one's outage cuts off: the smaller side.
+//! Radial lines, and the buses that each one's outage cuts off.
+//!
+//! Those are the buses on the side without the reference, as on a feeder. But where the other side has most of the
+//! island's buses and most of its generation, the reference is one plant among many, and it is the one that is lost.
 
-use std::ops::Range;
+use std::ops::{AddAssign, Range};
 
-use super::{Bus, Grid, Line};
+use super::{Bus, Grid, Line, Node};
 
 #[derive(Clone, Debug)]
 pub struct Radial {
@@ -28,8 +31,6 @@ struct Forest {
     order: Vec<Bus>,
     /// The line to each bus's parent.
     uplinks: Vec<Option<Line>>,
-    /// The number of buses at or below each.
-    sizes: Vec<usize>,
 }
 
 impl Forest {
@@ -44,14 +45,36 @@ impl Forest {
                 stack.extend(grid.incident.get(bus.index()).iter().map(|&line| (far_end(grid, line, bus), Some(line))));
             }
         }
-        let mut sizes = vec![1; count];
-        for &bus in order.iter().rev() {
-            if let Some(line) = uplinks[bus.index()] {
-                sizes[far_end(grid, line, bus).index()] += sizes[bus.index()];
+        Self { order, uplinks }
+    }
+
+    /// For each bus, the sum of `values` at it and below it.
+    fn sums<T: Copy + AddAssign>(&self, grid: &Grid, mut values: Vec<T>) -> Vec<T> {
+        for &bus in self.order.iter().rev() {
+            if let Some(line) = self.uplinks[bus.index()] {
+                let below = values[bus.index()];
+                values[far_end(grid, line, bus).index()] += below;
             }
         }
-        Self { order, uplinks, sizes }
+        values
     }
+}
+
+/// In each island, a bus that no radial outage cuts off: the deepest with most buses and most generation below it.
+fn centres(grid: &Grid) -> Vec<usize> {
+    let (forest, mut centres) = (Forest::new(grid, &grid.references), grid.references.clone());
+    let sizes = forest.sums(grid, vec![1; grid.bus_count()]);
+    let generation = forest.sums(grid, grid.nodes.iter().map(Node::generation).collect());
+    // The reference makes up the balance whatever its schedule, so the island's generation is its load.
+    let load = forest.sums(grid, grid.nodes.iter().map(|node| node.load).collect());
+    for bus in forest.order.iter().map(|bus| bus.index()) {
+        let island = grid.nodes[bus].island;
+        let reference = grid.references[island];
+        if 2 * sizes[bus] > sizes[reference] && 2.0 * generation[bus] > load[reference].abs() {
+            centres[island] = bus;
+        }
+    }
+    centres
 }
 
 fn far_end(grid: &Grid, line: Line, bus: Bus) -> Bus {
@@ -61,15 +84,8 @@ fn far_end(grid: &Grid, line: Line, bus: Bus) -> Bus {
 
 impl Radials {
     pub fn of(grid: &Grid) -> Self {
-        // From the deepest bus with over half of its island below it, no line has the larger side beyond it.
-        let (first, mut centres) = (Forest::new(grid, &grid.references), grid.references.clone());
-        for bus in first.order.iter().map(|bus| bus.index()) {
-            let island = grid.nodes[bus].island;
-            if 2 * first.sizes[bus] > first.sizes[grid.references[island]] {
-                centres[island] = bus;
-            }
-        }
-        let Forest { order, uplinks, sizes } = Forest::new(grid, &centres);
+        let forest = Forest::new(grid, &centres(grid));
+        let (sizes, Forest { order, uplinks }) = (forest.sums(grid, vec![1; grid.bus_count()]), forest);
         let (mut places, mut list) = (vec![0; order.len()], Vec::new());
         for (place, &bus) in order.iter().enumerate() {
             places[bus.index()] = place;

@@ -172,19 +172,23 @@ impl Angles {
                 anchors[node.island] = bus;
             }
         }
-        if !grid.nodes.iter().enumerate().any(|(bus, node)| equipped[bus] && anchors[node.island] != bus) {
-            return Err(Error::input(
-                source,
-                None,
-                "angles are relative, so at least two buses of one island need a value",
-            ));
+        // Whether each island has a PMU besides its anchor's: one that reads, or one that went dark.
+        let (mut reads, mut darkened) = (vec![false; anchors.len()], vec![false; anchors.len()]);
+        for (bus, node) in grid.nodes.iter().enumerate() {
+            reads[node.island] |= equipped[bus] && anchors[node.island] != bus;
         }
-        let mut unseen = vec![false; anchors.len()];
-        grid.branches.iter().for_each(|branch| unseen[grid.nodes[branch.from].island] = true);
-        let relative =
-            grid.nodes.iter().enumerate().filter(|(bus, node)| equipped[*bus] && anchors[node.island] != *bus);
-        relative.for_each(|(_, node)| unseen[node.island] = false);
-        if let Some(island) = unseen.iter().position(|&unseen| unseen) {
+        for island in dark.iter().map(|bus| grid.nodes[bus.index()].island) {
+            darkened[island] = equipped[anchors[island]];
+        }
+        if !reads.contains(&true) {
+            if !darkened.contains(&true) {
+                let cause = "angles are relative, so at least two buses of one island need a value";
+                return Err(Error::input(source, None, cause));
+            }
+            warnings.push(format!("{source}: no two buses of one island have an angle after the event, so the answer rests on which PMUs went dark"));
+        }
+        let islands = grid.branches.iter().map(|branch| grid.nodes[branch.from].island);
+        if let Some(island) = islands.filter(|&island| !reads[island] && !darkened[island]).min() {
             let bus = grid.nodes[grid.references[island]].number;
             warnings.push(format!(
                 "{source}: the island of bus {bus} has fewer than two PMUs, so no event in it can be seen"

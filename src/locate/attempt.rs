@@ -14,4 +14,13 @@ impl Attempt {
     pub fn fails_to_fit(&self) -> bool {
         self.decision.verdict == Verdict::Unexplained && !self.decision.is_settled()
     }
+
+    /// Marks the best guess as one that does not fit.
+    pub fn reject(&mut self) {
+        let decision = &mut self.decision;
+        (decision.verdict, decision.alternatives, decision.equivalent) = (Verdict::Unexplained, Vec::new(), Vec::new());
+        if let Some(diagnosis) = &mut decision.diagnosis {
+            (diagnosis.settled, diagnosis.runners_up) = (false, Vec::new());
+        }
+    }
 }

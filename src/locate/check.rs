@@ -54,9 +54,9 @@ pub fn angles_before(grid: &Grid, base: &[f64], rows: &[AngleRow]) -> Option<Str
     let is_better = |other: f64| other < BETTER * misfit.min(1.0);
     let shifted = |shift| is_better(Pairs::new(grid, base, rows, shift).misfit(1.0));
     let finding = if (0.5..2.0).contains(&size.to_degrees()) {
-        "are about 1/57 of the case's, so they seem to be radians under a header that says degrees; end the columns' names with `_rad`"
+        "are about 1/57 of the case's, so they seem to be radians under a header that says degrees; convert them, or end the columns' names with `_rad`"
     } else if is_better(pairs.misfit(1f64.to_radians())) {
-        "are about 57 times the case's, so they seem to be degrees under a header that says radians; end the columns' names with `_deg`"
+        "are about 57 times the case's, so they seem to be degrees under a header that says radians; convert them, or end the columns' names with `_deg`"
     } else if shifted(1) {
         "fit the case with 1 added to each bus, so the buses seem to be counted from 0, as in pandapower and PYPOWER"
     } else if shifted(-1) {

@@ -20,13 +20,16 @@ pub use options::{Estimate, Locate};
 use crate::compute::Backend;
 use crate::error::{Error, Result};
 use crate::flow::{Ac, Noise, Physics};
-use crate::grid::{Event, Grid};
+use crate::grid::{Event, Grid, Line};
 use crate::rules::{
-    self, Assumptions, Engine, FieldNoise, Problem, Recorded, Rule, Schedule, Select, StageSeconds, Subject,
+    self, Assumptions, Count, Detect, Engine, FieldNoise, Problem, Recorded, Rule, Schedule, Select, StageSeconds,
+    Subject, Verdict,
 };
 
 /// Rounding finer than this, in degrees, is not worth modelling.
 const FINE_ROUNDING: f64 = 1e-5;
+/// A larger factor on a reactance may be an outage whose flow the case has wrong.
+const ALL_BUT_OUT: f64 = 5.0;
 
 /// Locates events on one grid. It keeps its tables while the same buses have PMUs.
 ///
@@ -82,7 +85,7 @@ impl Locator {
             }
             solved => solved.transpose()?.map(Arc::new),
         };
-        if options.resources.backend == Backend::Gpu {
+        if options.resources.backend == Backend::Gpu || options.resources.adapter.is_some() {
             engine.use_device(engine.open()?);
         }
         warnings.extend(engine.warnings());
@@ -116,7 +119,7 @@ impl Locator {
         }
 
         let (ac, thorough_rule) = (ac.is_some() && !linear, self.options.bayes_rule(Select::Full));
-        let thorough = self.attempt(&thorough_rule, &placed, ac, noise, &field)?;
+        let mut thorough = self.attempt(&thorough_rule, &placed, ac, noise, &field)?;
         let no_diagnosis = || Error::Rule("the bayes decider gave no diagnosis".into());
         let diagnosis = thorough.decision.diagnosis.clone().ok_or_else(no_diagnosis)?;
         if thorough.fails_to_fit() {
@@ -131,8 +134,25 @@ impl Locator {
                 notes.push("these changes fit the DC equations; if a DC simulation made them, use --model dc".into());
             }
         }
+        // Swings leave a recording's sizes too uncertain for either check.
+        if field.recorded.is_none() {
+            if (diagnosis.strained || thorough.fails_to_fit())
+                && let Some((line, factor)) = self.reactance_change(&thorough, &placed)?
+            {
+                notes.push(advice::on_reactance(thorough.problem.grid().label(line), factor));
+                thorough.reject();
+            }
+            notes.extend(advice::on_large_errors(&thorough, &field));
+        }
         let chosen = match self.rule.clone() {
             None => thorough,
+            Some(_) if self.options.decide.is_pursuit() && thorough.problem.readable().is_empty() => {
+                return Err(Error::input(
+                    source,
+                    None,
+                    "omp needs two buses of one island with an angle after the event; use bayes",
+                ));
+            }
             Some(rule) => {
                 notes.extend(self.options.budget.and_then(|budget| thorough.problem.capped(budget)));
                 let chosen = self.attempt(&rule, &placed, ac, noise, &field)?;
@@ -165,7 +185,27 @@ impl Locator {
             }))
         });
         self.problems[usize::from(ac)] = Some(Arc::clone(&problem));
+        self.walk(rule, problem, placed)
+    }
 
+    /// The line and its factor, if a reactance change that was not looked for settles the angles. The transfer across
+    /// such a line is that of its outage in all but size, so it would pass for one.
+    fn reactance_change(&self, thorough: &Attempt, placed: &Placed) -> Result<Option<(Line, f64)>> {
+        let mut assumptions = thorough.problem.assumptions.clone();
+        let candidates = &mut assumptions.candidates;
+        if candidates.detect == Detect::Any || !candidates.count.allows(1) {
+            return Ok(None);
+        }
+        (candidates.detect, candidates.count) = (Detect::Any, Count::UpTo(1));
+        let (rule, problem) = (self.options.bayes_rule(Select::Full), Arc::new(Problem::new(assumptions)));
+        let decision = self.walk(&rule, problem, placed)?.decision;
+        Ok(match (decision.verdict, &decision.lines[..], &decision.factors[..]) {
+            (Verdict::Event, &[line], &[factor]) if factor < ALL_BUT_OUT => Some((line, factor)),
+            _ => None,
+        })
+    }
+
+    fn walk(&self, rule: &Rule, problem: Arc<Problem>, placed: &Placed) -> Result<Attempt> {
         let budget = problem.readable().len().min(self.options.budget.unwrap_or(usize::MAX));
         let schedule = Schedule::new(&problem, rule, self.options.ell, &[budget]);
         let Placed { changes, before, dark, .. } = placed;

@@ -56,7 +56,7 @@ pub struct Locate {
     pub prior_none: Option<f64>,
     /// For the `random` selector.
     pub seed: u64,
-    /// Threads, memory and backend. One trial is too little work for `auto` to take a GPU.
+    /// Threads, memory and backend. One trial is too little work for `auto` to take a GPU, unless one is named.
     pub resources: Resources,
 }
 

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Bayes, Omp, Rule, Select};
+use super::{Bayes, Omp, Rule, Selector};
 
 /// The built-in deciders.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -24,7 +24,7 @@ impl Decide {
     }
 
     /// This decider behind `select`, stopping early at whichever of `beta` and `gamma` is its own.
-    pub(crate) fn rule(self, select: Select, beta: Option<f64>, gamma: Option<f64>) -> Rule {
+    pub fn rule(self, select: impl Selector + 'static, beta: Option<f64>, gamma: Option<f64>) -> Rule {
         match self {
             Self::Omp => Rule::new(select, gamma.into_iter().fold(Omp::default(), Omp::with_gamma)),
             Self::Oomp => Rule::new(select, gamma.into_iter().fold(Omp::default().order_recursive(), Omp::with_gamma)),

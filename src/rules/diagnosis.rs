@@ -32,6 +32,10 @@ pub struct Diagnosis {
     pub suspects: Vec<Bus>,
     /// The levels that were given, and those that the readings suggest for the rest.
     pub noise: NoiseLevels,
+    /// Whether the best guess is several lines, or one whose transfer is far from what its flow suggests.
+    pub(crate) strained: bool,
+    /// The level at which generators and loads are taken to have left their set points.
+    pub(crate) swing: f64,
     /// The angle change that the best guess predicts at each bus, in radians, for answers that people read.
     pub(crate) prediction: Vec<f64>,
 }

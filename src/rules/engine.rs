@@ -1,12 +1,13 @@
 //! Threads, memory and the choice of backend: what a run's speed depends on, and its results do not.
 
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use super::Means;
 use crate::compute::{self, Backend, Kernels, Opening, Resources};
 use crate::error::{Error, Result, at_least_one};
+use crate::lock::lock;
 
 /// More threads than any machine has cores would only exhaust memory.
 const MOST_THREADS: usize = 4096;
@@ -93,8 +94,4 @@ impl Engine {
         work(Means { kernels: &*device, room: self.room, deadline: None })
             .or_else(|error| self.survive(error).and_then(|()| work(Means::CPU)))
     }
-}
-
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

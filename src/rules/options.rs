@@ -34,6 +34,9 @@ impl Options<'_> {
     pub fn assumptions(&self, grid: &Grid, warnings: &mut Vec<String>) -> Result<Assumptions> {
         self.noise.check()?;
         Bayes::check_beta(self.beta)?;
+        warnings.extend(self.beta.filter(|&beta| beta > 0.5).map(|beta| {
+            format!("--beta {beta} is the chance of an error, not a confidence; for 95% confidence, give 0.05")
+        }));
         at_least_one(&[("--ell (buses per step)", self.ell)])?;
         let (candidates, frame) = (self.candidates(grid, warnings)?, Frame::of_references(grid));
         let dc = Arc::new(Dc::new(Arc::new(grid.clone()))?);
@@ -73,7 +76,7 @@ impl Options<'_> {
                 0 => "no branch is in service",
                 _ => {
                     "every line is a bridge, whose outage would split the grid; \
-                     reactance changes can still be found (--anomaly scale:F, --detect any)"
+                     try --anomaly radial with --select bayes, or reactance changes (--anomaly scale:F, --detect any)"
                 }
             };
             return refuse(format!("{} has no candidate event: {why}", grid.source()));
@@ -125,11 +128,12 @@ fn read_events(
         return Err(Error::input(&source, None, "no candidate event: every event in this file splits the grid"));
     }
     if !split.is_empty() {
-        warnings.push(format!(
-            "{source}: left out {} event(s) that split the grid, on line(s) {}",
-            split.len(),
-            split.join(", ")
-        ));
+        warnings.push(match &split[..] {
+            [line] => format!("{source}:{line}: left out this event, which splits the grid"),
+            lines => {
+                format!("{source}: left out {} events that split the grid, on lines {}", lines.len(), lines.join(", "))
+            }
+        });
     }
     Ok((events, split.len()))
 }

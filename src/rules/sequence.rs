@@ -202,8 +202,10 @@ fn select(
         if buses.len() > count {
             return broken(&format!("chose {} buses when asked for {count}", buses.len()));
         }
-        if buses.iter().any(|&bus| !walk.readings.is_open(bus) || std::mem::replace(&mut claimed[bus.index()], true)) {
-            return broken("chose a bus that is a reference, has no PMU, or was already chosen");
+        let is_closed =
+            |bus: &&Bus| !walk.readings.is_open(**bus) || std::mem::replace(&mut claimed[bus.index()], true);
+        if let Some(&bus) = buses.iter().find(is_closed) {
+            return broken(&format!("chose {}", why_closed(problem, bus)));
         }
         buses.iter().for_each(|bus| claimed[bus.index()] = false);
         walk.exhausted = buses.is_empty();
@@ -211,6 +213,16 @@ fn select(
         walk.waiting = buses;
     }
     Ok(())
+}
+
+fn why_closed(problem: &Problem, bus: Bus) -> String {
+    let Some(node) = problem.grid().nodes.get(bus.index()) else { return "a bus of another grid".into() };
+    let why = match problem.readable().contains(&bus) {
+        true => "was already chosen, or has gone dark",
+        false if problem.sensitivity.anchor(bus.index()) == bus.index() => "is a reference",
+        false => "has no PMU",
+    };
+    format!("bus {}, which {why}", node.number)
 }
 
 fn decide(problem: &Problem, rule: &Rule, schedule: &Schedule, walks: &mut [Walk], means: Means<'_>) -> Result<()> {

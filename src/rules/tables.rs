@@ -1,9 +1,10 @@
 //! Values that trials share, one of each kind, built on first use.
 
 use std::any::Any;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use crate::error::Result;
+use crate::lock::lock;
 
 #[derive(Default)]
 pub struct Tables(Mutex<Vec<Arc<dyn Any + Send + Sync>>>);
@@ -15,7 +16,7 @@ impl Tables {
         wanted: impl Fn(&T) -> bool,
         build: impl FnOnce() -> Result<T>,
     ) -> Result<Arc<T>> {
-        let tables = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let tables = || lock(&self.0);
         let find = |tables: &[Arc<dyn Any + Send + Sync>]| {
             let found = tables.iter().find(|table| table.downcast_ref().is_some_and(&wanted))?;
             Arc::clone(found).downcast().ok()

@@ -120,7 +120,8 @@ pub(super) fn prepare(grid: &Grid, sweep: &Sweep, adoption: Adoption) -> Result<
         !(entry.rule.selector.reads_all() || entry.needs.posterior && problem.assumptions.field.is_some())
     };
     if study.entries.iter().any(reads_rows) {
-        engine.pool.install(|| problem.sensitivity.prefill());
+        let for_omp = study.entries.iter().any(|entry| reads_rows(entry) && !entry.needs.cpu_only);
+        engine.pool.install(|| problem.sensitivity.prefill(for_omp));
     }
     match adoption {
         Some(Adoption::Given(device)) => study.adopt(device, false)?,

@@ -7,6 +7,7 @@ use std::sync::{Mutex, PoisonError};
 use rayon::ThreadPool;
 
 use crate::error::Result;
+use crate::lock::lock;
 
 struct Outlet<T, F> {
     next: u64,
@@ -32,7 +33,7 @@ pub fn in_order<T: Send>(
                 return;
             }
             let result = work(number);
-            let outlet = &mut *outlet.lock().unwrap_or_else(PoisonError::into_inner);
+            let outlet = &mut *lock(&outlet);
             outlet.early.insert(number, result);
             while let Some(result) = outlet.early.remove(&outlet.next).filter(|_| outlet.outcome.is_ok()) {
                 outlet.outcome = result.and_then(&mut outlet.sink);

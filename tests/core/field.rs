@@ -194,17 +194,23 @@ fn a_sweep_under_field_conditions_names_each_kind_and_reads_only_its_pmus() {
     assert_ne!(Settings::field().errors, FieldErrors::default());
 }
 
-/// The reference alone makes up for the lost load, and no noise hides a misfit.
 #[test]
-fn radial_outages_are_named_from_exact_angles() {
-    let grid = grid("case2383wp");
-    let mut locator = Locator::new(&grid, Locate::default()).unwrap();
-    for row in [741, 1519] {
-        let mut simulation = Simulation::default();
-        let line = grid.line(&format!("#{row}")).unwrap();
-        (simulation.truth, simulation.event) =
-            (Physics::Ac, Event::default().with(Change::Line(line, LineChange::RadialOutage)));
-        let cause = locator.locate(&Angles::from(&simulation.run(&grid).unwrap()[..])).unwrap().cause;
-        assert!(cause.settled && cause.lines == [grid.label(line)], "#{row}: {cause:?}");
+fn a_changed_reactance_does_not_pass_for_an_outage() {
+    let grid = grid("case118");
+    for name in ["23-25", "#51"] {
+        let (line, mut simulation) = (grid.line(name).unwrap(), Simulation::default());
+        (simulation.event, simulation.truth) = (Event::default().with_scale(line, 1.5), Physics::Ac);
+        simulation.noise = Noise::new(0.01, 0.0);
+        let answer = locate(&grid, &Angles::from(&simulation.run(&grid).unwrap()[..]));
+        assert_eq!((answer.verdict, settled(&answer)), (Verdict::Unexplained, None), "{name}");
+        let advice = format!("--detect any, the angles fit the reactance of line {} changing", grid.label(line));
+        assert!(answer.warnings[0].contains(&advice) && answer.warnings[0].contains("about 1."), "{answer:?}");
     }
+}
+
+#[test]
+fn an_answer_that_is_stretched_over_two_events_gets_a_warning() {
+    let angles = run("simulate case118 --scale 23-25=1.5 --inject 10=-100 --truth ac --noise 1%").out;
+    let answer = locate(&grid("case118"), &Angles::parse("two events", angles.as_bytes()).unwrap());
+    assert!(answer.warnings.iter().any(|warning| warning.contains("several things happened")), "{answer:?}");
 }

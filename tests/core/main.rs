@@ -11,6 +11,7 @@ mod library;
 mod locate;
 mod matpower;
 mod plain;
+mod radial;
 mod random_grid;
 mod raw_collections;
 mod simulator;

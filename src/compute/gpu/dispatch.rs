@@ -7,13 +7,14 @@ use std::time::{Duration, Instant};
 
 use wgpu::{Buffer, BufferBinding, BufferUsages, CommandEncoder};
 
+use super::Shader;
 use super::device::{Device, PATIENCE};
 use super::layout::{LANES, Params, Summary, words};
 use super::parcel::{ALIGNMENT, Load, Parcel, Regions};
 use super::pool::Lease;
 use super::stage::{Dispatch, Stage, submissions};
-use super::{Shader, lock};
 use crate::error::Result;
+use crate::lock::lock;
 
 const WORD: usize = size_of::<u32>();
 const STAMP_BYTES: usize = 2 * size_of::<u64>();

@@ -21,7 +21,7 @@ mod stage;
 mod tables;
 
 use std::sync::atomic::AtomicUsize;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 pub use adapter::adapters;
@@ -33,6 +33,7 @@ use super::{
     Backend, BackendInfo, CorrelationJob, DeviceWork, Dictionary, KernelTimes, Kernels, MetricJob, Shortlist, Stars,
 };
 use crate::error::Result;
+use crate::lock::lock;
 
 /// What work is split to fit. The defaults suit every WebGPU device.
 #[derive(Clone, Copy, Debug)]
@@ -157,8 +158,4 @@ impl Kernels for Gpu {
     fn take_work(&self) -> DeviceWork {
         std::mem::take(&mut lock(&self.work))
     }
-}
-
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

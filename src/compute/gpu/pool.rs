@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex};
 
 use wgpu::{Buffer, BufferUsages};
 
-use super::lock;
+use crate::lock::lock;
 
 #[derive(Clone, Default)]
 pub struct Pool(Arc<Mutex<Vec<Buffer>>>);

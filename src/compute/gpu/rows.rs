@@ -4,9 +4,10 @@ use std::sync::{Arc, Mutex, OnceLock};
 use std::time::Instant;
 
 use super::tables::Slab;
-use super::{Gpu, Kernel, lock};
+use super::{Gpu, Kernel};
 use crate::compute::{Dictionary, Projection};
 use crate::error::Result;
+use crate::lock::lock;
 
 const ENTRY: usize = size_of::<[f32; 2]>();
 

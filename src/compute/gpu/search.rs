@@ -7,9 +7,10 @@ use super::dispatch::{Flight, Shape};
 use super::layout::{ENDLESS, Job, Search, Summary};
 use super::parcel::{Load, Parcel};
 use super::stage::Stage;
-use super::{Gpu, Kernel, Shader, lock};
+use super::{Gpu, Kernel, Shader};
 use crate::compute::Shortlist;
 use crate::error::Result;
+use crate::lock::lock;
 
 /// One job in this many has an arbitrary candidate's interval checked against its exact score.
 const PROBE_EVERY: usize = 8;

@@ -7,9 +7,10 @@ use std::time::Instant;
 
 use wgpu::Buffer;
 
-use super::{Gpu, Kernel, lock};
+use super::{Gpu, Kernel};
 use crate::compute::TableId;
 use crate::error::Result;
+use crate::lock::lock;
 
 /// The columns of some atoms, in a table too large for one buffer.
 #[derive(Clone)]

@@ -4,13 +4,14 @@
 //! noise draws, and those of the signatures that could matter are then made exact.
 
 use std::collections::HashMap;
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock};
 
 use super::model::{DRAWS, Model, noise_fields};
 use super::sequential::Weighed;
 use crate::compute::{Shortlist, keep_best};
 use crate::error::Result;
 use crate::flow::{LANES, Precision, Row, draw};
+use crate::lock::lock;
 use crate::random::generator;
 use crate::rules::Problem;
 use crate::vector::{add_scaled, dot};
@@ -99,7 +100,7 @@ impl Bulk {
     pub fn new(problem: &Problem, model: &Model, buses: &[usize], readings: &[f64], common: bool) -> Result<Self> {
         let weights = if common {
             let shared = problem.table(|| Ok(Shared::default()))?;
-            let mut kept = shared.0.lock().unwrap_or_else(PoisonError::into_inner);
+            let mut kept = lock(&shared.0);
             match kept.as_ref().filter(|weights| weights.buses == buses) {
                 Some(weights) => Arc::clone(weights),
                 None => Arc::clone(kept.insert(Arc::new(Weights::new(model, buses)?))),
@@ -129,7 +130,7 @@ impl Bulk {
 
     /// The adjoint of each of these transfers.
     pub fn products(&self, model: &Model, branches: &[u32]) -> Vec<Row> {
-        let mut kept = self.products.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut kept = lock(&self.products);
         if kept.len() > KEPT_PER_TRIAL {
             kept.clear();
         }

@@ -1,13 +1,14 @@
 //! AC solutions of candidate events: all single outages ahead if they fit, the rest on demand.
 
 use std::collections::HashMap;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use rayon::prelude::*;
 
 use super::coupling::CandidateBranch;
 use crate::flow::{Ac, Disturbance, Row, Sensitivity};
 use crate::grid::{Event, LineChange, LineSet};
+use crate::lock::lock;
 
 /// Solutions held at a time while the table is filled.
 const BLOCK: usize = 256;
@@ -70,7 +71,7 @@ impl Solutions {
         if event.line_changes().any(|(_, change)| change != LineChange::Outage) {
             return self.solve(event).map(Arc::new);
         }
-        let (key, kept) = (event.lines().collect(), || self.outages.lock().unwrap_or_else(PoisonError::into_inner));
+        let (key, kept) = (event.lines().collect(), || lock(&self.outages));
         if let Some(solution) = kept().get(&key) {
             return solution.clone();
         }

@@ -1,6 +1,6 @@
 //! The candidate lines, grouped by their noise covariance, with the whitenings that trials share.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use nalgebra::DMatrix;
 
@@ -9,6 +9,7 @@ use crate::compute::{Dictionary, TableId};
 use crate::error::{Error, Result};
 use crate::flow::{Sensitivity, Spread};
 use crate::grid::{Bus, Event, Line};
+use crate::lock::lock;
 use crate::rules::{Assumptions, Problem};
 
 /// A covariance of the injections at the live buses, in the order of [`Grid::buses`](crate::Grid::buses),
@@ -89,7 +90,7 @@ impl Group {
             return build(None);
         }
         // Held while building, so that other threads wait for the result instead of repeating the work.
-        let mut shared = self.shared.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut shared = lock(&self.shared);
         if let Some((_, whitening)) = shared.iter().find(|(known, _)| are_same(known, buses)) {
             return Ok(Arc::clone(whitening));
         }

@@ -186,6 +186,10 @@ fn weigh_leaders(scene: &Scene, priors: &Priors<'_>, screened: &[Explanation], w
             add(weighed, one, false);
         }
     }
+    // The screening sees only the active power that a radial line carried, which may be the lesser part.
+    if let Some(darkening) = priors.darkening().filter(|one| is_new(weighed, one)) {
+        add(weighed, screened.iter().find(|one| one.is(&darkening)).unwrap_or(&darkening), true);
+    }
     // Further lines and suspects may only be making up for what the linear prediction of a large outage misses.
     let simpler = weighed.first().map_or_else(Vec::new, |leader| leader.explanation.simpler());
     for one in &simpler {

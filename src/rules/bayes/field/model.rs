@@ -1,15 +1,17 @@
 //! What the field model knows of a grid, whichever buses have PMUs.
 
 use std::collections::HashMap;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use super::super::coupling::{CandidateBranch, EndRows};
 use super::cause::{Cause, Source, Sources};
 use crate::error::Result;
 use crate::flow::{
-    Ac, Allowance, Dc, Disturbance, Estimator, Frame, LANES, Quad, Row, Sensitivity, Spread, at_reactive_limits,
+    Ac, Allowance, Controls, Dc, Disturbance, Estimator, Frame, LANES, Quad, Row, Sensitivity, Spread,
+    at_reactive_limits, controlled_flow,
 };
 use crate::grid::{Bus, Event, Grid, Line, LineChange, Radial, Radials};
+use crate::lock::lock;
 use crate::rules::{Assumptions, Problem};
 
 /// Sizes and factors are rounded to this step of their logarithm, so that AC solutions can be kept.
@@ -29,7 +31,8 @@ pub struct Model {
     /// Each bus's injection noise at a level of 1.
     pub spread: Vec<f64>,
     /// The DC model's, which says how the lines of a set load each other.
-    dc: Sensitivity,
+    sensitivity: Sensitivity,
+    dc: Arc<Dc>,
     solutions: Mutex<HashMap<Solved, Option<Row>>>,
     /// The same grid with its generators kept to their reactive limits, if that makes it another.
     pub at_limits: Option<Arc<Self>>,
@@ -40,7 +43,7 @@ pub struct Model {
 pub enum Solved {
     Lines(Vec<(Line, Option<i32>)>),
     Closing(Line),
-    /// If it is the loss of a `radial` line, the reactive power that the line drew goes too.
+    /// If it is the loss of a `radial` line, `bus` is its near end, and all that lies beyond it goes.
     Step {
         bus: Bus,
         size: i32,
@@ -110,7 +113,8 @@ impl Model {
             shares_beyond: radials.list.iter().map(beyond).collect(),
             pickup: grid.buses().zip(shares).filter(|&(_, share)| share > 0.0).collect(),
             spread: shape.iter().map(|weight| weight * mean_injection).collect(),
-            dc: Sensitivity::new(
+            dc: Arc::clone(dc),
+            sensitivity: Sensitivity::new(
                 dc,
                 None,
                 Frame::of_references(grid),
@@ -132,7 +136,7 @@ impl Model {
     }
 
     pub fn end_rows(&self, lines: &[Line]) -> Vec<EndRows> {
-        let rows = |line: &Line| self.dc.rows(&self.branches[line.index()].ends);
+        let rows = |line: &Line| self.sensitivity.rows(&self.branches[line.index()].ends);
         lines.iter().map(|line| EndRows { branch: line.index() as u32, rows: rows(line) }).collect()
     }
 
@@ -181,34 +185,51 @@ impl Model {
 
     /// The change of the angles and then the magnitudes, unless the model is DC or has no solution.
     pub fn solution(&self, solved: Solved) -> Option<Row> {
-        let (ac, kept) =
-            (self.estimator.ac.as_ref()?, || self.solutions.lock().unwrap_or_else(PoisonError::into_inner));
+        let (ac, kept) = (self.estimator.ac.as_ref()?, || lock(&self.solutions));
         if let Some(solution) = kept().get(&solved) {
             return solution.clone();
         }
-        let (mut event, mut injection) = (Event::default(), Vec::new());
-        match solved {
+        let after = |event: &Event, injection| ac.state_changes(&Disturbance { event, injection });
+        let solution = match solved {
             Solved::Lines(ref lines) => {
-                event = lines.iter().fold(event, |event, &(line, factor)| {
+                let event = lines.iter().fold(Event::default(), |event, &(line, factor)| {
                     event.with_scale(line, factor.map_or(f64::INFINITY, unrounded))
                 });
+                after(&event, Vec::new())
             }
-            Solved::Closing(line) => event = Event::of([line], LineChange::Closing),
+            Solved::Closing(line) => after(&Event::of([line], LineChange::Closing), Vec::new()),
             Solved::Step { bus, size, negative, shared, radial } => {
                 let step = if negative { -unrounded(size) } else { unrounded(size) };
                 let terms = [(Source::Injection(bus), step), (Source::Pickup, if shared { -step } else { 0.0 })];
-                injection = self.side(&[], terms).iter().map(|quad| quad[0]).collect();
-                if let Some(line) = radial {
-                    let (near, buses) = (usize::from(self.grid().ends(line)[1] == bus), injection.len());
-                    injection.resize(2 * buses, 0.0);
-                    injection[buses + bus.index()] = self.estimator.powers[line.index()][near][1];
+                let injection = self.side(&[], terms).iter().map(|quad| quad[0]).collect();
+                match radial.and_then(|line| self.radials.get(line)) {
+                    Some(radial) if self.radials.spares_reference(self.grid(), radial) => {
+                        self.without(ac, radial, injection)
+                    }
+                    _ => after(&Event::default(), injection),
                 }
             }
-        }
-        let solution = ac.state_changes(&Disturbance { event: &event, injection }).map(Arc::new);
-        if self.dc.allowance.take(2 * size_of_val(&self.spread[..])) {
+        };
+        let solution = solution.map(Arc::new);
+        if self.sensitivity.allowance.take(2 * size_of_val(&self.spread[..])) {
             kept().insert(solved, solution.clone());
         }
         solution
+    }
+
+    /// The change of the state when the buses beyond `radial` are lost, and the others see the steps of `injection`
+    /// in active power. The lost buses turn with the near end.
+    fn without(&self, ac: &Ac, radial: &Radial, mut injection: Vec<f64>) -> Option<Vec<f64>> {
+        let (grid, near, beyond) = (self.grid(), radial.near.index(), self.radials.cut_off(radial));
+        let drawn = self.estimator.powers[radial.line.index()][usize::from(radial.outwards(grid) < 0.0)][0];
+        injection[near] += beyond.iter().map(|bus| injection[bus.index()]).sum::<f64>() - drawn;
+        let connected = Vec::from_iter((0..grid.bus_count()).map(|bus| !self.radials.cuts_off(radial, bus)));
+        let controls =
+            Controls { shares: &grid.slack_shares(|_| false), reactive_limits: false, connected: &connected };
+        let disturbance = Disturbance { event: &Event::of([radial.line], LineChange::RadialOutage), injection };
+        let mut change = controlled_flow(&self.dc, grid, &disturbance, controls, Some(ac.state()))?;
+        change.iter_mut().zip(ac.state()).for_each(|(after, before)| *after -= before);
+        beyond.iter().for_each(|bus| change[bus.index()] = change[near]);
+        Some(change)
     }
 }

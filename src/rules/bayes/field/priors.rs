@@ -1,10 +1,12 @@
 //! How likely each cause is beforehand, and how large its amounts should be. A single outage weighs 1.
 
+use std::cmp::Reverse;
+
 use smallvec::SmallVec;
 
 use super::super::coupling::{CandidateBranch, Coupling, EndRows, Gaussian, IndexSet};
 use super::super::priors::{FACTOR_GAIN, FACTORS};
-use super::cause::{Cause, Suspect};
+use super::cause::{Cause, Explanation, Suspect, Suspects};
 use super::scene::Scene;
 use crate::flow::{Few, Noise, Small};
 use crate::grid::{Bus, Line, LineChange, Radial};
@@ -149,7 +151,7 @@ impl<'a> Priors<'a> {
                 let (radials, place) =
                     (&scene.model.radials, scene.model.radials.list.partition_point(|radial| radial.line < line));
                 let radial = &radials.list[place];
-                let explained = scene.dark.iter().filter(|bus| radials.cuts_off(radial, bus.index())).count();
+                let explained = self.dark_beyond(radial);
                 let dark =
                     (log_dropouts(scene.dark.len() - explained, scene.read.len()) - self.log_dark).min(500.0).exp();
                 let weight =
@@ -173,6 +175,21 @@ impl<'a> Priors<'a> {
             }
         }
         sizes
+    }
+
+    fn dark_beyond(&self, radial: &Radial) -> usize {
+        self.scene.dark.iter().filter(|bus| self.scene.model.radials.cuts_off(radial, bus.index())).count()
+    }
+
+    /// The outage of the radial line with the most dark PMUs beyond it and no live one, at its expected size.
+    pub fn darkening(&self) -> Option<Explanation> {
+        let radials = self.scene.model.radials.list.iter().filter(|radial| self.weights[radial.line.index()] > 0.0);
+        let dark = radials.filter(|radial| self.dark_beyond(radial) > 0 && !self.reads_beyond(radial));
+        let cause =
+            Cause::Radial(dark.min_by_key(|radial| (Reverse(self.dark_beyond(radial)), radial.beyond.len()))?.line);
+        let size = self.sizes(&cause)[0].mean;
+        let amounts = Few::from_slice(&[size, 0.0, -size]);
+        Some(Explanation { cause, suspects: Suspects::new(), amounts, amount_variance: 0.0, log_weight: 0.0 })
     }
 
     pub fn reads_beyond(&self, radial: &Radial) -> bool {

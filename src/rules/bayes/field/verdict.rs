@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use super::belief::Belief;
 use super::cause::{Answer, Cause, Explanation};
-use super::priors::Priors;
+use super::priors::{Priors, Size};
 use super::weigh::{OUT, lost_shares};
 use crate::flow::Few;
 use crate::grid::{BusChange, Change, Event, Line, LineChange};
@@ -15,6 +15,8 @@ const LISTED_PROBABILITY: f64 = 1e-3;
 const LISTED: usize = 5;
 /// A step below this many times the noise of a bus is that noise, whose tails are never quite Gaussian.
 const LEAST_STEP: f64 = 7.0;
+/// So many deviations from the expected transfer are too many for a plain outage.
+const STRAINED: f64 = 3.0;
 
 /// The explanations that give one answer.
 struct Group<'a> {
@@ -83,6 +85,15 @@ fn factors(belief: &Belief, priors: &Priors<'_>, explanation: &Explanation) -> F
     lost_shares(priors, &belief.scene, explanation).into_iter().map(factor).collect()
 }
 
+fn is_strained(priors: &Priors<'_>, Explanation { cause, amounts, .. }: &Explanation) -> bool {
+    let is_far = |usual: &Size| (amounts[0] - usual.mean).abs() > STRAINED * usual.variance.sqrt();
+    match cause {
+        Cause::Outage(lines) if lines.len() > 1 => true,
+        Cause::Outage(_) | Cause::Closing(_) => priors.sizes(cause).first().is_some_and(is_far),
+        _ => false,
+    }
+}
+
 pub fn decide(belief: &Belief, beta: f64, detailed: bool) -> Decision {
     let priors = Priors::new(&belief.scene);
     let (groups, unseen) = groups(belief, &priors, beta);
@@ -124,6 +135,8 @@ pub fn decide(belief: &Belief, beta: f64, detailed: bool) -> Decision {
             pmu_deg: levels.pmu.to_degrees(),
             case_error: levels.case_error,
         },
+        strained: is_strained(&priors, best),
+        swing: levels.swing,
         prediction: Vec::new(),
     };
     if detailed {

@@ -295,7 +295,7 @@ pub fn weigh(
     // The prediction and its errors are made anew while the amounts move much.
     let mut rounds = match explanation.cause {
         Cause::Reactance(_) => 6,
-        Cause::Step(_) => 2,
+        Cause::Step(_) | Cause::Radial(_) => 2,
         _ => 1,
     };
     loop {
@@ -306,7 +306,7 @@ pub fn weigh(
         let tolerance = match explanation.cause {
             Cause::Reactance(_) => 0.02,
             // The better the case, the more exactly a step must be solved.
-            Cause::Step(_) => scene.levels.at(best.node, best.scale).case_error.clamp(0.01, 0.2),
+            Cause::Step(_) | Cause::Radial(_) => scene.levels.at(best.node, best.scale).case_error.clamp(0.01, 0.2),
             _ => 0.2,
         };
         let moves = (0..own).any(|i| best.shifts[i].abs() > tolerance * explanation.amounts[i].abs());
