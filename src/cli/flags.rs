@@ -33,11 +33,18 @@ pub fn size(text: &str) -> Result<usize, String> {
     }
 }
 
+/// A share, as in `0.01` or `1%`.
+pub fn share(text: &str) -> Result<f64, &'static str> {
+    // Through the exponent, so that `7%` is the very number that `0.07` is.
+    let number = text.strip_suffix('%').map_or_else(|| text.into(), |percent| format!("{}e-2", percent.trim_end()));
+    number.parse().map_err(|_| "expected a share such as 0.01 or 1%")
+}
+
 #[derive(clap::Args, Clone)]
 #[command(next_help_heading = "Noise")]
 pub struct NoiseFlags {
     /// Standard deviation of injections, as a share of the mean absolute injection [default: 0.01]
-    #[arg(long, value_name = "X", allow_hyphen_values = true)]
+    #[arg(long, value_name = "X", allow_hyphen_values = true, value_parser = share)]
     pub noise: Option<f64>,
     /// How that noise is spread over the buses
     #[arg(long, value_name = "MODEL", default_value = "uniform", value_parser = choice::<NoiseModel, 2>(["uniform", "proportional"]))]
@@ -68,10 +75,10 @@ pub struct WorldFlags {
     #[arg(long, value_name = "PHYSICS", value_parser = choice::<Physics, 2>(["dc", "ac"]))]
     pub truth: Option<Physics>,
     /// Deviation of each branch's impedance from the case, as a share [default: 0]
-    #[arg(long, value_name = "X", allow_hyphen_values = true)]
+    #[arg(long, value_name = "X", allow_hyphen_values = true, value_parser = share)]
     case_error: Option<f64>,
     /// Deviation of each load and each bus's generation from the case, as a share [default: 0]
-    #[arg(long, value_name = "X", allow_hyphen_values = true)]
+    #[arg(long, value_name = "X", allow_hyphen_values = true, value_parser = share)]
     load_error: Option<f64>,
     /// All generators share an imbalance, by their Pmax
     #[arg(long, value_name = "BOOL", num_args = 0..=1, require_equals = true, default_missing_value = "true")]
@@ -82,8 +89,8 @@ pub struct WorldFlags {
     /// PMUs whose angle jumps by 1 to 5 degrees
     #[arg(long, value_name = "N", default_value_t = 0)]
     bad_pmus: usize,
-    /// The buses that have a PMU: a file of their numbers, or a seeded share such as 30% [default: all]
-    #[arg(long, value_name = "FILE|N%")]
+    /// The buses that have a PMU: a file of their numbers, a seeded share such as 30%, or as in buses:4,9,14 [default: all]
+    #[arg(long, value_name = "FILE|N%|buses:LIST")]
     pmus: Option<Pmus>,
     #[command(flatten)]
     noise: NoiseFlags,
@@ -227,7 +234,13 @@ impl TrialFlags {
 
 #[cfg(test)]
 mod tests {
-    use super::size;
+    use super::{share, size};
+
+    #[test]
+    fn a_share_may_be_in_percent() {
+        assert_eq!(["0.07", "7%", "7 %", "0.5%"].map(share), [0.07, 0.07, 0.07, 0.005].map(Ok));
+        assert!(["", "%", "7%%", "some"].map(share).iter().all(Result::is_err));
+    }
 
     #[test]
     fn sizes_take_binary_and_decimal_units() {

@@ -6,7 +6,7 @@ use gridloc::store::write_atomically;
 use gridloc::{Angles, Answer, Decide, Estimate, Grid, Locate, Locator, Physics, Select};
 use serde_json::json;
 
-use super::flags::{CASE_HELP, CandidateFlags, MachineFlags, NoiseFlags, SELECTORS, choice};
+use super::flags::{CASE_HELP, CandidateFlags, MachineFlags, NoiseFlags, SELECTORS, choice, share};
 use super::output::{self, Failure, Outcome};
 use crate::report::views::{answer_text, answers_page};
 
@@ -75,7 +75,7 @@ pub struct Args {
     #[command(flatten)]
     noise: NoiseFlags,
     /// Deviation of the impedances from the case, as a share [default: estimated]
-    #[arg(long, value_name = "X", help_heading = "Noise", allow_hyphen_values = true)]
+    #[arg(long, value_name = "X", help_heading = "Noise", allow_hyphen_values = true, value_parser = share)]
     case_error: Option<f64>,
     #[command(flatten)]
     machine: MachineFlags,

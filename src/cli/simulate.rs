@@ -13,7 +13,8 @@ const EXAMPLES: &str = "\
 Examples:
   gridloc simulate case14 --outage 9-14
   gridloc simulate case118 --outage '#36' --outage '#38' --truth ac --noise 0.01
-  gridloc simulate case118 --scale 23-25=1.5 --inject 10=-100
+  gridloc simulate case118 --scale 23-25=1.5 --truth ac
+  gridloc simulate case118 --inject 10=-100 --truth ac > step.csv
   gridloc simulate case118 --outage 23-25 --conditions field --pmus 30%
   gridloc simulate case118 --outage 23-25 --recording 20
 

@@ -20,7 +20,18 @@ Examples:
   gridloc sweep case118 --conditions field --select bayes --beta 0.05 --budgets 30
   gridloc sweep case118 --select full --lines 3 --decide bayes --json
   gridloc sweep case118 --trials 100 --out study
-  gridloc sweep case118 --trials 100 --shard 0/4 --out parts/0";
+  gridloc sweep case118 --trials 100 --shard 0/4 --out parts/0
+
+Selectors:
+  adaptive     The paper's rule: the neighbours of the bus that has moved most
+  bayes        The bus that best tells the likely events apart
+  static       The buses with the most neighbours
+  random, full Any buses; all of them
+  metric       The largest of the paper's information metric; exhaustive works it out for every event
+
+Deciders:
+  omp, oomp    The paper's matching pursuit; its order-recursive variant
+  bayes        The posterior over all events";
 
 /// Simulate many events, localize each, and print accuracy against measurements
 #[derive(clap::Args)]

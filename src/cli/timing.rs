@@ -13,15 +13,18 @@ use crate::report::timing as view;
 
 const EXAMPLES: &str = "\
 Examples:
-  gridloc timing case118                      The paper's table
-  gridloc timing case14 --budgets 4,8 --ell 2 Also Theorem 1's search over all subsets
+  gridloc timing case118                        The paper's table
+  gridloc timing case14 --budgets 4,8 --ell 2   Also Theorem 1's search over all subsets
   gridloc timing case118 --truth ac --repeats 9 --out timing";
 
 const OUTPUTS: [&str; 4] = ["results.json", "results.csv", "trials.csv", "report.html"];
 
 /// Time the exhaustive choice of buses against the adaptive one
 #[derive(clap::Args)]
-#[command(after_help = EXAMPLES)]
+#[command(
+    after_help = EXAMPLES,
+    mut_arg("events", |flag| flag.help("Simulate a seeded sample, keeping all candidates [default: as in sweep, or 16 above 300 buses]")),
+)]
 pub struct Args {
     #[arg(help = CASE_HELP)]
     case: PathBuf,

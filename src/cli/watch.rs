@@ -17,8 +17,9 @@ Examples:
   gridloc watch my_grid.m export.csv --channels tags.csv --out found
   tail -n +1 -f live.csv | gridloc watch my_grid.m - --json
 
-A RECORDING has a frame in each row: time_s,bus1_deg,bus2_deg,... The exports of PowerWorld, PSS/E and
-openHistorian, JSIS files, and tables with a row for each terminal and time are read as they are.";
+A RECORDING has a frame in each row: time_s,bus1_deg,bus2_deg,...
+The exports of PowerWorld, PSS/E and openHistorian, JSIS files, and tables with a row for each terminal
+and time are read as they are. An event in the first 25 frames may be missed.";
 
 /// Find, time and name the events in PMU recordings
 #[derive(clap::Args)]
@@ -38,7 +39,7 @@ pub struct Args {
     /// How many false alarms an hour are allowed
     #[arg(long, value_name = "N", default_value_t = Watch::default().false_alarms, allow_hyphen_values = true)]
     false_alarms: f64,
-    /// The error probability that an answer is allowed [default: 0.05]
+    /// The error probability that an answer is allowed; each of its looks at an event gets a tenth [default: 0.05]
     #[arg(long, value_name = "P", allow_hyphen_values = true)]
     beta: Option<f64>,
     /// What to look for; any adds reactance changes of unknown size

@@ -56,7 +56,7 @@ impl Axis {
         ticks.sort_by(f64::total_cmp);
         ticks.dedup();
         if ticks.is_empty() {
-            ticks = if self.log && high / low >= 4.0 {
+            ticks = if self.log && high / low >= 5.0 {
                 log_ticks(low, high)
             } else {
                 linear_ticks(low, high, self.integer)

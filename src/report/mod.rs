@@ -33,5 +33,5 @@ pub use self::{
     page::{Page, Verdict},
     series::Series,
     table::{Cell, Table},
-    text::printable,
+    text::{counted, printable},
 };

@@ -12,6 +12,12 @@ pub fn printable(text: &str) -> String {
         .collect()
 }
 
+/// `1 thread`, `2 threads`.
+pub fn counted(count: impl std::fmt::Display, noun: &str) -> String {
+    let count = count.to_string();
+    format!("{count} {noun}{}", if count == "1" { "" } else { "s" })
+}
+
 /// Text as the content of an HTML or SVG element, or of a quoted attribute.
 pub(super) fn escape(text: &str) -> String {
     printable(text)

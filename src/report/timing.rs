@@ -5,7 +5,7 @@ use gridloc::timing::{SubsetTiming, TimingResults, TimingRow};
 
 use super::text::printable;
 use super::views::sweep::{backend_name, physics_name};
-use super::{Axis, Cell, Chart, Page, Series, Svg, Table};
+use super::{Axis, Cell, Chart, Page, Series, Svg, Table, counted};
 
 pub const CAPTION: &str = "Time per trial. Each point is a median, and each band spans the repeats.";
 
@@ -29,7 +29,7 @@ fn sides(row: &TimingRow) -> [Side; 2] {
 pub fn conditions(results: &TimingResults) -> String {
     let (config, settings) = (&results.config, &results.config.sweep.settings);
     let mut machines: Vec<String> = (results.samples.iter())
-        .map(|round| format!("{} thread(s) ({})", round.threads, backend_name(&round.backend)))
+        .map(|round| format!("{} ({})", counted(round.threads, "thread"), backend_name(&round.backend)))
         .collect();
     machines.dedup();
     let events = match &settings.event_file {
@@ -38,17 +38,17 @@ pub fn conditions(results: &TimingResults) -> String {
     };
     let failed = match results.failed_trials {
         0 => String::new(),
-        failed => format!(" Not scored because the power flow did not converge: {failed} trial(s)."),
+        failed => format!(" Not scored because the power flow did not converge: {}.", counted(failed, "trial")),
     };
     format!(
-        "{} trials of {events}; {} truth, {} model, noise {}, seed {}.\nTimes are per trial: the median of {} repeat(s) after {} warm-up(s), on {}.{failed}",
+        "{} trials of {events}; {} truth, {} model, noise {}, seed {}.\nTimes are per trial: the median of {} after {}, on {}.{failed}",
         results.results.first().map_or(0, |row| row.trials),
         physics_name(settings.truth),
         physics_name(settings.model.unwrap_or(Physics::Dc)),
         settings.noise.injection,
         settings.seed,
-        config.repeats,
-        config.warmup,
+        counted(config.repeats, "repeat"),
+        counted(config.warmup, "warm-up"),
         machines.join(", then "),
     )
 }

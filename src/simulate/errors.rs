@@ -102,6 +102,13 @@ impl Pmus {
                         true;
                 }
             }
+            Self::File(path)
+                if !path.exists() && path.to_string_lossy().split(',').all(|bus| bus.parse::<u64>().is_ok()) =>
+            {
+                return Err(Error::Invalid(format!(
+                    "--pmus {self}: there is no such file; for these buses, write buses:{self}"
+                )));
+            }
             Self::File(path) => {
                 let (source, bytes) = read_file(path)?;
                 for listed in parse_buses(&source, &bytes)? {

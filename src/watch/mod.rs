@@ -30,6 +30,8 @@ const SHARE_OF_BETA: f64 = 0.1;
 
 /// A longer time without a usable frame gets a warning.
 const GAP_SECONDS: f64 = 1.0;
+/// So does a longer time before the first frame that could raise an alarm.
+const LEARNING_SECONDS: f64 = 3.0;
 /// No more are kept until they are taken.
 const MOST_WARNINGS: usize = 100;
 
@@ -149,8 +151,15 @@ impl Watcher {
             alarm.follow(&self.history, &self.detector.noises);
             self.detector.restart(alarm.cleared);
         }
-        let calm_from = self.detector.calm_from();
-        if let Some(onset) = self.detector.scan(&self.history) {
+        let (calm_from, was_learning) = (self.detector.calm_from(), !self.detector.has_tested);
+        let onset = self.detector.scan(&self.history);
+        let seconds = frame.seconds - self.start.unwrap_or(frame.seconds);
+        if was_learning && self.detector.has_tested && seconds > LEARNING_SECONDS {
+            self.warn(format!(
+                "it took the first {seconds:.0} s to learn the PMUs' noise, so an event in that time is missed"
+            ));
+        }
+        if let Some(onset) = onset {
             let earlier = self.look(onset).and_then(|()| self.report());
             self.alarm = Some(Alarm::new(calm_from, onset));
             return earlier;
@@ -191,10 +200,15 @@ impl Watcher {
         let start = self.start.unwrap_or(now);
         let gap = latest.filter(|latest| now - latest > GAP_SECONDS && now - latest > 5.0 * self.history.period());
         match gap.map(|latest| (latest - start, now - start)) {
-     Some((from, to)) if taken => self.warn(format!("there is no usable frame from {from:.2} s to {to:.2} s; a change in that time is missed, or dated at its end")),
-     Some((from, _)) if !self.is_blind => self.warn(format!("the PMUs are silent or frozen from {from:.2} s on")),
-     _ => {}
-   }
+            Some((from, to)) if taken => self.warn(format!(
+                "there is no usable frame from {from:.2} s to {to:.2} s; \
+                 a change in that time is missed, or dated at its end"
+            )),
+            Some((from, _)) if !self.is_blind => {
+                self.warn(format!("the PMUs are silent or frozen from {from:.2} s on"))
+            }
+            _ => {}
+        }
         self.is_blind = gap.is_some() && !taken;
     }
 

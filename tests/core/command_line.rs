@@ -141,3 +141,17 @@ fn every_command_has_an_example_and_completions_know_it() {
         assert!(completions.contains(command));
     }
 }
+
+#[test]
+fn common_slips_get_a_hint() {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("event.csv"), run("simulate case14 --outage 9-14 --truth ac").out).unwrap();
+    for (arguments, status, hint) in [
+        ("locate event.csv case14", 1, "the case comes first"),
+        ("simulate case14 --pmus 4,9,14", 1, "write buses:4,9,14"),
+        ("locate case14 event.csv --beta 0.95", 0, "not a confidence"),
+    ] {
+        let run = run_in(folder.path(), arguments, "");
+        assert!(run.status == status && run.err.contains(hint), "{arguments}: {}", run.err);
+    }
+}

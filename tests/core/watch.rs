@@ -177,3 +177,16 @@ fn a_lost_generator_is_not_its_radial_line() {
     let said = run_in(&std::env::temp_dir(), "watch case118 -", &recording).out;
     assert!(said.contains("the injection at bus 10 fell"), "{said}");
 }
+
+#[test]
+fn slow_frames_get_a_warning_of_how_long_the_start_is_blind() {
+    let grid = grid("case14");
+    let mut quiet = frames(&grid, &[], 3.0, 0.0);
+    assert_eq!(watch(&grid, &quiet).1, [""; 0]);
+    quiet.iter_mut().for_each(|frame| frame.seconds *= 30.0);
+    let (events, warnings) = watch(&grid, &quiet);
+    assert!(
+        events.is_empty() && warnings.len() == 1 && warnings[0].contains("to learn the PMUs' noise"),
+        "{warnings:?}"
+    );
+}

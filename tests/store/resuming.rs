@@ -109,3 +109,22 @@ fn another_version_may_resume_unless_it_sets_up_other_rules() {
     desk.write("other/.lock", "");
     desk.refuses(&format!("{SMALL} --out other"), &["other rules", "static+omp@5"]);
 }
+
+/// Another version's `bayes` selector reads other buses, and so calibrates to another γ.
+#[test]
+fn a_run_goes_on_with_the_gamma_that_it_stored() {
+    let (desk, sweep) = (Desk::new(), "sweep case14 --select bayes --decide omp --ell 3 --budgets 9 --backend cpu");
+    let found = desk.json(&format!("{sweep} --beta 0.2 --out whole"))["results"][0].clone();
+    desk.interrupt("whole", "older", 0);
+    let sealed = |line: &str| {
+        let json = line[9..].replace(&format!("\"gamma\":{}", found["gamma"]), "\"gamma\":77.0");
+        format!("{:08x} {json}\n", crc32fast::hash(json.as_bytes()))
+    };
+    desk.write("older/journal.log", &desk.read("whole/journal.log").lines().take(2).map(sealed).collect::<String>());
+
+    let resumed = desk.json(&format!("{sweep} --beta 0.2 --out older"))["results"][0].clone();
+    let given = desk.json(&format!("{sweep} --gamma 77"))["results"][0].clone();
+    for field in ["gamma", "mean_measurements"] {
+        assert!(resumed[field] == given[field] && resumed[field] != found[field], "{field}: {resumed}, {given}");
+    }
+}

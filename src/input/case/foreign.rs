@@ -16,6 +16,7 @@ const PANDAPOWER: &str = "this is a pandapower network; open it with pandapower'
                           gridloc's Python package";
 const JSON: &str = "this is a JSON file, not a case file; open a pandapower network with gridloc's Python package, \
                     or convert one of PowerModels with its `export_matpower`";
+const TABLE: &str = "this is a table, not a case file; the case comes first, and angles or recordings after it";
 const HTML: &str = "this is a web page or XML, not a case file; if it was downloaded, fetch the raw file instead";
 
 /// What to tell the user, if a file that is not a readable case is in a known format.
@@ -25,6 +26,7 @@ pub fn recognise(source: &str, bytes: &[u8]) -> Option<&'static str> {
         Some("mat") => Some(MAT),
         Some("rawx") => Some(RAWX),
         Some("json") => Some(JSON),
+        Some("csv" | "tsv") => Some(TABLE),
         other => decode(bytes).is_ok_and(|text| other == Some("raw") || text.starts_with("@!")).then_some(RAW),
     };
     by_content(&bytes[..bytes.len().min(4096)]).or(by_name)

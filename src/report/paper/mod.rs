@@ -16,7 +16,7 @@ use gridloc::paper::Paper;
 pub use section::Section;
 
 use super::views::sweep::backend_name;
-use super::{Page, Table};
+use super::{Page, Table, counted};
 
 /// The sections from this number on are not from the paper.
 const FIRST_BEYOND: usize = 9;
@@ -32,7 +32,7 @@ fn facts(paper: &Paper) -> Vec<(&'static str, String)> {
     if let Some(Results { machine, backend, .. }) = paper.runs().first().map(|run| &run.results) {
         facts.push((
             "Machine",
-            format!("{}, {} thread(s) ({})", machine.processor, machine.threads, backend_name(backend)),
+            format!("{}, {} ({})", machine.processor, counted(machine.threads, "thread"), backend_name(backend)),
         ));
     }
     facts.extend(paper.warnings.iter().map(|warning| ("Warning", warning.clone())));

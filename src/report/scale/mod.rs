@@ -7,8 +7,8 @@ mod tables;
 use gridloc::BackendInfo;
 use gridloc::scale::{Fit, Sample, Scaling, Varied};
 
-use super::Page;
 use super::views::sweep::backend_name;
+use super::{Page, counted};
 
 const MIB: f64 = 1048576.0;
 const STAGES: &str =
@@ -50,8 +50,10 @@ fn facts(scaling: &Scaling) -> Vec<(&'static str, String)> {
     let computer =
         format!("{}, {} cores, {}, {}", machine.processor, machine.cores, machine.vector_instructions, machine.system);
     let adapter = scaling.results.iter().find(|point| point.gpu.is_some()).map(|point| backend_name(&point.backend));
-    let times =
-        format!("the median of {} run(s), each in a new process, with the fastest and slowest", scaling.repeats);
+    let times = format!(
+        "the median of {}, each in a new process, with the fastest and slowest",
+        counted(scaling.repeats, "run")
+    );
     vec![("Machine", computer), ("Adapter", adapter.unwrap_or_else(|| "none measured".into())), ("Times", times)]
 }
 

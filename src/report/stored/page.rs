@@ -6,7 +6,7 @@ use gridloc::store::StoredSweep;
 use super::tables::{RuleName, differing_settings, missed_lines, name, rows_of, rules, side_by_side};
 use super::text::{caveats, headline};
 use crate::report::views::sweep::{backend_name, left_out, results_table};
-use crate::report::{Axis, Chart, Page, Series, Svg, Table};
+use crate::report::{Axis, Chart, Page, Series, Svg, Table, counted};
 
 const LISTED_LINES: usize = 20;
 /// Above this ratio of the most buses to the fewest, a linear axis would crowd the small budgets.
@@ -71,7 +71,7 @@ fn describe(page: &mut Page, run: &StoredSweep, rules: &[RuleName]) {
     let (machine, seconds) = (&results.machine, results.seconds);
     page.section("How it was run")
         .facts([
-            ("Machine", format!("{}, {} thread(s), {}", machine.processor, machine.threads, machine.system)),
+            ("Machine", format!("{}, {}, {}", machine.processor, counted(machine.threads, "thread"), machine.system)),
             ("Backend", backend_name(&results.backend)),
             ("Time", format!("set-up {:.2} s, run {:.2} s", seconds.setup, seconds.run)),
         ])

@@ -1,6 +1,6 @@
 //! What `locate` found, in words.
 
-use gridloc::{Answer, Cause, CauseKind, Device, DeviceKind, LineLabel, Verdict};
+use gridloc::{Answer, BusNumber, Cause, CauseKind, Device, DeviceKind, LineLabel, Verdict};
 
 use super::sweep::{line_list, physics_name};
 
@@ -16,6 +16,11 @@ pub fn percent(probability: f64) -> String {
 fn shortened<T: ToString>(items: &[T], most: usize) -> String {
     let listed: Vec<String> = items.iter().take(most).map(ToString::to_string).collect();
     listed.join(", ") + &if items.len() > most { format!(" and {} more", items.len() - most) } else { String::new() }
+}
+
+/// `bus 4`, or `buses 4, 9 and 3 more`.
+fn buses(numbers: &[BusNumber], most: usize) -> String {
+    format!("{} {}", if numbers.len() == 1 { "bus" } else { "buses" }, shortened(numbers, most))
 }
 
 fn device(Device { kind, row, mw, .. }: Device) -> String {
@@ -60,10 +65,7 @@ fn sentence(answer: &Answer) -> String {
         (CauseKind::Reactance, _) => cause.lines.iter().zip(&answer.factors).map(change).collect::<Vec<_>>().join("; "),
         _ if cause.probability.is_none() => format!("{noun} {lines} {verb} out or changed"),
         _ if cause.cut_off.is_empty() => format!("{noun} {lines} {verb} out"),
-        _ => {
-            let buses = if cause.cut_off.len() == 1 { "bus" } else { "buses" };
-            format!("line {lines} is out, which cuts off {buses} {}", shortened(&cause.cut_off, LISTED_LINES))
-        }
+        _ => format!("line {lines} is out, which cuts off {}", buses(&cause.cut_off, LISTED_LINES)),
     }
 }
 
@@ -75,7 +77,10 @@ fn fits(answer: &Answer) -> bool {
 pub fn headline(answer: &Answer) -> String {
     match answer.cause.settled {
         true => sentence(answer),
-        false if fits(answer) => format!("undecided; the best guess is {}", short(&answer.cause)),
+        false if fits(answer) && answer.cause.kind != CauseKind::None => {
+            format!("undecided; the best guess is that {}", sentence(answer))
+        }
+        false if fits(answer) => "undecided; the best guess is no event".into(),
         false => "unexplained: the angles moved, but no candidate event fits them".into(),
     }
 }
@@ -107,13 +112,12 @@ pub fn details(answer: &Answer) -> Vec<(&'static str, String)> {
         facts.push(("Also fits", "nothing else above 0.1%".into()));
     }
     if !answer.suspect_pmus.is_empty() {
-        facts.push((
-            "Suspect",
-            format!("the PMU at bus {} jumped, and was not believed", shortened(&answer.suspect_pmus, LISTED_BUSES)),
-        ));
+        let (pmus, were) = if answer.suspect_pmus.len() == 1 { ("PMU", "was") } else { ("PMUs", "were") };
+        let buses = buses(&answer.suspect_pmus, LISTED_BUSES);
+        facts.push(("Suspect", format!("the {pmus} at {buses} jumped, and {were} not believed")));
     }
     if !answer.dark_pmus.is_empty() {
-        facts.push(("Dark", format!("no angle after the event at bus {}", shortened(&answer.dark_pmus, LISTED_BUSES))));
+        facts.push(("Dark", format!("no angle after the event at {}", buses(&answer.dark_pmus, LISTED_BUSES))));
     }
     let (noise, short) = (answer.noise, |value: f64| format!("{value:.1e}").parse().unwrap_or(value));
     facts.push((

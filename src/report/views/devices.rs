@@ -2,7 +2,7 @@
 
 use gridloc::{Adapter, Check, Selector};
 
-use crate::report::Table;
+use crate::report::{Table, counted};
 
 pub fn adapters_text(adapters: &[Adapter], auto: Option<&Adapter>) -> String {
     let mut table = Table::new(["number", "adapter", "API", "kind", "driver"]);
@@ -58,13 +58,13 @@ pub fn check_text(check: &Check, adapter: Option<&Adapter>) -> String {
     }
     let (machine, driver) = (&check.machine, adapter.map(|adapter| format!("; {}, {}", adapter.api, adapter.driver)));
     format!(
-        "gridloc {}\nAdapter  {}{}\nCPU      {}, {}, {} thread(s), {}\n\n{}\n{failures}Times are per trial. Host is the processor time that the adapter leaves to the CPU.\n",
+        "gridloc {}\nAdapter  {}{}\nCPU      {}, {}, {}, {}\n\n{}\n{failures}Times are per trial. Host is the processor time that the adapter leaves to the CPU.\n",
         env!("CARGO_PKG_VERSION"),
         super::sweep::backend_name(&check.backend),
         driver.unwrap_or_default(),
         machine.processor,
         machine.vector_instructions,
-        machine.threads,
+        counted(machine.threads, "thread"),
         machine.system,
         table.to_text(),
     )

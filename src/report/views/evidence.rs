@@ -91,7 +91,7 @@ pub fn show(page: &mut Page, grid: &Grid, answer: &Answer) {
     let (buses, subject) = (nearby(grid, answer), if answer.cause.settled { "cause" } else { "best guess" });
     if !buses.is_empty() {
         let caption = format!(
-            "The grid around the {subject}, with each bus's change from the median of all PMUs. The layout shows connections, not geography."
+            "The grid around the {subject}, with each bus's change from the median of the PMUs read. The layout shows connections, not geography."
         );
         page.figure(&drawing(grid, answer, &buses), &caption);
     }
@@ -101,7 +101,7 @@ pub fn show(page: &mut Page, grid: &Grid, answer: &Answer) {
         } else {
             "each PMU".into()
         };
-        page.figure(&figure, &format!("What {which} measured, against what the {subject} predicts. Points off the line are not explained by it."));
+        page.figure(&figure, &format!("What {which} measured, against what the {subject} predicts. Noise and errors of the case scatter them about the line."));
     }
     if !answer.other_causes.is_empty() {
         let mut table = Table::new(["cause", "probability"]);

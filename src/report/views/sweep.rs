@@ -2,10 +2,13 @@
 
 use gridloc::{Anomaly, BackendInfo, Conditions, LineLabel, NoiseModel, Physics, Results, Settings};
 
-use crate::report::{Cell, Table, printable};
+use crate::report::{Cell, Table, counted, printable};
 
 /// Events without a solution that are spelled out under the table.
 const LISTED_FAILURES: usize = 10;
+const KEY: &str = "\
+Shares of all trials. accuracy: the best guess is right; exact: down to the circuit;
+wrong: the rule was sure, and wrong; undecided: it was not sure. ℓ: buses read per step.";
 
 pub fn physics_name(physics: Physics) -> &'static str {
     if physics == Physics::Ac { "AC" } else { "DC" }
@@ -32,7 +35,7 @@ fn field_errors(Settings { errors, pmus, conditions, .. }: &Settings) -> String 
         (errors.load_error > 0.0).then(|| format!("load error {}", errors.load_error)),
         errors.shared_slack.then(|| "shared slack".into()),
         errors.reactive_limits.then(|| "reactive limits".into()),
-        (errors.bad_pmus > 0).then(|| format!("{} bad PMU(s)", errors.bad_pmus)),
+        (errors.bad_pmus > 0).then(|| counted(errors.bad_pmus, "bad PMU")),
         pmus.as_ref().map(|pmus| format!("PMUs: {}", printable(&pmus.to_string()))),
         (*conditions == Conditions::Field).then(|| "rules told nothing".into()),
     ];
@@ -58,10 +61,9 @@ pub fn summary(results: &Results) -> String {
     let proportional = if noise.model == NoiseModel::Proportional { " (proportional)" } else { "" };
     let pmu = if noise.pmu_deg > 0.0 { format!(", PMU noise {}°", noise.pmu_deg) } else { String::new() };
     format!(
-        "{} {events}, {} noise draw{} each; {} truth, {} model, noise {}{proportional}{pmu}{}, seed {}",
+        "{} {events}, {} each; {} truth, {} model, noise {}{proportional}{pmu}{}, seed {}",
         results.events.simulated,
-        settings.trials,
-        if settings.trials == 1 { "" } else { "s" },
+        counted(settings.trials, "noise draw"),
         physics_name(settings.truth),
         physics_name(settings.model.unwrap_or(settings.truth)),
         noise.injection,
@@ -107,7 +109,7 @@ pub fn results_table(results: &Results) -> Table {
 pub fn left_out(results: &Results) -> Vec<String> {
     let (events, mut notes) = (&results.events, Vec::new());
     if events.splitting > 0 && results.config.settings.anomaly != Anomaly::None {
-        notes.push(format!("Left out because they split the grid: {} outage(s).", events.splitting));
+        notes.push(format!("Left out because they split the grid: {}.", counted(events.splitting, "outage")));
     }
     if events.failed_trials > 0 {
         let listed: Vec<String> = events
@@ -118,8 +120,8 @@ pub fn left_out(results: &Results) -> Vec<String> {
             .collect();
         let more = if events.not_converged.len() > listed.len() { ", and more (--json lists them)" } else { "" };
         notes.push(format!(
-            "Not scored because the power flow did not converge: {} trial(s), of {}{more}.",
-            events.failed_trials,
+            "Not scored because the power flow did not converge: {}, of {}{more}.",
+            counted(events.failed_trials, "trial"),
             listed.join(", ")
         ));
     }
@@ -143,12 +145,12 @@ pub fn sweep_text(results: &Results) -> String {
     let notes: String =
         left_out(results).into_iter().chain(device_notes(&results.backend)).map(|note| note + "\n").collect();
     format!(
-        "{case}: {}\n\n{}\n{notes}Set-up {:.2} s, run {:.2} s, on {} thread(s) ({}).\n",
+        "{case}: {}\n\n{}\n{KEY}\n{notes}Set-up {:.2} s, run {:.2} s, on {} ({}).\n",
         summary(results),
         results_table(results).to_text(),
         results.seconds.setup,
         results.seconds.run,
-        results.machine.threads,
+        counted(results.machine.threads, "thread"),
         backend_name(&results.backend),
     )
 }

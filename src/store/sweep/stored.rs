@@ -132,7 +132,8 @@ fn results(
 fn describe(Sitting { machine, backend, .. }: &Sitting) -> String {
     let software = if backend.software { " (a software adapter)" } else { "" };
     let adapter = backend.adapter.as_ref().map(|name| format!(" with {name}{software}")).unwrap_or_default();
-    format!("{} thread(s) of {}{adapter}", machine.threads, machine.processor)
+    let plural = if machine.threads == 1 { "" } else { "s" };
+    format!("{} thread{plural} of {}{adapter}", machine.threads, machine.processor)
 }
 
 fn distinct(texts: impl Iterator<Item = String>) -> Vec<String> {
