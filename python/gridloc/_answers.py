@@ -1,5 +1,7 @@
 """What `locate` and `watch` answer. docs/commands.md defines each field."""
 
+from typing import Any
+
 from ._names import Line
 from ._record import Record
 
@@ -57,10 +59,11 @@ class Answer(Record):
     schema: int
     file: str
     cause: Cause
+    """What happened, whatever it was. Read this first."""
     verdict: str
     """`event`, `none`, `undecided` or `unexplained`. It speaks only of lines that went out or changed."""
     lines: list[Line]
-    """The best guess."""
+    """The best guess among outages, even where `cause` is a closing or a step and none of these tripped."""
     equivalent: list[Line]
     """Lines that the measured buses cannot tell from it."""
     confidence: float | None
@@ -79,6 +82,9 @@ class Answer(Record):
 
     def __str__(self) -> str:
         return self._text.rstrip("\n")
+
+    def _repr_pretty_(self, printer: Any, _is_cycle: bool) -> None:
+        printer.text(str(self))
 
 
 class Sighting(Answer):

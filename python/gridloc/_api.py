@@ -2,7 +2,7 @@
 
 from ._answers import Answer, Cause, Device, NoiseLevels, RunnerUp, Sighting
 from ._events import Event
-from ._grid import Grid, GridInfo
+from ._grid import Grid, GridInfo, LineName
 from ._locate import locate
 from ._names import Line
 from ._results import EventCounts, FailedEvent, Figure, ResultRow, Results, Seconds
@@ -19,6 +19,7 @@ from .errors import (
     FileError,
     GridlocWarning,
     InputError,
+    MissingPackageError,
     NumericalError,
     RuleError,
     StoreError,
@@ -27,7 +28,7 @@ from .errors import (
 __all__ = [
     "Angles", "Answer", "ArgumentError", "Cause", "Decider", "Decisions", "Device", "DeviceError", "Error", "Event",
     "EventCounts", "FailedEvent", "Figure", "FileError", "Grid", "GridInfo", "GridlocWarning", "InputError", "Line",
-    "NoiseLevels", "NumericalError", "Problem", "Recording", "ResultRow", "Results", "Rule", "RuleError", "RunnerUp",
-    "Samples", "Seconds", "Selector", "Sighting", "StoreError", "Trials", "locate", "simulate", "simulate_many",
-    "sweep", "watch",
+    "LineName", "MissingPackageError", "NoiseLevels", "NumericalError", "Problem", "Recording", "ResultRow", "Results",
+    "Rule", "RuleError", "RunnerUp", "Samples", "Seconds", "Selector", "Sighting", "StoreError", "Trials", "locate",
+    "simulate", "simulate_many", "sweep", "watch",
 ]  # fmt: skip

@@ -13,7 +13,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from .errors import ArgumentError, Error
+from .errors import ArgumentError, MissingPackageError
 
 FilePath: TypeAlias = str | os.PathLike[str]
 Floats: TypeAlias = NDArray[np.float64]
@@ -107,4 +107,4 @@ def optional(package: str) -> ModuleType:
     except ModuleNotFoundError as error:
         if error.name != package:
             raise
-        raise Error(f"this needs {package}, which is optional: pip install {package}") from error
+        raise MissingPackageError(f"this needs {package}, which is optional: pip install {package}") from error

@@ -44,6 +44,8 @@ class Changes:
                 return []
             is_one = isinstance(lines, str | Line) or is_element(lines) or not isinstance(lines, Iterable)
             names = [lines] if is_one else listed(keyword, lines, "a line or a list of lines")
+            if keyword == "outage":
+                return [row for name in names for row in grid._outage_rows(name)]
             return [grid._row(name, is_open=keyword == "close") for name in names]
 
         factors = [] if event.scale is None else pairs("scale", event.scale, "a mapping from line to factor")

@@ -2,15 +2,20 @@
 
 import difflib
 import functools
+import inspect
 import numbers
 import re
-from collections.abc import Collection, Mapping
+import textwrap
+from collections.abc import Callable, Collection, Mapping
+from typing import TypeVar
 
 import numpy as np
 
 from . import _native
 from ._arguments import is_integer, is_path, listed, path, real, refusal
 from .errors import ArgumentError
+
+Function = TypeVar("Function", bound=Callable[..., object])
 
 COMMANDS = ("simulate", "locate", "watch", "sweep")
 LISTS = ("select", "budgets")
@@ -23,7 +28,23 @@ FLAG = re.compile(r"(?<![^\s'`(])--([a-z]+(?:-[a-z]+)*)(?: <[^>]+>|\[=<[^>]+>\]|
 @functools.cache
 def keywords(command: str) -> dict[str, list[str]]:
     """Each keyword of a command, with its choices if it has a fixed set."""
-    return {flag.replace("-", "_"): choices for flag, choices in _native.flags_of(command) if flag != "json"}
+    return {flag.replace("-", "_"): choices for flag, choices, _ in _native.flags_of(command) if flag != "json"}
+
+
+def documented(command: str) -> Callable[[Function], Function]:
+    """Adds the command's help for each keyword to a function's docstring."""
+
+    def add(function: Function) -> Function:
+        paragraphs = [inspect.cleandoc(function.__doc__ or ""), "", "Keywords:"]
+        for flag, choices, text in _native.flags_of(command):
+            if (keyword := flag.replace("-", "_")) in keywords(command):
+                among = f" ({', '.join(choices)})" if choices and "true" not in choices else ""
+                entry = f"{keyword}{among}: {as_keywords(text)}"
+                paragraphs.append(textwrap.fill(entry, 100, initial_indent=" " * 4, subsequent_indent=" " * 8))
+        function.__doc__ = "\n".join(paragraphs)
+        return function
+
+    return add
 
 
 def to_flags(command: str, options: Mapping[str, object], without: Collection[str] = ()) -> list[str]:
@@ -32,7 +53,7 @@ def to_flags(command: str, options: Mapping[str, object], without: Collection[st
     flags = []
     for keyword, value in options.items():
         if keyword not in known:
-            hints = [f"; did you mean {near}?" for near in difflib.get_close_matches(keyword, known, 1)]
+            hints = [f"; did you mean {near}?" for near in difflib.get_close_matches(keyword, known, 1, 0.7)]
             raise ArgumentError(f"there is no keyword {keyword} here" + "".join(hints))
         if value is not None:
             flags.append(f"--{keyword.replace('_', '-')}={_spelled(keyword, value)}")
@@ -53,9 +74,11 @@ def _scalar(keyword: str, value: object) -> str:
     if is_integer(value):
         return str(value)
     if isinstance(value, numbers.Real):
-        return repr(real(keyword, value))
+        return repr(real(keyword, value)).removesuffix(".0")
     if callable(value) and keyword in ("select", "decide"):
         raise ArgumentError(f"{keyword} takes the names of built-in rules; your own goes in a gridloc.Rule")
+    if keyword == "events":
+        raise refusal(keyword, "their number (chosen ones go in an event_file)", value)
     raise refusal(keyword, "a number or a string", value)
 
 

@@ -1,5 +1,6 @@
 """A power grid, from a file, a PYPOWER dict or a pandapower net."""
 
+import contextlib
 import json
 import re
 from collections.abc import Iterable, Mapping
@@ -10,9 +11,10 @@ import numpy as np
 
 from . import _native, _pandapower, _ppc
 from ._answers import Answer, Cause, Device
-from ._arguments import FilePath, Integers, integer, is_path, listed, path, refusal
+from ._arguments import FilePath, Integers, integer, is_integer, is_path, listed, optional, path, refusal
 from ._monitor import Monitor, Progress, warn
 from ._names import Element, Line, Names, is_element
+from ._origin import Origin, loaded
 from ._record import Record
 from .errors import ArgumentError
 
@@ -50,24 +52,39 @@ class Grid:
     warnings: tuple[str, ...]
     """What was odd about the case, and what was done about it."""
 
-    def __init__(self, native: _native.Grid, names: Names | None = None, notes: Iterable[str] = ()) -> None:
+    def __init__(
+        self, native: _native.Grid, origin: Origin | None = None, names: Names | None = None, notes: Iterable[str] = ()
+    ) -> None:
         if not isinstance(native, _native.Grid):
             raise ArgumentError("make a grid with Grid.load, Grid.from_ppc or Grid.from_pandapower")
-        self._native, self._names = native, names or Names()
-        self.warnings = (*(self._names.reworded(note) for note in native.warnings()), *notes)
+        self._native, self._origin, self._names = native, origin, names or Names()
+        own = [self._names.reworded(note) for note in native.warnings()]
+        if self._names.branches:
+            # The rows of the converted tables mean nothing in a net.
+            own = [re.sub(rf"^({re.escape(native.source())}):\d+:", r"\1:", note) for note in own]
+        self.warnings = (*own, *notes)
         for warning in self.warnings:
             warn(warning)
+
+    def __getstate__(self) -> tuple[Origin, Names, tuple[str, ...]]:
+        if self._origin is None:
+            raise ArgumentError("a grid that was read from a pipe cannot be pickled")
+        return self._origin, self._names, self.warnings
+
+    def __setstate__(self, state: tuple[Origin, Names, tuple[str, ...]]) -> None:
+        self._origin, self._names, self.warnings = state
+        self._native = state[0].native()
 
     @classmethod
     def load(cls, case: FilePath) -> "Grid":
         """Reads a case file, or the bundled `case14`, `case118` or `case2383wp`."""
-        with Monitor(Names()) as monitor:
-            return cls(_native.Grid.load(monitor, path("case", case)))
+        return cls(*loaded(path("case", case)))
 
     @classmethod
     def from_ppc(cls, ppc: Mapping[str, Any]) -> "Grid":
         """Takes a PYPOWER dict, with `baseMVA`, `bus`, `gen` and `branch`. Buses keep its numbers."""
-        return cls(_ppc.read(ppc, "ppc"), notes=_ppc.left_out(ppc))
+        tables = _ppc.read(ppc, "ppc")
+        return cls(tables.native(), tables, notes=_ppc.left_out(ppc))
 
     @classmethod
     def from_pandapower(cls, net: Any, **runpp_options: Any) -> "Grid":
@@ -105,8 +122,20 @@ class Grid:
         return self._lines(self._native.outages())
 
     def line(self, name: LineName) -> Line:
-        """The branch in service that is named `"9-14"`, `"#17"`, `("line", 5)` or `("trafo3w", 0, "mv")`."""
-        return self._by_row[self._row(name)]
+        """The branch, in service or open, that is named `"9-14"`, `"#17"`, `("line", 5)` or `("trafo3w", 0, "mv")`."""
+        try:
+            return self._by_row[self._row(name)]
+        except ArgumentError:
+            with contextlib.suppress(ArgumentError):
+                return self._by_row[self._row(name, is_open=True)]
+            raise
+
+    def to_pandas(self) -> Any:
+        """A DataFrame of `lines` and `open_lines`, by the branch `row` that arrays and deciders go by."""
+        columns = ["row", "from_bus", "to_bus"] + (["element", "index", "side"] if self._names.branches else [])
+        lines = [[getattr(line, column) for column in columns] for line in self.lines + self.open_lines]
+        table = optional("pandas").DataFrame(lines, columns=columns)
+        return table.assign(in_service=table.index < len(self.lines)).set_index("row").sort_index()
 
     def info(self, *, ac: bool = False) -> GridInfo:
         """Size and health. With `ac`, it also tries the AC power flow."""
@@ -133,12 +162,20 @@ class Grid:
             name = f"#{name.row}"
         elif is_element(name):
             name = f"#{self._element_row(name)}"
-        elif not (isinstance(name, str) and name.isprintable()):
+        elif is_integer(name):
+            raise ArgumentError(f'{name} names no line: write "#{name}" for that branch row, or two buses as in "9-14"')
+        elif not (isinstance(name, str) and name.isprintable()) or (self._names.branches and name[:1].isalpha()):
             raise refusal("a line", 'a name such as "9-14" or "#17", a Line, or an element such as ("line", 5)', name)
         elif ends := re.fullmatch(r"\s*([0-9]+)\s*-\s*([0-9]+)\s*", name):
             name = "-".join(str(self._names.node(int(bus))) for bus in ends.groups())
         with self._monitor():
             return self._native.row(name, is_open)
+
+    def _outage_rows(self, name: Any) -> list[int]:
+        """Without two of its windings a whole transformer carries nothing, and its star point stays on the grid."""
+        if is_element(name) and len(name) == 2 and Element(*name)._replace(side="hv") in self._names.rows:
+            return [self._row((*name, side)) for side in ("mv", "lv")]
+        return [self._row(name)]
 
     def _element_row(self, name: Any) -> int:
         if not self._names.branches:

@@ -8,7 +8,7 @@ from typing import Any, Unpack
 from . import _native
 from ._answers import Answer
 from ._arguments import FilePath, angles_by_bus, is_pandas, is_path, path, refusal
-from ._flags import to_flags
+from ._flags import documented, to_flags
 from ._grid import Grid, checked
 from ._monitor import Progress
 from ._options import LocateOptions
@@ -19,6 +19,7 @@ from .errors import ArgumentError
 COLUMNS = ("pre_deg", "post_deg", "delta_deg")
 
 
+@documented("locate")
 def locate(
     grid: Grid,
     angles: Angles | FilePath | Any = None,
@@ -33,10 +34,10 @@ def locate(
     """Names the event behind one set of angles.
 
     Give `pre_deg` and `post_deg`, or else `delta_deg`, as mappings or Series by bus. Or give `angles`: a file, a
-    DataFrame with those columns, or what `simulate` returned. A bus without a value has no PMU, and one with an angle
-    before and none after may have lost its supply.
+    DataFrame with those columns or their `_rad` forms, or what `simulate` returned. A bus without a value has no PMU,
+    and one with an angle before and none after may have lost its supply.
 
-    The other keywords are the flags of `gridloc locate`. A `rule` takes the place of `select` and `decide`.
+    A `rule` takes the place of `select` and `decide`.
     """
     grid = checked(grid)
     given = {
@@ -67,6 +68,9 @@ def _columns(angles: Any) -> dict[str, object]:
     elif angles.index.name != "bus":
         # A default index would be taken for buses counted from 0.
         raise ArgumentError('angles needs a column or an index named bus, as after angles.rename_axis("bus")')
+    for name in COLUMNS:
+        if name not in angles.columns and (radians := name.replace("_deg", "_rad")) in angles.columns:
+            angles = angles.assign(**{name: [*map(math.degrees, angles_by_bus(radians, angles[radians]).values())]})
     names = COLUMNS[:2] if set(COLUMNS[:2]) <= set(angles.columns) else COLUMNS
     return {name: angles[name] for name in names if name in angles.columns}
 

@@ -95,10 +95,10 @@ class Names:
 
         def row(found: re.Match[str]) -> str:
             branch = self.branches.get(int(found[1]))
-            return found[0] if branch is None else f"[#{found[1]}: {branch.element}]"
+            return found[0] if branch is None else str(branch.element)
 
         message = re.sub(r"\d+-\d+ \(#(\d+)\)", line, message)
-        message = re.sub(r"(?<= )#(\d+)(?![\d)])", row, message)
+        message = re.sub(r"(?:\bline |(?<= )(?<!as in ))#(\d+)(?![\d)])", row, message)
         return re.sub(
             r"generator (\d+)(?= \()", lambda found: str(self.generators.get(int(found[1]), found[0])), message
         )

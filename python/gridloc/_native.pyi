@@ -6,16 +6,19 @@ from ._monitor import Monitor
 from ._rules import RuleParts
 
 __all__ = [
-    "VERSION", "Grid", "Problem", "command", "flags_of", "locate", "record", "simulate", "simulate_many", "sweep",
-    "sweep_figure", "sweep_text", "watch",
+    "BUNDLED", "VERSION", "Grid", "Problem", "command", "flags_of", "locate", "record", "simulate", "simulate_many",
+    "sweep", "sweep_figure", "sweep_text", "watch",
 ]  # fmt: skip
 
+BUNDLED: list[str]
 VERSION: str
 
 @final
 class Grid:
     @staticmethod
     def load(monitor: Monitor, case: str) -> Grid: ...
+    @staticmethod
+    def parse(monitor: Monitor, source: str, bytes: bytes) -> Grid: ...
     @staticmethod
     def from_tables(
         source: str, base_mva: float, bus: list[list[float]], generator: list[list[float]], branch: list[list[float]]
@@ -37,7 +40,7 @@ class Problem:
     def deviations(self, numbers: list[int]) -> bytes: ...
 
 def command(launcher: list[str], arguments: list[str]) -> bool: ...
-def flags_of(command: str) -> list[tuple[str, list[str]]]: ...
+def flags_of(command: str) -> list[tuple[str, list[str], str]]: ...
 def simulate(monitor: Monitor, grid: Grid, flags: list[str], changes: Changes) -> list[tuple[int, float, float]]: ...
 def record(
     monitor: Monitor, grid: Grid, flags: list[str], changes: Changes

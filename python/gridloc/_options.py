@@ -1,7 +1,7 @@
 """The keywords of each function, for type checkers. They are the command's flags, whose parsers read them."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any, TypedDict
+from typing import Any, SupportsIndex, TypedDict
 
 from ._arguments import FilePath
 from ._grid import LineName
@@ -12,7 +12,7 @@ class NoiseOptions(TypedDict, total=False):
     noise_model: str | None
     pmu_noise: float | None
     case_error: float | None
-    seed: int | None
+    seed: SupportsIndex | None
 
 
 class SimulateOptions(NoiseOptions, total=False):
@@ -21,8 +21,8 @@ class SimulateOptions(NoiseOptions, total=False):
     load_error: float | None
     shared_slack: bool | None
     reactive_limits: bool | None
-    bad_pmus: int | None
-    pmus: FilePath | Iterable[int] | None
+    bad_pmus: SupportsIndex | None
+    pmus: FilePath | Iterable[SupportsIndex] | None
 
 
 class EventOptions(SimulateOptions, total=False):
@@ -35,39 +35,39 @@ class EventOptions(SimulateOptions, total=False):
 
 class RuleOptions(TypedDict, total=False):
     decide: str | None
-    ell: int | None
+    ell: SupportsIndex | None
     beta: float | None
     gamma: float | None
     model: str | None
-    lines: int | None
-    max_lines: int | None
+    lines: SupportsIndex | None
+    max_lines: SupportsIndex | None
     detect: str | None
     event_file: FilePath | None
     prior_none: float | None
     backend: str | None
     adapter: int | str | None
-    threads: int | None
+    threads: SupportsIndex | None
     memory: int | str | None
-    batch: int | None
+    batch: SupportsIndex | None
     out: FilePath | None
 
 
 class LocateOptions(NoiseOptions, RuleOptions, total=False):
     select: str | None
-    budget: int | None
+    budget: SupportsIndex | None
 
 
 class SweepOptions(SimulateOptions, RuleOptions, total=False):
     select: str | Iterable[str] | None
-    budgets: int | Iterable[int] | None
+    budgets: SupportsIndex | Iterable[SupportsIndex] | None
     anomaly: str | None
-    events: int | None
-    trials: int | None
+    events: SupportsIndex | None
+    trials: SupportsIndex | None
     shard: str | None
 
 
 class WatchOptions(TypedDict, total=False):
-    channels: FilePath | Mapping[str, int | None] | None
+    channels: FilePath | Mapping[Any, int | None] | None
     unit: str | None
     false_alarms: float | None
     beta: float | None

@@ -2,14 +2,14 @@
 
 import dataclasses
 from collections.abc import Iterable, Mapping
-from typing import Unpack, overload
+from typing import Any, Unpack, overload
 
 import numpy as np
 
 from . import _native
-from ._arguments import integer, listed, matrix
+from ._arguments import integer, is_path, listed, matrix
 from ._events import Changes, Event
-from ._flags import to_flags
+from ._flags import documented, to_flags
 from ._grid import Grid, LineName, checked
 from ._monitor import Progress, warn
 from ._options import EventOptions, SimulateOptions
@@ -31,6 +31,7 @@ def simulate(grid: Grid, *, recording: None = None, **options: Unpack[EventOptio
 def simulate(
     grid: Grid, *, recording: float, at: float | None = None, progress: Progress = None, **options: Unpack[EventOptions]
 ) -> Recording: ...
+@documented("simulate")
 def simulate(
     grid: Grid,
     *,
@@ -41,14 +42,17 @@ def simulate(
 ) -> Angles | Recording:
     """Every bus's angle before and after one event; or a `recording` of so many seconds, with the event `at` a time.
 
-    The event is given by the keywords of `Event`, as in `outage="9-14"`. The others are the flags of
-    `gridloc simulate`, such as `truth="ac"`, `noise=0.01` and `seed=3`.
+    The event is given by the keywords of `Event`, as in `outage="9-14"`. Unless you give `truth="ac"`, `noise` or
+    `conditions`, the angles are the exact ones of the DC model; and the same `seed` gives the same noise.
     """
     grid = checked(grid)
     world: dict[str, object] = {**options, "recording": recording, "at": at}
     event = Event(**{keyword: world.pop(keyword, None) for keyword in EVENT_KEYWORDS})  # type: ignore[arg-type]
     if recording is None and at is not None:
         raise ArgumentError("at is the time of the event in a recording; give its length too, as in recording=20")
+    chosen: Any = options.get("pmus")
+    if not (chosen is None or is_path(chosen)):
+        world["pmus"] = chosen = listed("pmus", chosen, 'a share such as "30%", a file, or a list of buses')
     changes, flags = Changes.of(grid, event), _flags(grid, world)
     with grid._monitor(progress, "frames") as monitor:
         if recording is not None:
@@ -56,15 +60,19 @@ def simulate(
             return Recording(np.array(times), np.array(buses, np.int64), matrix(frames, len(buses)))
         rows = _native.simulate(monitor, grid._native, flags, changes)
     before, after = {bus: angle for bus, angle, _ in rows}, {bus: angle for bus, _, angle in rows}
-    # Only a chosen set of PMUs leaves out the buses that switches join to others.
-    buses = grid._names.with_fused([*before]) if grid._names.fused and options.get("pmus") is None else [*before]
-    node = grid._names.node
+    buses, node = [*before], grid._names.node
+    if grid._names.fused and chosen is None:
+        buses = grid._names.with_fused(buses)
+    elif grid._names.fused and isinstance(chosen, list):
+        # Of buses that switches join, those that the caller named.
+        named = {node(bus) for bus in chosen}
+        buses = sorted({int(bus) for bus in chosen if node(bus) in before} | (before.keys() - named))
     return Angles({bus: before[node(bus)] for bus in buses}, {bus: after[node(bus)] for bus in buses})
 
 
 def simulate_many(
     grid: Grid,
-    events: Iterable[Event | LineName | list[LineName]] | None = None,
+    events: Iterable[Event | LineName | Iterable[LineName]] | None = None,
     *,
     trials: int = 1,
     threads: int | None = None,
@@ -98,6 +106,8 @@ def simulate_many(
             f"the power flow has no solution in {np.count_nonzero(~solved)} of {len(solved)} trials, first for event "
             f"{which[~solved][0]}; their angles are NaN, and `solved` marks the rest"
         )
+    if trials > 1 and solved.any() and np.array_equal(post_deg[: len(changes)], post_deg[-len(changes) :], True):
+        warn("all trials of an event are the same, since nothing is noisy; give noise, pmu_noise or conditions")
     lines = [one.rows() for one in changes]
     width = max(1, *map(len, lines))
     rows = np.array([rows + [0] * (width - len(rows)) for rows in lines], np.int64)

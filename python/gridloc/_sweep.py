@@ -1,5 +1,6 @@
 """Accuracy and cost over many events."""
 
+import itertools
 import json
 from collections.abc import Iterable
 from typing import Any, Unpack
@@ -8,7 +9,7 @@ import numpy as np
 
 from . import _native
 from ._arguments import listed, real
-from ._flags import to_flags
+from ._flags import documented, to_flags
 from ._grid import Grid, checked
 from ._monitor import Progress, warn
 from ._options import SweepOptions
@@ -19,12 +20,13 @@ from .errors import ArgumentError
 STOPS = ("beta", "gamma")
 
 
+@documented("sweep")
 def sweep(
     grid: Grid, *, rules: Iterable[Rule] = (), progress: Progress = None, **options: Unpack[SweepOptions]
 ) -> Results:
     """Simulates many events, puts each to every rule, and scores the rules at each budget.
 
-    The keywords are the flags of `gridloc sweep`, as in `select=["adaptive"]`, `budgets=[30, 70]` and `trials=10`.
+    Lists are as in `select=["adaptive"]` and `budgets=[30, 70]`.
     Your own `rules` meet the same trials, after the built-in ones; `select=[]` leaves those out.
     """
     grid = checked(grid)
@@ -40,28 +42,38 @@ def sweep(
 
     with grid._monitor(progress, "trials") as monitor:
         fields = json.loads(_native.sweep(monitor, grid._native, flags, own, only_rules))
-        for row in fields["results"]:
-            if row["beta"] is None and row["gamma"] is None:
-                row.update(stops.get((row["select"], row["decide"]), {}))
+        for rows, stop in zip(reversed(_by_rule(fields["results"])), reversed(stops), strict=False):
+            for row in rows:
+                row.update(stop)
         results = grid._record(Results, fields)
         results._text = grid._names.reworded(_native.sweep_text(json.dumps(fields)))
     return results
 
 
-def _stops(rules: list[RuleParts], settings: dict[str, Any]) -> dict[tuple[str, str], dict[str, float]]:
-    """For each rule by its names, what its built-in decider stops at, which the library leaves blank."""
-    stops: dict[tuple[str, str], dict[str, float]] = {}
+def _by_rule(rows: list[dict[str, Any]]) -> list[list[dict[str, Any]]]:
+    """A rule's rows follow each other, by rising budget."""
+    rules = [rows[:1]]
+    for last, row in itertools.pairwise(rows):
+        if (row["select"], row["decide"]) != (last["select"], last["decide"]) or row["budget"] <= last["budget"]:
+            rules.append([])
+        rules[-1].append(row)
+    return rules
+
+
+def _stops(rules: list[RuleParts], settings: dict[str, Any]) -> list[dict[str, float]]:
+    """For each rule, what its built-in decider stops at, which the library leaves blank."""
+    stops: list[tuple[str, dict[str, float]]] = []
     beta, usual_gamma = (None if settings.get(name) is None else real(name, settings[name]) for name in STOPS)
     for rule in rules:
-        names = (str(rule.select), str(rule.decide))
-        if names in stops:
-            raise ArgumentError(f"two rules are called {' + '.join(names)}; give a function a `name` attribute")
-        stops[names] = {}
-        gamma = usual_gamma if rule.gamma is None else rule.gamma
+        name, gamma = f"{rule.select} + {rule.decide}", usual_gamma if rule.gamma is None else rule.gamma
+        stop = {}
         if rule.decide == "bayes":
-            stops[names] = {} if beta is None else {"beta": beta}
+            stop = {} if beta is None else {"beta": beta}
         elif isinstance(rule.decide, str) and gamma is not None:
-            stops[names] = {"gamma": gamma}
+            stop = {"gamma": gamma}
         elif isinstance(rule.decide, str) and beta is not None:
-            warn(f"{' + '.join(names)} reads its whole budget: only built-in rules get a gamma calibrated to beta")
-    return stops
+            warn(f"{name} reads its whole budget: only built-in rules get a gamma calibrated to beta")
+        if (name, stop) in stops:
+            raise ArgumentError(f"two rules are called {name}; a function of yours may have a `name` attribute")
+        stops.append((name, stop))
+    return [stop for _, stop in stops]

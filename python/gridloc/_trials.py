@@ -86,6 +86,9 @@ class Trials:
     def __len__(self) -> int:
         return len(self.seeds)
 
+    def __repr__(self) -> str:
+        return f"<Trials: {len(self)}, with up to {self.measured.shape[1]} of {len(self.problem.buses)} buses read>"
+
     @cached_property
     def delta_deg(self) -> Floats:
         """(trials, buses): each angle's change, relative to the reference. NaN where the bus has not been read."""

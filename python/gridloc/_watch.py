@@ -14,7 +14,7 @@ import numpy as np
 from . import _native
 from ._answers import Sighting
 from ._arguments import FilePath, integer, is_integer, is_pandas, is_path, pairs, path, refusal
-from ._flags import to_flags
+from ._flags import documented, to_flags
 from ._grid import Grid, checked
 from ._monitor import Progress
 from ._options import WatchOptions
@@ -24,6 +24,7 @@ from .errors import ArgumentError, InputError
 CELLS_PER_PIECE = 50_000
 
 
+@documented("watch")
 def watch(
     grid: Grid, recording: Recording | FilePath | Any, *, progress: Progress = None, **options: Unpack[WatchOptions]
 ) -> list[Sighting]:
@@ -32,8 +33,8 @@ def watch(
     A DataFrame has a frame in each row. Its times are its index, in seconds or as dates, or a column such as `time_s`.
     Its columns are bus numbers, for angles in degrees unless `unit="rad"`, or are named as in a file.
 
-    The other keywords are the flags of `gridloc watch`; `channels` may also be a mapping from name to bus. After a
-    bad row, the `events` of the `InputError` are those found before it.
+    The first 25 frames or so only show the noise. `channels` may also be a mapping from name to bus. After a bad row,
+    the `events` of the `InputError` are those found before it.
     """
     grid = checked(grid)
     channels = options.get("channels")
@@ -57,6 +58,10 @@ def watch(
             _native.watch(monitor, grid._native, to_flags("watch", options), source, listing, grid._names.fused, found)
         except InputError as error:
             error.events = events
+            if pieces is not None and error.file == "recording" and error.line is not None:
+                # The header is line 1 of the text.
+                place = "recording" if error.line == 1 else f"recording, row {error.line - 2} (from 0)"
+                error.args, error.line = (str(error).replace(f"recording:{error.line}", place, 1),), None
             raise
     return events
 
@@ -95,7 +100,12 @@ def _frame_pieces(frame: Any, unit: str | None) -> Iterator[str]:
     """With a `unit`, a column's number is its bus. Without, it is a channel's name."""
     if frame.columns.nlevels > 1 or frame.index.nlevels > 1:
         raise ArgumentError("the recording has a MultiIndex; it needs one level of times and one of channels")
-    if frame.index.dtype.kind == "m":
+    times = [name for name, dtype in frame.dtypes.items() if dtype.kind in "mM"]
+    if frame.index.dtype.kind in "iu" and len(times) == 1:
+        frame = frame.set_index(times[0])
+    if frame.index.dtype.kind == "M":
+        frame = frame.rename_axis("time")
+    elif frame.index.dtype.kind == "m":
         frame = frame.set_axis(frame.index.total_seconds().rename("time_s"))
     names = [f"bus{name}_{unit}" if unit and is_integer(name) else name for name in frame.columns]
     # An index of whole numbers only counts the rows, unless it has a name.

@@ -49,5 +49,9 @@ class RuleError(Error):
     """A selector or decider returned something that it may not."""
 
 
+class MissingPackageError(Error, ImportError):
+    """pandas or pandapower is needed, and is not installed."""
+
+
 class GridlocWarning(UserWarning):
     """Something was odd, repaired or assumed. The message says what was done."""

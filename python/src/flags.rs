@@ -38,9 +38,9 @@ impl<A: Args> Flags<A> {
     }
 }
 
-/// Each flag of a command by its long name, with its choices if it has a fixed set.
+/// Each flag of a command by its long name, with its choices if it has a fixed set, and its help.
 #[pyfunction]
-pub fn flags_of(command: &str) -> PyResult<Vec<(String, Vec<String>)>> {
+pub fn flags_of(command: &str) -> PyResult<Vec<(String, Vec<String>, String)>> {
     let parser = match command {
         "simulate" => parser::<cli::simulate::Args>(),
         "locate" => parser::<cli::locate::Args>(),
@@ -49,5 +49,9 @@ pub fn flags_of(command: &str) -> PyResult<Vec<(String, Vec<String>)>> {
         _ => return Err(invalid(format!("the command `{command}` has no Python function"))),
     };
     let choices = |flag: &clap::Arg| flag.get_possible_values().iter().map(|value| value.get_name().into()).collect();
-    Ok(parser.get_arguments().filter_map(|flag| Some((flag.get_long()?.into(), choices(flag)))).collect())
+    let help = |flag: &clap::Arg| {
+        let usual = flag.get_default_values().iter().map(|value| format!(" [default: {}]", value.display()));
+        flag.get_help().map(ToString::to_string).into_iter().chain(usual).collect()
+    };
+    Ok(parser.get_arguments().filter_map(|flag| Some((flag.get_long()?.into(), choices(flag), help(flag)))).collect())
 }

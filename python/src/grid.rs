@@ -28,6 +28,11 @@ impl Grid {
     }
 
     #[staticmethod]
+    fn parse(monitor: Bound<'_, PyAny>, source: String, bytes: Vec<u8>) -> PyResult<Self> {
+        attend(monitor, move |_| Ok(Self(Arc::new(gridloc::Grid::parse(&source, &bytes).or_raise()?))))
+    }
+
+    #[staticmethod]
     fn from_tables(source: &str, base_mva: f64, bus: Table, generator: Table, branch: Table) -> PyResult<Self> {
         Ok(Self(Arc::new(gridloc::Grid::from_tables(source, base_mva, &bus, &generator, &branch).or_raise()?)))
     }

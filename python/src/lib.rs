@@ -47,4 +47,7 @@ mod _native {
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+    #[pymodule_export]
+    const BUNDLED: &[&str] = gridloc::Grid::BUNDLED;
 }

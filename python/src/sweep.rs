@@ -82,7 +82,14 @@ pub fn sweep_figure(results: &str) -> PyResult<String> {
     let results = parsed(results)?;
     let scored: Vec<&ResultRow> = results.results.iter().filter(|row| row.trials > 0).collect();
     let rules = scored.chunk_by(|a, b| (&a.select, &a.decide) == (&b.select, &b.decide) && a.budget < b.budget);
-    let curves =
-        rules.enumerate().map(|(slot, rows)| (format!("{} + {}", rows[0].select, rows[0].decide), slot, rows.to_vec()));
+    let name = |row: &ResultRow| {
+        format!(
+            "{} + {}{}",
+            row.select,
+            row.decide,
+            row.gamma.map(|gamma| format!(", γ = {gamma}")).unwrap_or_default()
+        )
+    };
+    let curves = rules.enumerate().map(|(slot, rows)| (name(rows[0]), slot, rows.to_vec()));
     Ok(figure(curves).to_string())
 }

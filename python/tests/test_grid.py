@@ -1,3 +1,7 @@
+import copy
+import pickle
+import shutil
+
 import numpy as np
 import pytest
 
@@ -74,3 +78,24 @@ def test_a_bad_file_is_refused_with_its_line(tmp_path):
         gridloc.Grid.load(file)
     assert caught.value.file == str(file)
     assert str(caught.value).startswith(f"{file}:{caught.value.line}: ")
+
+
+def test_a_grid_is_pickled_with_all_that_it_was_made_from(repository, tmp_path, case14):
+    file, ppc = shutil.copy(repository / "cases" / "case118.m", tmp_path), triangle()
+    grids = [case14, gridloc.Grid.load(file), gridloc.Grid.from_ppc(ppc)]
+    (tmp_path / "case118.m").unlink()
+    ppc["gen"][0, 1] = 0
+    for grid in grids:
+        for twin in pickle.loads(pickle.dumps(grid)), copy.deepcopy(grid):
+            assert (twin.info(), twin.lines) == (grid.info(), grid.lines)
+
+
+def test_the_table_of_lines_goes_by_row_and_has_the_open_ones():
+    pytest.importorskip("pandas")
+    ppc = triangle()
+    ppc["branch"][1][10] = 0
+    grid = gridloc.Grid.from_ppc(ppc)
+    assert grid.to_pandas().loc[2].to_dict() == {"from_bus": 5, "to_bus": 9, "in_service": False}
+    assert grid.line("5-9") == grid.open_lines[0]
+    with pytest.raises(gridloc.ArgumentError, match='write "#2"'):
+        grid.line(2)

@@ -72,3 +72,9 @@ def test_warnings_point_at_the_caller(case14):
 def test_bad_angles_are_refused(case14, keywords, kind, words):
     with pytest.raises(kind, match=words):
         gridloc.locate(case14, **keywords)
+
+
+def test_a_frame_may_be_in_radians(case118, angles):
+    pytest.importorskip("pandas")
+    radians = np.radians(angles.to_pandas()).set_axis(["pre_rad", "post_rad"], axis=1)
+    assert gridloc.locate(case118, radians).cause.lines == [case118.line("23-25")]

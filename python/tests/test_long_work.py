@@ -67,8 +67,8 @@ def test_a_function_follows_the_progress(case118):
 
 
 def test_progress_shows_when_asked_and_not_in_a_pipe(case14, capsys):
-    gridloc.simulate_many(case14, trials=100)
+    gridloc.simulate_many(case14, noise=0.01, trials=100)
     assert capsys.readouterr().err == ""
-    gridloc.simulate_many(case14, trials=100, progress=True)
+    gridloc.simulate_many(case14, noise=0.01, trials=100, progress=True)
     shown = capsys.readouterr()
     assert (shown.out, shown.err[:10], shown.err[-2:]) == ("", "\rgridloc: ", " \r")

@@ -137,3 +137,8 @@ def test_the_example_learns_nearly_what_bayes_knows(repository, tmp_path, monkey
     accuracy = {row[1]: float(row[6]) for row in rows if row[4] == "40"}
     assert 0.9 < accuracy["learned"] <= accuracy["bayes"]
     assert "static + learned" in (tmp_path / "learned.svg").read_text(encoding="utf-8")
+
+
+def test_help_lists_the_keywords():
+    assert "budgets: Numbers of measurements" in gridloc.sweep.__doc__
+    assert "truth (dc, ac): " in gridloc.simulate.__doc__

@@ -1,6 +1,7 @@
 """Nets from pandapower, against its own power flow."""
 
 import copy
+import pickle
 import re
 
 import numpy as np
@@ -71,6 +72,43 @@ def test_angles_match_and_outages_are_named_in_its_indices(name):
         assert [named.from_bus, named.to_bus] == net.line.loc[line.index, ["from_bus", "to_bus"]].tolist()
 
 
+@pytest.mark.parametrize(
+    ("name", "out"),
+    [
+        ("mv_oberrhein", ("trafo", 114)),  # the head of a feeder
+        ("mv_oberrhein", ("line", 162)),
+        ("example_multivoltage", ("line", 6)),
+        ("case2869pegase", ("line", 1708)),  # to one of two equal generators
+        ("case2869pegase", ("line", 2611)),  # to a shunt
+    ],
+)
+def test_a_radial_outage_cuts_off_what_it_does_in_pandapower(name, out):
+    net = getattr(networks, name)()
+    grid, before, after = gridloc.Grid.from_pandapower(net), solved(net), solved(net, out)
+    assert gap(gridloc.simulate(grid, truth="ac", radial=out).post_deg, after) < 1e-4
+    cause = gridloc.locate(grid, pre_deg=before, post_deg=after).cause
+    assert (elements(cause.lines), cause.settled) == ([out], True)
+    assert cause.cut_off == sorted(after.index[after.isna()])
+
+
+def test_the_loss_of_one_of_parallel_circuits_is_a_change_of_reactance():
+    net = networks.case30()
+    after = solved(net)
+    net.line.loc[5, "parallel"] = 2
+    grid, before = gridloc.Grid.from_pandapower(net), solved(net)
+    with pytest.warns(gridloc.GridlocWarning, match='detect="any", the angles fit the reactance of line 1-5 .line 5'):
+        assert gridloc.locate(grid, pre_deg=before, post_deg=after).verdict == "unexplained"
+    answer = gridloc.locate(grid, pre_deg=before, post_deg=after, detect="any")
+    assert (elements(answer.cause.lines), answer.factors) == ([("line", 5)], [pytest.approx(2, rel=0.1)])
+
+
+def test_a_pickled_grid_keeps_its_names(substation):
+    grid = pickle.loads(pickle.dumps(gridloc.Grid.from_pandapower(substation)))
+    assert grid.to_pandas().loc[grid.line(("trafo", 4)).row].tolist() == [12, 21, "trafo", 4, None, False]
+    with pytest.raises(gridloc.ArgumentError, match=r'an element such as \("line", 5\)'):
+        grid.line("Line 5")
+
+
 def test_switches_join_buses_and_open_branches(substation):
     untouched = copy.deepcopy(substation)
     grid = gridloc.Grid.from_pandapower(substation)
@@ -97,6 +135,9 @@ def test_a_three_winding_transformer_is_named_by_its_windings(substation):
     grid, before = gridloc.Grid.from_pandapower(substation), solved(substation)
     whole = gridloc.locate(grid, pre_deg=before, post_deg=solved(substation, ("trafo3w", 6)))
     assert set(elements(whole.lines)) == {("trafo3w", 6)}
+    # Its iron losses stay.
+    ours = gridloc.simulate(grid, outage=("trafo3w", 6), truth="ac").post_deg
+    assert gap(ours, solved(substation, ("trafo3w", 6))) < 0.02
 
     pandapower.create_switch(substation, 10, 2, "t3", closed=False)
     after = solved(substation)
@@ -136,6 +177,7 @@ def test_any_of_the_fused_buses_may_have_the_pmu(substation):
     grid = gridloc.Grid.from_pandapower(substation)
     changes = solved(substation, ("line", 3)) - solved(substation)
     assert gridloc.locate(grid, delta_deg=changes.drop(30)) == gridloc.locate(grid, delta_deg=changes)
+    assert [*gridloc.simulate(grid, pmus=[31, 7]).pre_deg] == [7, 31]
     changes[31] += 5
     with pytest.warns(gridloc.GridlocWarning, match="buses 30 and 31 .* moved apart"):
         gridloc.locate(grid, delta_deg=changes)

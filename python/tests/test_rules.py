@@ -213,3 +213,11 @@ def test_rules_that_could_be_confused_are_refused(case14, tmp_path):
         sweep(case14, Rule("static", nothing), Rule("static", nothing))
     with pytest.raises(gridloc.ArgumentError, match="resumed"):
         sweep(case14, Rule("static", nothing), out=tmp_path)
+
+
+def test_rules_that_differ_only_in_gamma_are_swept_together(case14):
+    rules = [Rule("adaptive", "omp", gamma=gamma) for gamma in (0.5, 50.0)]
+    together = gridloc.sweep(case14, select="full", rules=rules, budgets=np.linspace(4, 8, 2))
+    for rows, rule in zip((together.results[1:3], together.results[3:]), rules, strict=True):
+        assert rows == gridloc.sweep(case14, select="adaptive", gamma=rule.gamma, budgets=[4, 8]).results
+    assert together.figure().svg.count("adaptive + omp, ") >= 2

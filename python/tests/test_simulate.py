@@ -26,7 +26,8 @@ def test_a_recording_has_the_frames_of_the_command(case14, command):
 def test_many_events_are_each_what_it_is_alone(case14, truth):
     keywords = [{"outage": "9-14"}, {"outage": ["#20", "#3"]}, {"radial": "7-8"}, {"inject": {9: 20}}, {}]
     events = ["9-14", ["#20", "#3"], *(gridloc.Event(**event) for event in keywords[2:])]
-    samples = gridloc.simulate_many(case14, events, trials=2, truth=truth)
+    with pytest.warns(gridloc.GridlocWarning, match="nothing is noisy"):
+        samples = gridloc.simulate_many(case14, events, trials=2, truth=truth)
     assert samples.event.tolist() == [0, 1, 2, 3, 4] * 2
     assert samples.rows.tolist() == [[17, 0], [3, 20], [14, 0], [0, 0], [0, 0]] * 2
     assert samples.solved.all()
@@ -58,13 +59,13 @@ def test_an_event_without_a_solution_spares_the_rest(case14):
     ("call", "words"),
     [
         (lambda grid: gridloc.simulate_many(grid, ["#3", "7-8"]), "event 1: .* splits the grid"),
-        (lambda grid: gridloc.simulate_many(grid, ["#3", 4]), "event 1: a line must be a name"),
+        (lambda grid: gridloc.simulate_many(grid, ["#3", 4]), "event 1: 4 names no line"),
         (lambda grid: gridloc.simulate_many(grid, "#3"), "a list of events"),
         (lambda grid: gridloc.simulate_many(grid, []), "empty"),
         (lambda grid: gridloc.simulate_many(grid, outage="#3"), "no keyword outage"),
         (lambda grid: gridloc.simulate_many(grid, trials=2**62), "do not fit in memory"),
         (lambda grid: gridloc.simulate(grid, recording=1e300), "do not fit in memory"),
-        (lambda grid: gridloc.simulate(grid, outage=(9, 14)), "a line must be a name"),
+        (lambda grid: gridloc.simulate(grid, outage=(9, 14)), 'two buses as in "9-14"'),
         (lambda grid: gridloc.simulate(grid, outage=("line", 3)), "grid from pandapower"),
         (lambda grid: gridloc.simulate(grid, scale={"#3": 0}), "must be above 0"),
         (lambda grid: gridloc.simulate(grid, at=3), "give its length"),

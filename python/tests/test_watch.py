@@ -83,3 +83,16 @@ def test_a_bad_row_keeps_the_events_before_it(case14, file):
 def test_a_recording_of_the_wrong_shape_is_refused(case14, recording):
     with pytest.raises(gridloc.ArgumentError, match=r"shape \(14, 181\)"):
         gridloc.watch(case14, gridloc.Recording(recording.time_s, recording.buses, recording.angles_deg.T))
+
+
+def test_times_are_known_by_their_type_and_a_bad_cell_by_its_row(case14, recording):
+    pandas = pytest.importorskip("pandas")
+    frame = recording.to_pandas()
+    offsets = pandas.to_timedelta(frame.index, unit="s")
+    for times in offsets, pandas.Timestamp("2025-03-09") + offsets:
+        [event] = gridloc.watch(case14, frame.set_axis(times.rename(None)).reset_index())
+        assert event.time == pytest.approx(4)
+    frame = frame.astype(object)
+    frame.iloc[50, 3] = "oops"
+    with pytest.raises(gridloc.InputError, match=r"^recording, row 50 \(from 0\): "):
+        gridloc.watch(case14, frame)

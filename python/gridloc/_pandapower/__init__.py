@@ -12,13 +12,14 @@ from .. import _native, _ppc
 from .._arguments import optional, refusal
 from .._monitor import Monitor
 from .._names import Names
+from .._origin import CaseTables
 from ..errors import Error, InputError, NumericalError
 from .differences import differences
 from .tables import Tables
 
 
-def convert(net: Any, runpp_options: dict[str, Any]) -> tuple[_native.Grid, Names, list[str]]:
-    """The grid, its names, and warnings of what differs from pandapower's model."""
+def convert(net: Any, runpp_options: dict[str, Any]) -> tuple[_native.Grid, CaseTables, Names, list[str]]:
+    """The grid, its tables and names, and warnings of what differs from pandapower's model."""
     pandapower = optional("pandapower")
     if not isinstance(net, pandapower.pandapowerNet):
         raise refusal("net", "a pandapower net", net)
@@ -35,6 +36,7 @@ def convert(net: Any, runpp_options: dict[str, Any]) -> tuple[_native.Grid, Name
         raise InputError(f"{source}: runpp refuses this net: {error}", source) from error
     tables = Tables(solved)
     with Monitor(tables.names) as monitor:
-        grid = _ppc.read(tables.ppc, source)
+        origin = _ppc.read(tables.ppc, source)
+        grid = origin.native()
         notes = differences(solved, grid, tables.names, monitor)
-    return grid, tables.names, [f"{source}: {note}" for note in notes]
+    return grid, origin, tables.names, [f"{source}: {note}" for note in notes]
