@@ -185,7 +185,10 @@ impl Angles {
                 let cause = "angles are relative, so at least two buses of one island need a value";
                 return Err(Error::input(source, None, cause));
             }
-            warnings.push(format!("{source}: no two buses of one island have an angle after the event, so the answer rests on which PMUs went dark"));
+            warnings.push(format!(
+                "{source}: no two buses of one island have an angle after the event, \
+                 so the answer rests on which PMUs went dark"
+            ));
         }
         let islands = grid.branches.iter().map(|branch| grid.nodes[branch.from].island);
         if let Some(island) = islands.filter(|&island| !reads[island] && !darkened[island]).min() {
