@@ -91,6 +91,15 @@ def test_a_radial_outage_cuts_off_what_it_does_in_pandapower(name, out):
     assert cause.cut_off == sorted(after.index[after.isna()])
 
 
+@pytest.mark.parametrize("line", [23, 34])
+def test_a_line_is_named_where_its_reactive_power_turns_the_angles_back(line):
+    net = networks.case33bw()
+    net.line["in_service"] = True
+    meshed, opened = solved(net), solved(net, ("line", line))
+    cause = gridloc.locate(gridloc.Grid.from_pandapower(net), pre_deg=meshed, post_deg=opened).cause
+    assert (cause.kind, elements(cause.lines), cause.settled) == ("outage", [("line", line)], True)
+
+
 def test_the_loss_of_one_of_parallel_circuits_is_a_change_of_reactance():
     net = networks.case30()
     after = solved(net)

@@ -54,6 +54,7 @@ impl Grid {
             references,
             incident: Lists::default(),
             cycle_labels: Vec::new(),
+            fed_by_references: false,
         };
         grid.connect();
         grid.check_supply();

@@ -117,6 +117,8 @@ pub struct Grid {
     /// For each branch, the first branch of its corridor.
     corridors: Vec<Line>,
     cycle_labels: Vec<u128>,
+    /// Whether no radial outage can cut off a reference.
+    fed_by_references: bool,
 }
 
 impl Grid {

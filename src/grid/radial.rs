@@ -84,7 +84,7 @@ fn far_end(grid: &Grid, line: Line, bus: Bus) -> Bus {
 
 impl Radials {
     pub fn of(grid: &Grid) -> Self {
-        let forest = Forest::new(grid, &centres(grid));
+        let forest = Forest::new(grid, &if grid.fed_by_references { grid.references.clone() } else { centres(grid) });
         let (sizes, Forest { order, uplinks }) = (forest.sums(grid, vec![1; grid.bus_count()]), forest);
         let (mut places, mut list) = (vec![0; order.len()], Vec::new());
         for (place, &bus) in order.iter().enumerate() {
@@ -112,6 +112,23 @@ impl Radials {
     /// Whether a power flow can follow the outage: the reference stays with the grid.
     pub fn spares_reference(&self, grid: &Grid, radial: &Radial) -> bool {
         !self.cuts_off(radial, grid.references[grid.nodes[radial.near.index()].island])
+    }
+}
+
+impl Grid {
+    /// The same grid with the references as its only sources, if these PMUs show that one of them has stayed alive on its
+    /// own: all that read lie on its side of a radial line, and others went dark. A single-slack power flow gives that.
+    pub(crate) fn blacked_out(&self, reads: &[bool], dark: &[Bus]) -> Option<Self> {
+        let radials = (!dark.is_empty()).then(|| Radials::of(self))?;
+        let is_blackout = |radial: &Radial| {
+            let island = self.nodes[radial.near.index()].island;
+            let is_outside = |bus: usize| self.nodes[bus].island == island && !radials.cuts_off(radial, bus);
+            radials.cut_off(radial).iter().any(|bus| reads[bus.index()])
+                && dark.iter().any(|bus| is_outside(bus.index()))
+                && !(0..reads.len()).any(|bus| reads[bus] && is_outside(bus))
+        };
+        let mut at_references = radials.list.iter().filter(|radial| !radials.spares_reference(self, radial));
+        at_references.any(is_blackout).then(|| Self { fed_by_references: true, ..self.clone() })
     }
 }
 

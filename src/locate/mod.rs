@@ -111,6 +111,10 @@ impl Locator {
         }
         let field = FieldNoise { rounding_deg, recorded, ..field.clone().unwrap_or_default() };
         let placed = angles.place(&dc.grid, noise.pmu_deg == 0.0)?;
+        if let Some(grid) = dc.grid.blacked_out(&placed.equipped, &placed.dark) {
+            return Self::build(&grid, self.rule.clone(), self.options.clone())?
+                .locate_recorded(angles, field.recorded);
+        }
         let base = ac.as_ref().map_or(&dc.angles[..], |ac| ac.angles());
         let mut notes = Vec::from_iter(check::angles_before(&dc.grid, base, &angles.0.rows));
         let linear = self.options.model.is_none() && angles.start_from_dc(dc, ac.as_deref());

@@ -69,6 +69,12 @@ fn a_reference_that_is_one_plant_among_many_is_the_side_that_is_lost() {
     let mut simulation = gridloc::Simulation::default();
     simulation.event = outage(&lesser, "1-2");
     assert!(simulation.run(&lesser).unwrap_err().to_string().contains("would cut off the reference bus"));
+
+    // Unless the PMUs show otherwise, as they do after a power flow with a single slack.
+    let only_first = |bus: &BusAngles| (bus.bus, bus.pre_deg, if bus.bus.0 == 1 { bus.pre_deg } else { f64::NAN });
+    let angles = Angles::from_pairs("dark", simulate(&lesser, &Event::default(), Physics::Ac).iter().map(only_first));
+    let cause = Locator::new(&lesser, Locate::default()).unwrap().locate(&angles).unwrap().cause;
+    assert!(cause.settled && cause.lines[0].row == 1 && cause.cut_off.len() == 13, "{cause:?}");
 }
 
 /// The first two cut off loads, and the others generators that held their voltage.

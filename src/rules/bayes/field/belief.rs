@@ -10,7 +10,7 @@ use super::levels::Levels;
 use super::priors::Priors;
 use super::scene::{Scene, singular};
 use super::screen::Screen;
-use super::suspects::screen_all;
+use super::suspects::{Screened, screen_all};
 use super::weigh::{Weighed, weigh};
 use crate::error::Result;
 use crate::flow::{Estimate, Variances};
@@ -89,9 +89,10 @@ impl Belief {
         let (screened, covariance, leftover) = loop {
             let covariance = Covariance::new(&scene, weighed.first())?;
             let screen = Screen::new(&scene, &covariance.estimate, &covariance.variances);
-            let (screened, leftover) = screen_all(&priors, &screen, covariance.levels, weighed.first());
+            let Screened { screened, unscreened, leftover } =
+                screen_all(&priors, &screen, covariance.levels, weighed.first());
             let leader = weighed.first().map(|leader| leader.explanation.clone());
-            weigh_leaders(&scene, &priors, &screened, &mut weighed);
+            weigh_leaders(&scene, &priors, &screened, &unscreened, &mut weighed);
             round += 1;
             let stays = weighed.first().is_none_or(|now| leader.is_some_and(|leader| leader.is(&now.explanation)));
             if stays || round == MOST_ROUNDS {
@@ -165,7 +166,13 @@ impl Covariance {
     }
 }
 
-fn weigh_leaders(scene: &Scene, priors: &Priors<'_>, screened: &[Explanation], weighed: &mut Vec<Weighed>) {
+fn weigh_leaders(
+    scene: &Scene,
+    priors: &Priors<'_>,
+    screened: &[Explanation],
+    unscreened: &[Explanation],
+    weighed: &mut Vec<Weighed>,
+) {
     let top = screened[0].log_weight;
     let mass = |some: &[Explanation]| some.iter().map(|one| (one.log_weight - top).exp()).sum::<f64>();
     let within = screened.partition_point(|one| one.log_weight > top - WEIGHED_REACH).clamp(WEIGHED[0], WEIGHED[1]);
@@ -186,9 +193,10 @@ fn weigh_leaders(scene: &Scene, priors: &Priors<'_>, screened: &[Explanation], w
             add(weighed, one, false);
         }
     }
-    // The screening sees only the active power that a radial line carried, which may be the lesser part.
-    if let Some(darkening) = priors.darkening().filter(|one| is_new(weighed, one)) {
-        add(weighed, screened.iter().find(|one| one.is(&darkening)).unwrap_or(&darkening), true);
+    for one in unscreened {
+        if is_new(weighed, one) {
+            add(weighed, screened.iter().find(|other| other.is(one)).unwrap_or(one), true);
+        }
     }
     // Further lines and suspects may only be making up for what the linear prediction of a large outage misses.
     let simpler = weighed.first().map_or_else(Vec::new, |leader| leader.explanation.simpler());

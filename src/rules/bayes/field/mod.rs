@@ -19,7 +19,7 @@ mod scene;
 mod screen;
 mod search;
 mod suspects;
-
+mod unscreened;
 mod verdict;
 mod weigh;
 

@@ -1,12 +1,10 @@
 //! How likely each cause is beforehand, and how large its amounts should be. A single outage weighs 1.
 
-use std::cmp::Reverse;
-
 use smallvec::SmallVec;
 
 use super::super::coupling::{CandidateBranch, Coupling, EndRows, Gaussian, IndexSet};
 use super::super::priors::{FACTOR_GAIN, FACTORS};
-use super::cause::{Cause, Explanation, Suspect, Suspects};
+use super::cause::{Cause, Suspect};
 use super::scene::Scene;
 use crate::flow::{Few, Noise, Small};
 use crate::grid::{Bus, Line, LineChange, Radial};
@@ -87,6 +85,11 @@ impl<'a> Priors<'a> {
         power.abs() < FAINT * Noise::default().injection * self.scene.model.mean_injection
     }
 
+    /// Whether the line may be an event by itself.
+    pub fn is_candidate(&self, line: Line) -> bool {
+        self.weights[line.index()] > 0.0
+    }
+
     /// Every cause of one line or one bus that may be a candidate.
     pub fn singles(&self) -> impl Iterator<Item = Cause> + '_ {
         let (grid, Scene { candidates, .. }) = (self.scene.grid(), self.scene);
@@ -99,7 +102,7 @@ impl<'a> Priors<'a> {
                 (!radial && candidates.listed.is_none()).then_some(Cause::Closing(line)),
             ]
         };
-        let lines = grid.lines().chain(grid.open_lines()).filter(|line| self.weights[line.index()] > 0.0);
+        let lines = grid.lines().chain(grid.open_lines()).filter(|&line| self.is_candidate(line));
         lines.flat_map(of_line).flatten().chain(grid.buses().map(Cause::Step))
     }
 
@@ -177,19 +180,8 @@ impl<'a> Priors<'a> {
         sizes
     }
 
-    fn dark_beyond(&self, radial: &Radial) -> usize {
+    pub fn dark_beyond(&self, radial: &Radial) -> usize {
         self.scene.dark.iter().filter(|bus| self.scene.model.radials.cuts_off(radial, bus.index())).count()
-    }
-
-    /// The outage of the radial line with the most dark PMUs beyond it and no live one, at its expected size.
-    pub fn darkening(&self) -> Option<Explanation> {
-        let radials = self.scene.model.radials.list.iter().filter(|radial| self.weights[radial.line.index()] > 0.0);
-        let dark = radials.filter(|radial| self.dark_beyond(radial) > 0 && !self.reads_beyond(radial));
-        let cause =
-            Cause::Radial(dark.min_by_key(|radial| (Reverse(self.dark_beyond(radial)), radial.beyond.len()))?.line);
-        let size = self.sizes(&cause)[0].mean;
-        let amounts = Few::from_slice(&[size, 0.0, -size]);
-        Some(Explanation { cause, suspects: Suspects::new(), amounts, amount_variance: 0.0, log_weight: 0.0 })
     }
 
     pub fn reads_beyond(&self, radial: &Radial) -> bool {

@@ -6,6 +6,7 @@ use super::priors::{Priors, of_jump};
 use super::scene::Scene;
 use super::screen::{Products, Screen};
 use super::search::{Search, likeliest_jump};
+use super::unscreened::unscreened;
 use super::weigh::{Weighed, pickup_variance};
 use crate::rules::bayes::component::REACH;
 
@@ -54,13 +55,20 @@ fn hidden_jumps(scene: &Scene, products: &Products<'_>, leader: Option<&Weighed>
     jumps
 }
 
-/// The explanations within reach, the heaviest first, and what a further source would take off the leader's misfit.
+pub struct Screened {
+    /// The explanations within reach, the heaviest first.
+    pub screened: Vec<Explanation>,
+    pub unscreened: Vec<Explanation>,
+    /// What a further source would take off the leader's misfit.
+    pub leftover: f64,
+}
+
 pub fn screen_all<'a>(
     priors: &'a Priors<'a>,
     screen: &'a Screen<'a>,
     levels: Levels,
     leader: Option<&Weighed>,
-) -> (Vec<Explanation>, f64) {
+) -> Screened {
     let (scene, size) = (screen.scene, leader.map_or(0.0, |leader| leader.explanation.amounts[0]));
     let products: Products<'a> =
         screen.products(&scene.changes).widened_by(Source::Pickup, pickup_variance(scene, levels, size));
@@ -107,5 +115,5 @@ pub fn screen_all<'a>(
     let first_line = found.iter().position(|one| !one.cause.lines().is_empty());
     let mut places = 0..;
     found.retain(|one| places.next() == first_line || one.log_weight > best - REACH || one.cause == Cause::Nothing);
-    (found, leftover)
+    Screened { screened: found, unscreened: unscreened(priors, &products), leftover }
 }
