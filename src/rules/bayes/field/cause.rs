@@ -37,6 +37,11 @@ impl Cause {
         }
     }
 
+    /// Those, or the line that closes.
+    pub fn switched(&self) -> &[Line] {
+        if let Self::Closing(line) = self { std::slice::from_ref(line) } else { self.lines() }
+    }
+
     pub fn answer(&self, grid: &Grid) -> Answer {
         match *self {
             Self::Nothing => Answer::Nothing,

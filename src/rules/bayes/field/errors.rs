@@ -46,10 +46,7 @@ impl Errors {
         let (estimator, amounts) = (&model.estimator, &explanation.amounts);
         let mut branches = estimator.powers_after(state);
         let (mut by_case, mut by_swing, mut reactive) = (vec![[0.0; 2]; n], vec![[0.0; 2]; n], vec![0.0; n]);
-        let own = match &explanation.cause {
-            Cause::Closing(line) => std::slice::from_ref(line),
-            cause => cause.lines(),
-        };
+        let own = explanation.cause.switched();
         let mut size = 0.0f64;
         for (line, (after, before)) in branches.iter_mut().zip(&estimator.powers).enumerate().take(grid.branches.len())
         {

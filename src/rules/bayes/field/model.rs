@@ -16,6 +16,8 @@ use crate::rules::{Assumptions, Problem};
 
 /// Sizes and factors are rounded to this step of their logarithm, so that AC solutions can be kept.
 const SIZE_STEP: f64 = 0.05;
+/// A step within this share of a bus's load is the loss of it, and takes its reactive power along.
+const WHOLE_LOAD: f64 = 0.3;
 
 pub struct Model {
     pub estimator: Estimator,
@@ -201,12 +203,19 @@ impl Model {
             Solved::Step { bus, size, negative, shared, radial } => {
                 let step = if negative { -unrounded(size) } else { unrounded(size) };
                 let terms = [(Source::Injection(bus), step), (Source::Pickup, if shared { -step } else { 0.0 })];
-                let injection = self.side(&[], terms).iter().map(|quad| quad[0]).collect();
+                let mut injection: Vec<f64> = self.side(&[], terms).iter().map(|quad| quad[0]).collect();
                 match radial.and_then(|line| self.radials.get(line)) {
                     Some(radial) if self.radials.spares_reference(self.grid(), radial) => {
                         self.without(ac, radial, injection)
                     }
-                    _ => after(&Event::default(), injection),
+                    _ => {
+                        let (node, buses) = (&self.grid().nodes[bus.index()], injection.len());
+                        if radial.is_none() && (step - node.load).abs() < WHOLE_LOAD * node.load {
+                            injection.resize(2 * buses, 0.0);
+                            injection[buses + bus.index()] = node.reactive_load * step / node.load;
+                        }
+                        after(&Event::default(), injection)
+                    }
                 }
             }
         };

@@ -115,5 +115,9 @@ pub fn screen_all<'a>(
     let first_line = found.iter().position(|one| !one.cause.lines().is_empty());
     let mut places = 0..;
     found.retain(|one| places.next() == first_line || one.log_weight > best - REACH || one.cause == Cause::Nothing);
-    Screened { screened: found, unscreened: unscreened(priors, &products), leftover }
+    Screened {
+        screened: found,
+        unscreened: unscreened(priors, &products, leader.map(|leader| &leader.explanation)),
+        leftover,
+    }
 }

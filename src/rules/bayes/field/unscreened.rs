@@ -8,7 +8,7 @@ use super::scene::Scene;
 use super::screen::Products;
 use crate::compute::{Shortlist, keep_best};
 use crate::flow::Few;
-use crate::grid::{Line, Radial};
+use crate::grid::{Bus, Grid, Line, Radial};
 
 /// The angle across a line is about `x P − r Q`. From this `r / x` on, the second term may be the larger.
 const RESISTIVE: f64 = 0.5;
@@ -16,7 +16,7 @@ const RESISTIVE: f64 = 0.5;
 const LEADING: usize = 3;
 
 /// Each at its expected size.
-pub fn unscreened(priors: &Priors<'_>, products: &Products<'_>) -> Vec<Explanation> {
+pub fn unscreened(priors: &Priors<'_>, products: &Products<'_>, leader: Option<&Explanation>) -> Vec<Explanation> {
     let scene = products.screen.scene;
     let expected = |cause: Cause| {
         let size = priors.sizes(&cause)[0].mean;
@@ -29,7 +29,13 @@ pub fn unscreened(priors: &Priors<'_>, products: &Products<'_>) -> Vec<Explanati
             log_weight: 0.0,
         }
     };
-    darkening(scene, priors).into_iter().chain(resistive(scene, priors, products)).map(expected).collect()
+    let grid = scene.grid();
+    let lines = resistive(scene, products).chain(leader.into_iter().flat_map(|leader| in_series(grid, leader)));
+    let switching = |line: Line| {
+        if grid.is_open(line) { Cause::Closing(line) } else { Cause::Outage([line].into_iter().collect()) }
+    };
+    let switched = lines.filter(|&line| priors.is_candidate(line)).map(switching);
+    darkening(scene, priors).into_iter().chain(switched).map(expected).collect()
 }
 
 /// The outage of the radial line with the most dark PMUs beyond it, and no live one.
@@ -43,21 +49,21 @@ fn darkening(scene: &Scene, priors: &Priors<'_>) -> Option<Cause> {
         .map(|radial| Cause::Radial(radial.line))
 }
 
-/// The switching of the leading lines, where they are resistive as in a distribution grid.
-fn resistive<'a>(
-    scene: &'a Scene,
-    priors: &'a Priors<'_>,
-    products: &Products<'_>,
-) -> impl Iterator<Item = Cause> + 'a {
+/// Of the leading lines, those that are resistive as in a distribution grid.
+fn resistive<'a>(scene: &'a Scene, products: &Products<'_>) -> impl Iterator<Item = Line> + 'a {
     let (grid, broad) = (scene.grid(), (10.0 * scene.model.mean_injection).powi(2));
     let lines = scene.candidates.lines.iter().copied().filter(|&line| !grid.is_bridge(line)).chain(grid.open_lines());
     let mut leading: Shortlist =
         lines.map(|line| (line.index() as u32, products.promise(Source::Transfer(line), broad))).collect();
     keep_best(&mut leading, LEADING);
-    let is_resistive = move |&line: &Line| grid.branch(line).resistance > RESISTIVE * grid.branch(line).reactance.abs();
-    let switching = move |line: Line| {
-        if grid.is_open(line) { Cause::Closing(line) } else { Cause::Outage([line].into_iter().collect()) }
-    };
-    let lines = leading.into_iter().map(|(line, _)| Line::new(line as usize));
-    lines.filter(is_resistive).filter(|&line| priors.is_candidate(line)).map(switching)
+    let is_resistive = |&line: &Line| grid.branch(line).resistance > RESISTIVE * grid.branch(line).reactance.abs();
+    leading.into_iter().map(|(line, _)| Line::new(line as usize)).filter(is_resistive)
+}
+
+/// The lines at a suspect PMU on the leader's own line. Two lines in series differ only in the bus between them, so
+/// the wrong one with a jump there makes up for whatever the screening misses of the right one.
+fn in_series<'a>(grid: &'a Grid, leader: &'a Explanation) -> impl Iterator<Item = Line> + 'a {
+    let is_at_end = |bus: &Bus| leader.cause.switched().iter().any(|&line| grid.ends(line).contains(bus));
+    let between = leader.suspects.iter().map(|one| one.bus).filter(is_at_end);
+    between.flat_map(|bus| grid.incident.get(bus.index())).copied().filter(|&line| !grid.is_bridge(line))
 }
