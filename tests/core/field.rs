@@ -1,8 +1,8 @@
 //! Grids that differ from their case, every kind of cause, and the slips that users make.
 
 use gridloc::{
-    Angles, Anomaly, Answer, BusNumber, CauseKind, Change, DeviceKind, Estimate, Event, FieldErrors, Grid, LineChange,
-    Locate, Locator, Noise, Physics, Pmus, Select, Settings, Simulation, Verdict,
+    Angles, Anomaly, Answer, BusChange, BusNumber, CauseKind, Change, DeviceKind, Estimate, Event, FieldErrors, Grid,
+    LineChange, Locate, Locator, Noise, Physics, Pmus, Select, Settings, Simulation, Verdict,
 };
 use serde::Deserialize;
 
@@ -192,6 +192,19 @@ fn a_sweep_under_field_conditions_names_each_kind_and_reads_only_its_pmus() {
     let sparse = field(Anomaly::Outage, Some("30%".parse().unwrap()));
     assert!((33.0..=36.0).contains(&sparse.mean_measurements), "{sparse:?}");
     assert_ne!(Settings::field().errors, FieldErrors::default());
+}
+
+#[test]
+fn exact_angles_blame_neither_the_next_line_in_series_nor_the_feeder_of_a_lost_load() {
+    let grid = grid("case2383wp");
+    let mut locator = Locator::new(&grid, Locate::default()).unwrap();
+    let mut answer = |event: Event| locator.locate(&Angles::from(&simulate(&grid, &event, Physics::Ac)[..])).unwrap();
+    for line in ["#1085", "#1800", "#2372"].map(|name| grid.line(name).unwrap()) {
+        let Answer { cause, suspect_pmus, .. } = answer(Event::default().with_outage(line));
+        assert_eq!((cause.lines, cause.settled, suspect_pmus), (vec![grid.label(line)], true, vec![]));
+    }
+    let load = Change::Bus(grid.bus(BusNumber(1399)).unwrap(), BusChange::LoadLoss);
+    assert_eq!(settled(&answer(Event::default().with(load))), Some((CauseKind::Injection, vec![1399])));
 }
 
 #[test]

@@ -60,10 +60,11 @@ fn resistive<'a>(scene: &'a Scene, products: &Products<'_>) -> impl Iterator<Ite
     leading.into_iter().map(|(line, _)| Line::new(line as usize)).filter(is_resistive)
 }
 
-/// The lines at a suspect PMU on the leader's own line. Two lines in series differ only in the bus between them, so
-/// the wrong one with a jump there makes up for whatever the screening misses of the right one.
+/// The lines at the leader's suspects, if one is at an end of its own line. Lines in series differ only in the buses
+/// between them, so the wrong one with jumps there makes up for whatever the screening misses of the right one.
 fn in_series<'a>(grid: &'a Grid, leader: &'a Explanation) -> impl Iterator<Item = Line> + 'a {
-    let is_at_end = |bus: &Bus| leader.cause.switched().iter().any(|&line| grid.ends(line).contains(bus));
-    let between = leader.suspects.iter().map(|one| one.bus).filter(is_at_end);
+    let suspects = leader.suspects.iter().map(|one| one.bus);
+    let is_at_end = |bus: Bus| leader.cause.switched().iter().any(|&line| grid.ends(line).contains(&bus));
+    let between = suspects.clone().any(is_at_end).then_some(suspects).into_iter().flatten();
     between.flat_map(|bus| grid.incident.get(bus.index())).copied().filter(|&line| !grid.is_bridge(line))
 }
