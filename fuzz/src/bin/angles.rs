@@ -4,13 +4,16 @@
 use std::collections::HashSet;
 use std::f64::consts::PI;
 
-use gridloc_fuzz::input::{AngleTable, EventList};
+use gridloc_fuzz::input::{AngleTable, EventList, parse_buses};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     if let Ok(events) = EventList::parse("fuzz.txt", bytes) {
         for entry in events.entries {
             assert!(!entry.lines.is_empty() && entry.weight > 0.0 && entry.weight.is_finite());
         }
+    }
+    if let Ok(buses) = parse_buses("fuzz.txt", bytes) {
+        assert!(!buses.is_empty() && buses.is_sorted_by_key(|bus| bus.line));
     }
     let Ok(table) = AngleTable::parse("fuzz.csv", bytes) else {
         return;
