@@ -32,6 +32,7 @@ def flows(case: str) -> list[dict[str, Any]]:
 def events() -> list[dict[str, Any]]:
     net = Network(ROOT / "cases" / "case118.m")
     kinds = [("line", 0), ("line", 1), ("radial", 0), ("generator", 0), ("load", 0), ("none", 0)]
+    kinds += [("line+generator", 0), ("line+load", 0)]
     return [
         {"kind": kind, "bad_pmus": bad, "where": one.where, "mw": round(one.mw, 1), "csv": one.csv()}
         for seed, (kind, bad) in enumerate(kinds)

@@ -31,16 +31,20 @@ ROWS = {
     "radial": Row("radial"),
     "generator": Row("generator"),
     "load": Row("load"),
+    "outage+generator": Row("line+generator"),
+    "outage+load": Row("line+load"),
     "closing": Row("closed"),
     "closing-open": Row("open"),
     "nothing": Row("none"),
     "radial-30%": Row("radial", coverage=0.3),
     "generator-30%": Row("generator", coverage=0.3),
     "load-30%": Row("load", coverage=0.3),
+    "outage+generator-30%": Row("line+generator", coverage=0.3),
+    "outage+load-30%": Row("line+load", coverage=0.3),
     "closing-30%": Row("closed", coverage=0.3),
     "nothing-30%": Row("none", coverage=0.3),
 }
-CAUSES = {"line": "outage", "radial": "outage", "closed": "closing", "open": "closing", "none": "none"}
+CAUSES = {"generator": "injection", "load": "injection", "closed": "closing", "open": "closing", "none": "none"}
 
 
 def case_path(name: str) -> Path:
@@ -117,8 +121,11 @@ def locate(binary: str, truth: list[dict[str, Any]], flags: list[str]) -> list[d
 
 def judge(row: Row, truth: dict[str, Any], answer: dict[str, Any]) -> Counter[str]:
     cause = answer["cause"]
-    places = {frozenset((line["from"], line["to"])) for line in cause["lines"]} or {frozenset({cause["bus"]} - {None})}
-    right = cause["kind"] == CAUSES.get(row.kind, "injection") and places == {frozenset(truth["where"])}
+    corridors = {frozenset((line["from"], line["to"])) for line in cause["lines"]}
+    where = truth["where"]
+    ends, bus = where[:2] if len(where) > 1 else [], where[-1] if len(where) % 2 else None
+    expected = (CAUSES.get(row.kind, "outage"), {frozenset(ends)} if ends else set(), bus)
+    right = (cause["kind"], corridors, cause["bus"]) == expected
     return Counter(
         files=1,
         right=right,
@@ -170,7 +177,7 @@ def main() -> None:
                 total += (score := judge(ROWS[name], one, answer))
                 if args.misses and not score["named"]:
                     cause, lines = answer["cause"], [(line["from"], line["to"]) for line in answer["cause"]["lines"]]
-                    said = f"{answer['verdict']} {cause['kind']} {lines or cause['bus']} {cause['probability']:.3f}"
+                    said = f"{answer['verdict']} {cause['kind']} {lines} {cause['bus']} {cause['probability']:.3f}"
                     print(f"  {one['file']}: {one['where']}, {one['mw']:.1f} MW; {said} {answer['suspect_pmus']}")
             if args.each:
                 print(table_row(f"{name}, {case.stem}", total, seconds))

@@ -27,7 +27,7 @@ class Cause(Record):
     """`outage`, `reactance`, `closing`, `injection` or `none`."""
     lines: list[Line]
     bus: int | None
-    """The bus whose injection stepped."""
+    """The bus whose injection stepped, alone or together with an outage."""
     mw: float | None
     """The size of that step: negative for a lost generator."""
     probability: float | None

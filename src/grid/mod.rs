@@ -279,7 +279,7 @@ impl Grid {
     }
 
     pub(crate) fn is_bridge(&self, line: Line) -> bool {
-        self.cycle_labels[line.index()] == 0
+        !self.is_open(line) && self.cycle_labels[line.index()] == 0
     }
 
     /// DC injections, with each reference balancing its island.

@@ -12,7 +12,7 @@ const FITS: f64 = 0.35;
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum CauseKind {
-    /// Lines tripped, radial or not.
+    /// Lines tripped, radial or not. With one line, a bus's injection may have stepped too.
     Outage,
     /// Their reactance changed.
     Reactance,
@@ -96,7 +96,7 @@ impl Cause {
                     let megawatts = BusChange::step(change, grid, bus)[0] * grid.base_mva;
                     (cause.bus, cause.mw, cause.device) =
                         (Some(grid.number(bus)), Some(megawatts), Device::behind(grid, bus, megawatts));
-                    CauseKind::Injection
+                    if cause.lines.is_empty() { CauseKind::Injection } else { cause.kind }
                 }
             };
         }

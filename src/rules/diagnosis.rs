@@ -32,7 +32,7 @@ pub struct Diagnosis {
     pub suspects: Vec<Bus>,
     /// The levels that were given, and those that the readings suggest for the rest.
     pub noise: NoiseLevels,
-    /// Whether the best guess is several lines, or one whose transfer is far from what its flow suggests.
+    /// Whether the best guess is in several places, or a line whose transfer is far from what its flow suggests.
     pub(crate) strained: bool,
     /// The level at which generators and loads are taken to have left their set points.
     pub(crate) swing: f64,

@@ -1,8 +1,8 @@
 //! Grids that differ from their case, every kind of cause, and the slips that users make.
 
 use gridloc::{
-    Angles, Anomaly, Answer, BusChange, BusNumber, CauseKind, Change, DeviceKind, Estimate, Event, FieldErrors, Grid,
-    LineChange, Locate, Locator, Noise, Physics, Pmus, Select, Settings, Simulation, Verdict,
+    Angles, Anomaly, Answer, BusChange, BusNumber, Cause, CauseKind, Change, DeviceKind, Estimate, Event, FieldErrors,
+    Grid, LineChange, Locate, Locator, Noise, Physics, Pmus, Select, Settings, Simulation, Verdict,
 };
 use serde::Deserialize;
 
@@ -35,11 +35,13 @@ fn locate(grid: &Grid, angles: &Angles) -> Answer {
     Locator::new(grid, Locate::default()).unwrap().locate(angles).unwrap()
 }
 
+fn buses(cause: &Cause) -> Vec<u64> {
+    cause.lines.iter().flat_map(|line| [line.from, line.to]).chain(cause.bus).map(|bus| bus.0).collect()
+}
+
 /// The kind of a settled cause, and its buses.
 fn settled(answer: &Answer) -> Option<(CauseKind, Vec<u64>)> {
-    let cause = &answer.cause;
-    let buses = cause.lines.iter().flat_map(|line| [line.from, line.to]).chain(cause.bus);
-    cause.settled.then(|| (cause.kind, buses.map(|bus| bus.0).collect()))
+    answer.cause.settled.then(|| (answer.cause.kind, buses(&answer.cause)))
 }
 
 fn mistake(name: &str) -> Answer {
@@ -76,15 +78,24 @@ fn snapshots_from_another_solver_are_named_with_no_options() {
             assert!(answer.cause.kind == CauseKind::None && answer.cause.probability > Some(0.5), "{answer:?}");
             continue;
         }
+        if matches!(r#where[..], [from, to, stepping] if stepping == from || stepping == to) {
+            // A step at one end that makes up for the line's flow leaves no more than a step at the other end would.
+            let mut listed = [&answer.cause].into_iter().chain(&answer.other_causes);
+            assert!(listed.any(|cause| buses(cause) == r#where), "{answer:?}");
+            continue;
+        }
         let (expected, verdict, device) = match kind.as_str() {
             "line" | "radial" => (CauseKind::Outage, Verdict::Event, None),
+            "line+generator" => (CauseKind::Outage, Verdict::Event, Some(DeviceKind::Generator)),
+            "line+load" => (CauseKind::Outage, Verdict::Event, Some(DeviceKind::Load)),
             "generator" => (CauseKind::Injection, Verdict::Unexplained, Some(DeviceKind::Generator)),
             "load" => (CauseKind::Injection, Verdict::Unexplained, Some(DeviceKind::Load)),
             _ => (CauseKind::None, Verdict::None, None),
         };
         assert_eq!((settled(&answer), answer.verdict), (Some((expected, r#where)), verdict), "{kind}");
         assert_eq!((answer.suspect_pmus.len(), answer.cause.device.map(|one| one.kind)), (bad_pmus, device));
-        assert!(answer.cause.mw.is_none_or(|found| (found.abs() / mw - 1.0).abs() < 0.15), "{mw}: {:?}", answer.cause);
+        let step = answer.cause.mw.filter(|_| expected == CauseKind::Injection);
+        assert!(step.is_none_or(|found| (found.abs() / mw - 1.0).abs() < 0.15), "{mw}: {:?}", answer.cause);
         assert_eq!(answer.cause.cut_off.is_empty(), kind != "radial");
         assert!(answer.warnings.is_empty() && (0.005..0.02).contains(&answer.noise.pmu_deg), "{answer:?}");
     }
@@ -221,9 +232,43 @@ fn a_changed_reactance_does_not_pass_for_an_outage() {
     }
 }
 
+fn locate_simulated(case: &str, flags: &str) -> Answer {
+    let angles = run(&format!("simulate {case} {flags}")).out;
+    locate(&grid(case), &Angles::parse("simulated", angles.as_bytes()).unwrap())
+}
+
 #[test]
 fn an_answer_that_is_stretched_over_two_events_gets_a_warning() {
-    let angles = run("simulate case118 --scale 23-25=1.5 --inject 10=-100 --truth ac --noise 1%").out;
-    let answer = locate(&grid("case118"), &Angles::parse("two events", angles.as_bytes()).unwrap());
+    let answer = locate_simulated("case118", "--inject 10=-100 --inject 89=-60 --truth ac --noise 1%");
     assert!(answer.warnings.iter().any(|warning| warning.contains("several things happened")), "{answer:?}");
+}
+
+#[test]
+fn an_outage_and_a_lost_generator_are_both_named() {
+    let angles = run("simulate case118 --outage 23-25 --inject 10=-450 --conditions field").out;
+    let said = run_in(&data("mistakes"), "locate case118 -", &angles).out;
+    assert!(said.contains("line 23-25 (#31) is out, and the injection at bus 10 fell by 4"), "{said}");
+    assert!(said.contains("as when generator 5 (450.0 MW in the case) is lost"), "{said}");
+}
+
+#[test]
+fn a_step_with_a_changed_reactance_does_not_pass_for_one_with_an_outage() {
+    let answer = locate_simulated("case118", "--scale 23-25=1.5 --inject 10=-100 --truth ac --noise 1%");
+    assert_eq!((answer.verdict, settled(&answer)), (Verdict::Unexplained, None), "{answer:?}");
+}
+
+#[test]
+fn a_line_is_settled_even_when_a_step_with_it_is_not() {
+    let answer = locate_simulated("case118", "--outage 23-25 --inject 23=-30 --conditions field");
+    let of_line = [&answer.cause].into_iter().chain(&answer.other_causes).filter(|cause| cause.lines == answer.lines);
+    let probabilities = Vec::from_iter(of_line.map(|cause| cause.probability.unwrap()));
+    assert!(probabilities.len() > 1 && answer.verdict == Verdict::Event && !answer.cause.settled, "{answer:?}");
+    assert!((answer.confidence.unwrap() - probabilities.iter().sum::<f64>()).abs() < 0.01, "{answer:?}");
+    assert!(answer.alternatives.iter().all(|other| other.lines != answer.lines));
+}
+
+#[test]
+fn a_generator_that_reaches_its_limit_adds_no_far_line() {
+    let answer = locate_simulated("case2383wp", "--outage 1076-821 --conditions field --seed 8");
+    assert_eq!(settled(&answer), Some((CauseKind::Outage, vec![1076, 821])));
 }

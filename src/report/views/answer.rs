@@ -35,6 +35,7 @@ fn device(Device { kind, row, mw, .. }: Device) -> String {
 pub fn short(cause: &Cause) -> String {
     let lines = line_list(&cause.lines, " + ");
     match (cause.kind, cause.bus.zip(cause.mw)) {
+        (CauseKind::Outage, Some((bus, mw))) => format!("{lines} with {mw:+.1} MW at bus {bus}"),
         (_, Some((bus, mw))) => format!("{mw:+.1} MW at bus {bus}"),
         (CauseKind::None, _) => "no event".into(),
         (CauseKind::Closing, _) => format!("{lines} closed"),
@@ -53,8 +54,9 @@ fn sentence(answer: &Answer) -> String {
     match (cause.kind, cause.bus.zip(cause.mw)) {
         (_, Some((bus, mw))) => {
             let fitting = cause.device.map(|fitting| format!(", as when {}", device(fitting))).unwrap_or_default();
+            let outage = if cause.lines.is_empty() { String::new() } else { format!("line {lines} is out, and ") };
             format!(
-                "the injection at bus {bus} {} by {:.1} MW{fitting}",
+                "{outage}the injection at bus {bus} {} by {:.1} MW{fitting}",
                 if mw < 0.0 { "fell" } else { "rose" },
                 mw.abs()
             )
@@ -73,10 +75,23 @@ fn fits(answer: &Answer) -> bool {
     answer.cause.settled || answer.verdict != Verdict::Unexplained
 }
 
+/// The outage is certain, and a step with it is not.
+fn is_line_alone_settled(answer: &Answer) -> bool {
+    answer.verdict == Verdict::Event && !answer.cause.settled
+}
+
+fn with_probabilities<'a>(causes: impl IntoIterator<Item = &'a Cause>) -> String {
+    let one = |cause: &Cause| format!("{} at {}", short(cause), percent(cause.probability.unwrap_or(0.0)));
+    causes.into_iter().map(one).collect::<Vec<_>>().join(", ")
+}
+
 /// The answer as a sentence.
 pub fn headline(answer: &Answer) -> String {
     match answer.cause.settled {
         true => sentence(answer),
+        false if is_line_alone_settled(answer) => {
+            format!("line {} is out; an injection may have stepped too", line_list(&answer.lines, " and "))
+        }
         false if fits(answer) && answer.cause.kind != CauseKind::None => {
             format!("undecided; the best guess is that {}", sentence(answer))
         }
@@ -92,7 +107,9 @@ pub fn details(answer: &Answer) -> Vec<(&'static str, String)> {
         facts.push(("Closest", format!("{}, which does not fit", short(&answer.cause))));
         facts.push(("Could be", "several events at once, a reactance change (--detect any), more noise than was assumed, or another case file".into()));
     } else if let Some(probability) = answer.cause.probability {
-        facts.push(("Confidence", format!("{} under the {} model", percent(probability), physics_name(answer.model))));
+        let of_headline = answer.confidence.filter(|_| is_line_alone_settled(answer));
+        let probability = percent(of_headline.unwrap_or(probability));
+        facts.push(("Confidence", format!("{probability} under the {} model", physics_name(answer.model))));
     }
     if !answer.equivalent.is_empty() {
         let why = if answer.cause.kind == CauseKind::None {
@@ -102,12 +119,10 @@ pub fn details(answer: &Answer) -> Vec<(&'static str, String)> {
         };
         facts.push(("Equivalent", format!("{}: {why}", shortened(&answer.equivalent, LISTED_LINES))));
     }
-    if !answer.other_causes.is_empty() {
-        let others = answer
-            .other_causes
-            .iter()
-            .map(|other| format!("{} at {}", short(other), percent(other.probability.unwrap_or(0.0))));
-        facts.push(("Also fits", others.collect::<Vec<_>>().join(", ")));
+    if is_line_alone_settled(answer) {
+        facts.push(("Fits", with_probabilities([&answer.cause].into_iter().chain(&answer.other_causes))));
+    } else if !answer.other_causes.is_empty() {
+        facts.push(("Also fits", with_probabilities(&answer.other_causes)));
     } else if answer.cause.settled && answer.cause.probability.is_some() {
         facts.push(("Also fits", "nothing else above 0.1%".into()));
     }

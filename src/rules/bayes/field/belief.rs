@@ -56,21 +56,29 @@ pub struct Belief {
 }
 
 impl Belief {
-    /// A generator that reaches or leaves a limit moves its voltage by a step, which can look like a second line. If the
+    /// A generator that reaches or leaves a limit moves its voltage by a step, which can look like a second event. If the
     /// leader leaves such a step, that generator is set loose for all explanations.
     pub fn new(scene: Scene) -> Result<Self> {
         let mut belief = Self::of(scene)?;
-        while let Some(bus) = belief.loosest_generator() {
+        while let Some(bus) = belief.loosest_generator()? {
             belief.scene.loose.push(bus);
             belief = Self::of(belief.scene)?;
         }
         Ok(belief)
     }
 
-    fn loosest_generator(&self) -> Option<Bus> {
-        let (Self { scene, covariance, .. }, estimator) = (self, &self.scene.model.estimator);
-        let simplest = self.weighed.iter().find(|one| one.explanation.cause.lines().len() < 2).or(self.weighed.first());
-        let residual = simplest.filter(|_| scene.loose.len() < MOST_LOOSE)?.residual(scene);
+    /// A second event would hide the step, both by its prediction and by the errors that go with it. So the step is looked
+    /// for in what the best single event leaves, under that event's covariance.
+    fn loosest_generator(&self) -> Result<Option<Bus>> {
+        let (scene, estimator) = (&self.scene, &self.scene.model.estimator);
+        let Some(leader) = self.weighed.first().filter(|_| scene.loose.len() < MOST_LOOSE) else { return Ok(None) };
+        let is_single = |one: &&Weighed| {
+            !one.explanation.cause.is_compound() && one.explanation.suspects.len() <= leader.explanation.suspects.len()
+        };
+        let single = self.weighed.iter().find(is_single).filter(|_| !is_single(&leader));
+        let own = single.map(|single| Covariance::new(scene, Some(single))).transpose()?;
+        let (covariance, residual) =
+            (own.as_ref().unwrap_or(&self.covariance), single.unwrap_or(leader).residual(scene));
         let solution = estimator.solve(&covariance.estimate, covariance.estimate.readings(|bus| residual[bus]));
         let explained = |bus: Bus| solution[bus.index()][1].powi(2) / covariance.variances.reactive_norms[bus.index()];
         let generators = scene
@@ -80,7 +88,7 @@ impl Belief {
         let steps = generators
             .map(|bus| (bus, explained(bus)))
             .filter(|&(_, explained)| explained.is_finite() && explained > VOLTAGE_STEP);
-        steps.max_by(|a, b| a.1.total_cmp(&b.1)).map(|(bus, _)| bus)
+        Ok(steps.max_by(|a, b| a.1.total_cmp(&b.1)).map(|(bus, _)| bus))
     }
 
     fn of(scene: Scene) -> Result<Self> {
@@ -120,7 +128,11 @@ impl Belief {
             weighed.iter().map(|one| one.explanation.clone()).chain(rest).collect();
         Explanation::sort(&mut explanations);
         let log_evidence = explanations.iter().fold(f64::NEG_INFINITY, |sum, one| log_sum(sum, one.log_weight));
-        let fits = weighed.first().is_none_or(|leader| is_noise(leader.misfit, scene.degrees) && leftover < LEFTOVER);
+        // A step with a changed reactance is no candidate, and looks like a step with a strained outage.
+        let is_stretched = |one: &Explanation| one.cause.stepping().is_some() && priors.is_strained(one);
+        let fits = weighed.first().is_none_or(|leader| {
+            is_noise(leader.misfit, scene.degrees) && leftover < LEFTOVER && !is_stretched(&leader.explanation)
+        });
         Ok(Self { scene, explanations, log_evidence, weighed, covariance, fits })
     }
 

@@ -46,7 +46,7 @@ impl Forecaster<'_> {
     /// What the explanation expects, given the response to a unit `pickup`, which reaches far and so is solved once.
     fn shape(&mut self, explanation: &Explanation, pickup: &[f32; BUSES]) -> [f32; BUSES] {
         let (model, buses, amounts) = (self.model, self.buses, &explanation.amounts);
-        let (sources, picked_up) = (model.sources(&explanation.cause), amounts[amounts.len() - 1] as f32);
+        let (sources, picked_up) = (model.sources(&explanation.cause), explanation.pickup() as f32);
         let own = sources.iter().copied().zip(amounts.iter().copied()).filter(|term| term.0 != Source::Pickup);
         let mut shape =
             self.response(own.chain(explanation.suspects.iter().map(|one| (Source::Jump(one.bus), one.jump))));

@@ -70,11 +70,11 @@ impl Errors {
                 by_case[bus][1] += (OWN_VARS_BY_FLOW * flow).powi(2) + (OWN_VARS * vars).powi(2);
             }
         }
-        if let Cause::Step(bus) = explanation.cause {
-            size = amounts[0].abs();
-            by_case[bus.index()][1] += (STEP_VARS * size).powi(2);
+        if let Some(bus) = explanation.cause.stepping() {
+            size = size.max(explanation.step().abs());
+            by_case[bus.index()][1] += (STEP_VARS * explanation.step()).powi(2);
         }
-        let pickup = amounts[amounts.len() - 1];
+        let pickup = explanation.pickup();
         let turn: f64 = model.pickup.iter().map(|&(bus, share)| share * state[bus.index()]).sum();
         let seen_turn: f64 = model.pickup.iter().map(|&(bus, share)| share * scene.turns[bus.index()]).sum();
         for &(bus, share) in &model.pickup {

@@ -7,6 +7,7 @@
 //! All explanations are *screened* with linear predictions under one covariance. The leaders are then *weighed* with
 //! AC solutions, each under its own covariances. Everything is per unit and in radians. docs/field.md has the model.
 
+mod amounts;
 mod belief;
 mod cause;
 mod choice;
@@ -14,6 +15,7 @@ mod errors;
 mod flows;
 mod levels;
 mod model;
+mod predict;
 mod priors;
 mod scene;
 mod screen;

@@ -45,13 +45,13 @@ pub struct Model {
 pub enum Solved {
     Lines(Vec<(Line, Option<i32>)>),
     Closing(Line),
-    /// If it is the loss of a `radial` line, `bus` is its near end, and all that lies beyond it goes.
+    /// A line may go `out` with it. If that is radial, `bus` is its near end, and all that lies beyond it goes.
     Step {
         bus: Bus,
         size: i32,
         negative: bool,
         shared: bool,
-        radial: Option<Line>,
+        out: Option<Line>,
     },
 }
 
@@ -142,6 +142,15 @@ impl Model {
         lines.iter().map(|line| EndRows { branch: line.index() as u32, rows: rows(line) }).collect()
     }
 
+    /// What a unit injection at `bus`, and a unit pickup, add to the transfer that stands for the outage of `line`.
+    pub fn transfer_by_step(&self, line: Line, bus: Bus) -> [f64; 2] {
+        let branch = &self.branches[line.index()];
+        let rows = self.sensitivity.rows(&branch.ends);
+        let flow = |bus: Bus| branch.susceptance * (rows[0][bus.index()] - rows[1][bus.index()]);
+        let flows = [flow(bus), self.pickup.iter().map(|&(bus, share)| share * flow(bus)).sum()];
+        flows.map(|flow| CandidateBranch { flow, ..*branch }.transfer(1.0).mean)
+    }
+
     /// The sources of a cause. Any PMUs that still read beyond a radial line move as by a transfer across it.
     pub fn sources(&self, cause: &Cause) -> Sources {
         let mut sources = Sources::new();
@@ -156,6 +165,7 @@ impl Model {
                 sources.push(Source::Transfer(line));
             }
             Cause::Step(bus) => sources.push(Source::Injection(bus)),
+            Cause::OutageAndStep(line, bus) => sources.extend([Source::Transfer(line), Source::Injection(bus)]),
         }
         sources.push(Source::Pickup);
         sources
@@ -200,21 +210,21 @@ impl Model {
                 after(&event, Vec::new())
             }
             Solved::Closing(line) => after(&Event::of([line], LineChange::Closing), Vec::new()),
-            Solved::Step { bus, size, negative, shared, radial } => {
+            Solved::Step { bus, size, negative, shared, out } => {
                 let step = if negative { -unrounded(size) } else { unrounded(size) };
                 let terms = [(Source::Injection(bus), step), (Source::Pickup, if shared { -step } else { 0.0 })];
                 let mut injection: Vec<f64> = self.side(&[], terms).iter().map(|quad| quad[0]).collect();
-                match radial.and_then(|line| self.radials.get(line)) {
+                match out.and_then(|line| self.radials.get(line)) {
                     Some(radial) if self.radials.spares_reference(self.grid(), radial) => {
                         self.without(ac, radial, injection)
                     }
-                    _ => {
+                    radial => {
                         let (node, buses) = (&self.grid().nodes[bus.index()], injection.len());
                         if radial.is_none() && (step - node.load).abs() < WHOLE_LOAD * node.load {
                             injection.resize(2 * buses, 0.0);
                             injection[buses + bus.index()] = node.reactive_load * step / node.load;
                         }
-                        after(&Event::default(), injection)
+                        after(&Event::of(out.filter(|_| radial.is_none()), LineChange::Outage), injection)
                     }
                 }
             }

@@ -2,16 +2,16 @@
 
 use smallvec::SmallVec;
 
-use super::super::coupling::{CandidateBranch, Coupling, EndRows, Gaussian, IndexSet};
+use super::super::coupling::CandidateBranch;
 use super::super::priors::{FACTOR_GAIN, FACTORS};
 use super::cause::{Cause, Suspect};
 use super::scene::Scene;
-use crate::flow::{Few, Noise, Small};
+use crate::flow::Noise;
 use crate::grid::{Bus, Line, LineChange, Radial};
-use crate::rules::{Count, Detect};
+use crate::rules::Detect;
 
 /// The relative uncertainty of a transfer, given the flow that PMUs suggest.
-const GAIN: f64 = 0.07;
+pub const GAIN: f64 = 0.07;
 /// What a swing adds to that, by its level.
 const GAIN_BY_SWING: f64 = 2.0;
 /// With this probability a flow is not what the case and the PMUs suggest at all.
@@ -27,10 +27,6 @@ const STEP_SIZES: [f64; 3] = [0.3, 1.5, 8.0];
 const WRONG_STATUS: f64 = 0.05;
 /// The weight of no event, as a share of that of all events.
 const NOTHING: f64 = 0.25;
-/// The cost of a further line that adjoins the others. One that is too faint to show costs its square.
-const FURTHER_LINE: f64 = 0.01;
-/// The same in a recording, where the lines must trip in one frame.
-const FURTHER_LINE_IN_SWINGS: f64 = 0.002;
 /// A flow or a step is faint below this many times the usual noise of a bus.
 const FAINT: f64 = 5.0;
 /// The probability that a given PMU jumps; by how many degrees; and the same for a gross error.
@@ -51,20 +47,14 @@ pub struct Size {
 
 pub type Sizes = SmallVec<[Size; 6]>;
 
-/// One part of the prior of all a cause's amounts.
-pub struct Amounts {
-    pub log_weight: f64,
-    pub gaussian: Gaussian,
-}
-
 pub struct Priors<'a> {
-    scene: &'a Scene,
+    pub scene: &'a Scene,
     /// Of each line as a single event.
     weights: Vec<f64>,
     /// Of all events of lines.
     pub total: f64,
     /// What the dark PMUs cost any cause that does not explain them.
-    log_dark: f64,
+    pub log_dark: f64,
 }
 
 impl<'a> Priors<'a> {
@@ -94,8 +84,7 @@ impl<'a> Priors<'a> {
     pub fn singles(&self) -> impl Iterator<Item = Cause> + '_ {
         let (grid, Scene { candidates, .. }) = (self.scene.grid(), self.scene);
         let of_line = move |line: Line| {
-            let (set, closed) = (|| [line].into_iter().collect(), !grid.is_open(line));
-            let radial = closed && grid.is_bridge(line);
+            let (set, closed, radial) = (|| [line].into_iter().collect(), !grid.is_open(line), grid.is_bridge(line));
             [
                 closed.then(|| if radial { Cause::Radial(line) } else { Cause::Outage(set()) }),
                 (closed && candidates.detect == Detect::Any).then(|| Cause::Reactance(set())),
@@ -128,7 +117,7 @@ impl<'a> Priors<'a> {
             (|line: Line| &scene.branches[line.index()], GAIN.hypot(GAIN_BY_SWING * scene.swing.unwrap_or(0.0)));
         let kinds = if scene.candidates.detect == Detect::Any { 2.0 } else { 1.0 };
         match *cause {
-            Cause::Nothing => {}
+            Cause::Nothing | Cause::OutageAndStep(..) => {}
             Cause::Outage(ref lines) => {
                 let lost = branch(lines[0]).transfer(1.0);
                 transfer(self.weights[lines[0].index()] / kinds, lost.mean, lost.variance, gain);
@@ -195,93 +184,6 @@ impl<'a> Priors<'a> {
             true => &[(0.7, 1.0, 0.1), (0.15, 0.0, 0.05), (0.15, 0.5, 0.5)],
             false => &[(1.0, 0.0, 0.0)],
         }
-    }
-
-    /// The prior of the amounts of [`Model::sources`](super::model::Model::sources), for a cause of about this `size`.
-    /// The pickup's own noise is not in it.
-    pub fn amounts(&self, cause: &Cause, size: f64, rows: &[EndRows]) -> Vec<Amounts> {
-        let diagonal = |log_weight: f64, mean: &[f64], variances: &[f64]| {
-            let covariance = Small::from_fn(mean.len(), |i, j| if i == j { variances[i] } else { 0.0 });
-            Amounts { log_weight, gaussian: Gaussian { mean: Few::from_slice(mean), covariance } }
-        };
-        let stepping = |bus: Bus, island_variance: Option<f64>| {
-            let parts = self
-                .sizes(cause)
-                .into_iter()
-                .flat_map(|one| self.pickups(bus).iter().map(move |&pickup| (one, pickup)));
-            let part = |(Size { log_weight, mean, variance }, (weight, share, deviation)): (Size, (f64, f64, f64))| {
-                let pickup = share * share * variance + (deviation * size).powi(2);
-                let mut part = match island_variance {
-                    Some(island) => {
-                        diagonal(log_weight + weight.ln(), &[mean, 0.0, -share * mean], &[variance, island, pickup])
-                    }
-                    None => diagonal(log_weight + weight.ln(), &[mean, -share * mean], &[variance, pickup]),
-                };
-                let last = part.gaussian.mean.len() - 1;
-                (part.gaussian.covariance[(0, last)], part.gaussian.covariance[(last, 0)]) =
-                    (-share * variance, -share * variance);
-                part
-            };
-            parts.map(part).collect()
-        };
-        match *cause {
-            Cause::Nothing => vec![diagonal(self.log_nothing(), &[0.0], &[0.0])],
-            Cause::Step(bus) => stepping(bus, None),
-            Cause::Radial(line) => self.scene.model.radials.get(line).map_or_else(Vec::new, |radial| {
-                // What lives on beyond the line may turn by any angle.
-                let turning =
-                    if self.reads_beyond(radial) { self.scene.branches[line.index()].susceptance } else { 0.0 };
-                stepping(radial.near, Some((0.3 * turning).powi(2)))
-            }),
-            _ if cause.lines().len() > 1 => self.of_set(cause, rows).into_iter().collect(),
-            _ => self
-                .sizes(cause)
-                .iter()
-                .map(|one| diagonal(one.log_weight, &[one.mean, 0.0], &[one.variance, 0.0]))
-                .collect(),
-        }
-    }
-
-    /// `rows` must cover all of `lines` but one.
-    pub fn coupling(&self, lines: &[Line], rows: &[EndRows]) -> Coupling<'a> {
-        Coupling::new(&self.scene.branches, &lines.iter().map(|line| line.index() as u32).collect::<IndexSet>(), rows)
-    }
-
-    fn of_set(&self, cause: &Cause, rows: &[EndRows]) -> Option<Amounts> {
-        let (lines, candidates, grid) = (cause.lines(), &self.scene.candidates, self.scene.grid());
-        let (coupling, is_outage) = (self.coupling(lines, rows), matches!(cause, Cause::Outage(_)));
-        let transfers = match is_outage {
-            true if grid.splits(lines.iter().copied()) => return None,
-            true => coupling.transfers(&Few::from_elem(1.0, lines.len()), 2.0 * GAIN)?,
-            false => coupling.unknown_changes(),
-        };
-        let further = if self.scene.swing.is_some() { FURTHER_LINE_IN_SWINGS } else { FURTHER_LINE };
-        let touches = |line: &Line, other: &Line| {
-            line != other && grid.ends(*line).iter().any(|bus| grid.ends(*other).contains(bus))
-        };
-        let apart =
-            lines.iter().filter(|line| !lines.iter().any(|other| touches(line, other))).count().min(lines.len() - 1);
-        // A line is faint if it carried little, or would carry little without the others.
-        let is_faint = |(line, transfer): &(&Line, &f64)| {
-            let branch = &self.scene.branches[line.index()];
-            !is_outage
-                || self.is_faint(branch.flow)
-                || self.is_faint(*transfer * (1.0 - branch.susceptance * branch.driving))
-        };
-        let faint = lines.iter().zip(&transfers.mean).filter(is_faint).count();
-        let weight = match (&candidates.listed, candidates.count) {
-            (Some(listed), _) => listed.iter().find(|listed| listed.event.lines().eq(lines.iter().copied()))?.weight,
-            (None, count) if !count.allows(lines.len()) => return None,
-            (None, Count::Exactly(_)) => 1.0,
-            (None, Count::UpTo(_)) => further.powi((lines.len() - 1 + faint.min(lines.len() - 1)) as i32),
-        };
-        // A line has about five neighbours, and all the others share as much weight as they have.
-        let far = if candidates.listed.is_some() { 1.0 } else { (5.0 / self.total).min(1.0).powi(apart as i32) };
-        let size = lines.len();
-        let covariance =
-            Small::from_fn(size + 1, |i, j| if i.max(j) < size { transfers.covariance[(i, j)] } else { 0.0 });
-        let gaussian = Gaussian { mean: transfers.mean.iter().copied().chain([0.0]).collect(), covariance };
-        Some(Amounts { log_weight: (weight * far).ln() + self.log_dark, gaussian })
     }
 }
 

@@ -67,10 +67,9 @@ impl Scene {
             Flows::estimate(&model, &before, &changes).ok_or_else(singular)?;
         // Noise on the injections changes a flow as the event happens. Beyond a radial line, it is noise like any other.
         let by_noise = (2.0 * Noise::default().injection * model.mean_injection).powi(2);
-        let is_radial = |line| !model.grid().is_open(line) && model.grid().is_bridge(line);
         let estimated = |(line, branch): (usize, &CandidateBranch)| CandidateBranch {
             flow: before[line],
-            flow_variance: variances[line] + if is_radial(branch.line) { 0.0 } else { by_noise },
+            flow_variance: variances[line] + if model.grid().is_bridge(branch.line) { 0.0 } else { by_noise },
             ..*branch
         };
         Ok(Self {

@@ -3,7 +3,7 @@
 //! The scale of that covariance is left free, which gives the log-likelihood Student's form,
 //! `−½ ln det C − ½ (d + ν) ln(1 + misfit / ν)`, for d degrees of freedom.
 
-use std::collections::HashSet;
+use std::collections::{BTreeMap, HashSet};
 
 use super::super::coupling::{EndRows, Gaussian};
 use super::super::hypothesis::{fit, log_sum};
@@ -21,6 +21,8 @@ const SCALE_READINGS: f64 = 6.0;
 /// The sets that each level grows from, and the lines from anywhere that each is tried with.
 const BEAM: usize = 6;
 const FAR_LINES: usize = 3;
+/// The lines that are each tried with so many steps, and the other way round.
+const PAIRED: usize = 2;
 /// The relative uncertainty of the share of a step that the generators make up.
 const PICKUP: f64 = 0.4;
 
@@ -169,7 +171,10 @@ impl<'a> Search<'a> {
     fn general(&mut self, cause: Cause, new: Source, rows: &[EndRows]) {
         let scene = self.products.screen.scene;
         let (correlations, gram) = self.gram(&scene.model.sources(&cause), new);
-        let size = cause.lines().first().map_or(0.0, |line| scene.branches[line.index()].flow);
+        let size = match cause.stepping().map(|bus| self.products.of(Source::Injection(bus))) {
+            Some((c, n)) => c / (n + self.broad_step().recip()),
+            None => cause.lines().first().map_or(0.0, |line| scene.branches[line.index()].flow),
+        };
         let fits = self.priors.amounts(&cause, size, rows).into_iter().filter_map(|part| {
             let fit = fit(&part.gaussian, &correlations, &gram)?;
             Some((
@@ -194,6 +199,44 @@ impl<'a> Search<'a> {
     fn broad(&self, line: Line) -> f64 {
         let scene = self.products.screen.scene;
         (3.0 * scene.model.mean_injection).powi(2) + (10.0 * scene.branches[line.index()].flow).powi(2)
+    }
+
+    /// The same for a step.
+    fn broad_step(&self) -> f64 {
+        (10.0 * self.products.screen.scene.model.mean_injection).powi(2)
+    }
+
+    fn promising_steps(&self, products: &Products<'_>) -> Vec<Bus> {
+        let promise = |bus: Bus| (bus.index() as u32, products.promise(Source::Injection(bus), self.broad_step()));
+        let mut buses: Shortlist = products.screen.scene.grid().buses().map(promise).collect();
+        keep_best(&mut buses, PAIRED);
+        buses.into_iter().map(|(bus, _)| Bus::new(bus as usize)).collect()
+    }
+
+    /// An outage with a step: each is looked for in what the likeliest of the other leaves. A swing looks like many
+    /// steps, so there are none in a recording.
+    pub fn outages_with_steps(&mut self) {
+        let scene = self.products.screen.scene;
+        if scene.swing.is_some() || scene.candidates.listed.is_some() || !scene.candidates.count.allows(1) {
+            return;
+        }
+        let is_meshed = |&line: &Line| !scene.grid().is_bridge(line);
+        let lines = |products: &Products<'_>| {
+            self.promising(products, scene.candidates.lines.iter().copied().filter(is_meshed), PAIRED)
+        };
+        let products = self.products.clone().widened_by(Source::Pickup, self.broad_step());
+        let mut pairs = BTreeMap::new();
+        for line in lines(&products) {
+            let left = products.clone().widened_by(Source::Transfer(line), self.broad(line));
+            pairs.extend(self.promising_steps(&left).into_iter().map(|bus| ((line, bus), Source::Injection(bus))));
+        }
+        for bus in self.promising_steps(&products) {
+            let left = products.clone().widened_by(Source::Injection(bus), self.broad_step());
+            pairs.extend(lines(&left).into_iter().map(|line| ((line, bus), Source::Transfer(line))));
+        }
+        for ((line, bus), new) in pairs {
+            self.general(Cause::OutageAndStep(line, bus), new, &[]);
+        }
     }
 
     fn promising(&self, products: &Products<'_>, lines: impl Iterator<Item = Line>, count: usize) -> Vec<Line> {

@@ -85,6 +85,7 @@ pub fn screen_all<'a>(
         search.singles(best);
         if search.best > best - REACH || suspects.is_empty() {
             search.sets();
+            search.outages_with_steps();
         }
         let leads = search.best > best;
         best = best.max(search.best);

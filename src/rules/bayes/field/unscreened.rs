@@ -32,7 +32,7 @@ pub fn unscreened(priors: &Priors<'_>, products: &Products<'_>, leader: Option<&
     let grid = scene.grid();
     let lines = resistive(scene, products).chain(leader.into_iter().flat_map(|leader| in_series(grid, leader)));
     let switching = |line: Line| {
-        if grid.is_open(line) { Cause::Closing(line) } else { Cause::Outage([line].into_iter().collect()) }
+        if grid.is_open(line) { Cause::Closing(line) } else { Cause::outage(line) }
     };
     let switched = lines.filter(|&line| priors.is_candidate(line)).map(switching);
     darkening(scene, priors).into_iter().chain(switched).map(expected).collect()

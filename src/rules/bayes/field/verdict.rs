@@ -4,10 +4,10 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use super::belief::Belief;
 use super::cause::{Answer, Cause, Explanation};
-use super::priors::{Priors, Size};
-use super::weigh::{OUT, lost_shares};
+use super::predict::{OUT, lost_shares};
+use super::priors::Priors;
 use crate::flow::Few;
-use crate::grid::{BusChange, Change, Event, Line, LineChange};
+use crate::grid::{BusChange, Change, Event, Grid, Line, LineChange};
 use crate::rules::{Alternative, Decision, Diagnosis, NoiseLevels, Verdict};
 
 /// Runners-up are listed down to this probability, and up to this many.
@@ -15,13 +15,33 @@ const LISTED_PROBABILITY: f64 = 1e-3;
 const LISTED: usize = 5;
 /// A step below this many times the noise of a bus is that noise, whose tails are never quite Gaussian.
 const LEAST_STEP: f64 = 7.0;
-/// So many deviations from the expected transfer are too many for a plain outage.
-const STRAINED: f64 = 3.0;
 
 /// The explanations that give one answer.
 struct Group<'a> {
     best: &'a Explanation,
     probability: f64,
+    /// Whether `best` has a part that is too small to count, and gives way to any that has none.
+    stands_in: bool,
+}
+
+impl Group<'_> {
+    fn speaks_of_lines(&self) -> bool {
+        !matches!(self.best.cause, Cause::Closing(_) | Cause::Step(_))
+    }
+}
+
+/// The probability of each set of corridors, with a step or without, the likeliest first.
+fn by_corridors(grid: &Grid, groups: &[Group<'_>]) -> Vec<Alternative> {
+    let (mut sets, mut places) = (Vec::<Alternative>::new(), HashMap::new());
+    for Group { best, probability, .. } in groups.iter().filter(|group| group.speaks_of_lines()) {
+        let place = *places.entry(grid.corridors(best.cause.lines().iter().copied())).or_insert(sets.len());
+        match sets.get_mut(place) {
+            Some(set) => set.probability += probability,
+            None => sets.push(Alternative { lines: best.cause.lines().to_vec(), probability: *probability }),
+        }
+    }
+    sets.sort_by_key(|set| (-set.probability * 1e9).round() as i64);
+    sets
 }
 
 /// The groups, the likeliest first, and the lines that count as "no event".
@@ -34,6 +54,7 @@ fn groups<'a>(belief: &'a Belief, priors: &Priors<'_>, beta: f64) -> (Vec<Group<
     let is_faint = |line: &Line| priors.is_faint(scene.branches[line.index()].flow);
     let unseen = |cause: &Cause| match cause {
         Cause::Closing(line) => is_faint(line),
+        Cause::OutageAndStep(..) => false,
         cause => !cause.lines().is_empty() && cause.lines().iter().all(is_faint),
     };
     let faint: f64 = posterior().filter(|(one, _)| unseen(&one.cause)).map(|(_, p)| p).sum();
@@ -42,19 +63,22 @@ fn groups<'a>(belief: &'a Belief, priors: &Priors<'_>, beta: f64) -> (Vec<Group<
     let least_step = LEAST_STEP * belief.covariance.levels.injection * scene.model.mean_injection;
     let (mut groups, mut places, mut merged) = (Vec::<Group<'_>>::new(), HashMap::new(), BTreeSet::new());
     for (one, probability) in posterior() {
-        let is_noise = matches!(one.cause, Cause::Step(_)) && one.amounts[0].abs() < least_step;
-        let is_merged = is_noise || merges && unseen(&one.cause);
+        let is_noise = one.cause.stepping().is_some() && one.step().abs() < least_step;
+        let cause = if is_noise { &one.cause.without_step() } else { &one.cause };
+        let is_merged = merges && unseen(cause);
         if is_merged && probability * priors.log_nothing().exp() >= beta * nothing {
             merged.extend(one.cause.lines());
         }
-        let answer = if is_merged { Answer::Nothing } else { one.cause.answer(scene.grid()) };
+        let answer = if is_merged { Answer::Nothing } else { cause.answer(scene.grid()) };
         let place = *places.entry(answer).or_insert(groups.len());
+        let mut new = Group { best: one, probability, stands_in: is_noise || is_merged };
         match groups.get_mut(place) {
-            Some(group) if one.cause == Cause::Nothing && group.best.cause != Cause::Nothing => {
-                *group = Group { best: one, probability: group.probability + probability }
+            Some(group) if group.stands_in && !new.stands_in => {
+                new.probability += group.probability;
+                *group = new;
             }
             Some(group) => group.probability += probability,
-            None => groups.push(Group { best: one, probability }),
+            None => groups.push(new),
         }
     }
     groups.sort_by_key(|group| (-group.probability * 1e9).round() as i64);
@@ -63,12 +87,12 @@ fn groups<'a>(belief: &'a Belief, priors: &Priors<'_>, beta: f64) -> (Vec<Group<
 
 fn event(belief: &Belief, priors: &Priors<'_>, explanation: &Explanation) -> Event {
     let single = |change: Change| Event::default().with(change);
+    let step = |bus| Change::Bus(bus, BusChange::Step(explanation.step() * belief.scene.grid().base_mva));
     match explanation.cause {
         Cause::Radial(line) => single(Change::Line(line, LineChange::RadialOutage)),
         Cause::Closing(line) => single(Change::Line(line, LineChange::Closing)),
-        Cause::Step(bus) => {
-            single(Change::Bus(bus, BusChange::Step(explanation.amounts[0] * belief.scene.grid().base_mva)))
-        }
+        Cause::Step(bus) => single(step(bus)),
+        Cause::OutageAndStep(line, bus) => single(step(bus)).with_outage(line),
         ref cause => {
             let factors = factors(belief, priors, explanation);
             cause
@@ -85,37 +109,31 @@ fn factors(belief: &Belief, priors: &Priors<'_>, explanation: &Explanation) -> F
     lost_shares(priors, &belief.scene, explanation).into_iter().map(factor).collect()
 }
 
-fn is_strained(priors: &Priors<'_>, Explanation { cause, amounts, .. }: &Explanation) -> bool {
-    let is_far = |usual: &Size| (amounts[0] - usual.mean).abs() > STRAINED * usual.variance.sqrt();
-    match cause {
-        Cause::Outage(lines) if lines.len() > 1 => true,
-        Cause::Outage(_) | Cause::Closing(_) => priors.sizes(cause).first().is_some_and(is_far),
-        _ => false,
-    }
-}
-
 pub fn decide(belief: &Belief, beta: f64, detailed: bool) -> Decision {
-    let priors = Priors::new(&belief.scene);
+    let (priors, grid) = (Priors::new(&belief.scene), belief.scene.grid());
+    let corridors = |lines: &[Line]| grid.corridors(lines.iter().copied());
     let (groups, unseen) = groups(belief, &priors, beta);
     let (best, probability) = (groups[0].best, groups[0].probability.min(1.0));
     let weighed = belief.weighed_as(best);
-    let settled = belief.fits && weighed.is_some() && probability >= 1.0 - beta;
-    let speaks_of_lines = |group: &&Group<'_>| !matches!(group.best.cause, Cause::Closing(_) | Cause::Step(_));
-    let verdict = match best.cause {
-        _ if !belief.fits => Verdict::Unexplained,
-        _ if !settled => Verdict::Undecided,
-        Cause::Nothing => Verdict::None,
-        Cause::Closing(_) | Cause::Step(_) => Verdict::Unexplained,
-        _ => Verdict::Event,
-    };
     // Behind a cause of another kind, `lines` has the best outage.
     let named = groups
         .iter()
         .take(1)
-        .find(speaks_of_lines)
+        .find(|group| group.speaks_of_lines())
         .or_else(|| groups.iter().find(|group| !group.best.cause.lines().is_empty()));
-    let mut decision = Decision::new(verdict, named.map_or_else(Vec::new, |group| group.best.cause.lines().to_vec()));
-    decision.confidence = Some(named.map_or(0.0, |group| group.probability.min(1.0)));
+    let lines = named.map_or_else(Vec::new, |group| group.best.cause.lines().to_vec());
+    let (own, mut others): (Vec<_>, Vec<_>) =
+        by_corridors(grid, &groups).into_iter().partition(|set| corridors(&set.lines) == corridors(&lines));
+    let confidence = named.and(own.first()).map_or(0.0, |set| set.probability.min(1.0));
+    let settles = |probability: f64| belief.fits && weighed.is_some() && probability >= 1.0 - beta;
+    let verdict = match best.cause {
+        _ if !belief.fits => Verdict::Unexplained,
+        Cause::Closing(_) | Cause::Step(_) if settles(probability) => Verdict::Unexplained,
+        _ if !groups[0].speaks_of_lines() || !settles(confidence) => Verdict::Undecided,
+        Cause::Nothing => Verdict::None,
+        _ => Verdict::Event,
+    };
+    let mut decision = Decision { confidence: Some(confidence), ..Decision::new(verdict, lines) };
     decision.residuals.extend(weighed.map(|weighed| weighed.misfit.max(0.0).sqrt()));
 
     let mut suspects = BTreeMap::new();
@@ -127,7 +145,7 @@ pub fn decide(belief: &Belief, beta: f64, detailed: bool) -> Decision {
     let mut diagnosis = Diagnosis {
         event: event(belief, &priors, best),
         probability,
-        settled,
+        settled: settles(probability),
         runners_up: Vec::new(),
         suspects: suspects.into_iter().filter(|&(_, probability)| probability > 0.5).map(|(bus, _)| bus).collect(),
         noise: NoiseLevels {
@@ -135,7 +153,7 @@ pub fn decide(belief: &Belief, beta: f64, detailed: bool) -> Decision {
             pmu_deg: levels.pmu.to_degrees(),
             case_error: levels.case_error,
         },
-        strained: is_strained(&priors, best),
+        strained: best.cause.is_compound() || priors.is_strained(best),
         swing: levels.swing,
         prediction: Vec::new(),
     };
@@ -143,15 +161,12 @@ pub fn decide(belief: &Belief, beta: f64, detailed: bool) -> Decision {
         diagnosis.prediction = prediction(belief, best);
     }
     if detailed && belief.fits {
-        let rivals = || groups[1..].iter().filter(|group| group.probability >= LISTED_PROBABILITY);
+        let rivals = groups[1..].iter().filter(|group| group.probability >= LISTED_PROBABILITY);
         diagnosis.runners_up =
-            rivals().take(LISTED).map(|group| (event(belief, &priors, group.best), group.probability)).collect();
-        let alternative = |group: &Group<'_>| Alternative {
-            lines: group.best.cause.lines().to_vec(),
-            probability: group.probability,
-        };
-        let others = rivals().filter(speaks_of_lines).filter(|group| group.best.cause.lines() != decision.lines);
-        decision.alternatives = others.take(LISTED).map(alternative).collect();
+            rivals.take(LISTED).map(|group| (event(belief, &priors, group.best), group.probability)).collect();
+        others.retain(|set| set.probability >= LISTED_PROBABILITY);
+        others.truncate(LISTED);
+        decision.alternatives = others;
         decision.equivalent = if best.cause == Cause::Nothing { unseen } else { equivalent(belief, best) };
         if matches!(best.cause, Cause::Reactance(_)) {
             decision.factors = factors(belief, &priors, best).to_vec();

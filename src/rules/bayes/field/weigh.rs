@@ -5,19 +5,17 @@
 
 use super::super::coupling::{EndRows, Gaussian};
 use super::super::hypothesis::{fit, large_changes_only, log_sum};
+use super::amounts::Amounts;
 use super::cause::{Cause, Explanation, Source, Sources};
 use super::errors::Errors;
 use super::levels::{Levels, Node};
-use super::model::{Solved, rounded, unrounded};
-use super::priors::{Amounts, Priors, of_jump};
+use super::predict::predict;
+use super::priors::{Priors, of_jump};
 use super::scene::Scene;
 use crate::flow::{Few, Small};
-use crate::vector::dot;
 
 /// The uncertainty of the change in the losses, as a share of the event.
 const LOSSES: f64 = 0.02;
-/// A line that has lost more than this share of its susceptance is called out.
-pub const OUT: f64 = 0.98;
 /// An explanation this far behind the best is only given the chance of a larger model error.
 const HOPELESS: f64 = 30.0;
 
@@ -63,16 +61,6 @@ pub fn pickup_variance(scene: &Scene, levels: Levels, size: f64) -> f64 {
     scene.changes.len() as f64 * (levels.injection * scene.model.mean_injection).powi(2) + (LOSSES * size).powi(2)
 }
 
-/// The share of its susceptance that each line loses.
-pub fn lost_shares(priors: &Priors<'_>, scene: &Scene, explanation: &Explanation) -> Few {
-    match &explanation.cause {
-        Cause::Reactance(lines) => {
-            priors.coupling(lines, &scene.model.end_rows(&lines[1..])).shares(&explanation.amounts[..lines.len()])
-        }
-        cause => Few::from_elem(1.0, cause.lines().len()),
-    }
-}
-
 struct Weighing<'a> {
     scene: &'a Scene,
     priors: &'a Priors<'a>,
@@ -112,7 +100,7 @@ impl<'a> Weighing<'a> {
         };
         Self {
             sources: model.sources(cause).into_iter().chain(suspects.iter().map(|one| Source::Jump(one.bus))).collect(),
-            parts: priors.amounts(cause, amounts[0], &rows).into_iter().map(centred).collect(),
+            parts: priors.amounts(cause, explanation.step(), &rows).into_iter().map(centred).collect(),
             errors: Errors::new(scene, explanation, &state),
             visited: Vec::new(),
             scene,
@@ -214,68 +202,6 @@ impl<'a> Weighing<'a> {
     }
 }
 
-/// The AC solution of the cause, or of one of about its size, corrected linearly to its amounts.
-fn predict(scene: &Scene, priors: &Priors<'_>, explanation: &Explanation, rows: &[EndRows]) -> Vec<f64> {
-    let (model, Explanation { cause, amounts, .. }) = (&scene.model, explanation);
-    let (sources, mut solved_amounts) = (model.sources(cause), Few::from_elem(0.0, amounts.len()));
-    let mut sign = 1.0;
-    let solved = match (cause, sources[0]) {
-        (Cause::Nothing, _) => None,
-        (_, Source::Injection(bus)) => {
-            let (size, negative, shared) =
-                (rounded(amounts[0].abs()), amounts[0] < 0.0, -amounts[amounts.len() - 1] / amounts[0] > 0.5);
-            solved_amounts[0] = unrounded(size).copysign(amounts[0]);
-            solved_amounts[amounts.len() - 1] = if shared { -solved_amounts[0] } else { 0.0 };
-            let radial = if let Cause::Radial(line) = *cause { Some(line) } else { None };
-            (radial.is_some() || !priors.is_faint(amounts[0])).then_some(Solved::Step {
-                bus,
-                size,
-                negative,
-                shared,
-                radial,
-            })
-        }
-        (&Cause::Closing(line), _) if scene.grid().is_open(line) => {
-            solved_amounts[0] = model.branches[line.index()].transfer(-1.0).mean;
-            Some(Solved::Closing(line))
-        }
-        (&Cause::Closing(line), _) => {
-            (sign, solved_amounts[0]) = (-1.0, -model.branches[line.index()].transfer(1.0).mean);
-            Some(Solved::Lines(vec![(line, None)]))
-        }
-        _ => {
-            let factor = |share: f64| (share <= OUT).then(|| rounded(1.0 / (1.0 - share)));
-            let changes: Vec<_> = cause
-                .lines()
-                .iter()
-                .copied()
-                .zip(lost_shares(priors, scene, explanation).into_iter().map(factor))
-                .collect();
-            let shares: Few =
-                changes.iter().map(|&(_, factor)| factor.map_or(1.0, |factor| 1.0 - 1.0 / unrounded(factor))).collect();
-            let set: Vec<u32> = cause.lines().iter().map(|line| line.index() as u32).collect();
-            let out = changes.iter().filter(|(_, factor)| factor.is_none()).map(|&(line, _)| line);
-            let transfers = super::super::coupling::Coupling::new(&model.branches, &set, rows).transfers(&shares, 0.0);
-            transfers.filter(|_| !scene.grid().splits(out)).map(|transfers| {
-                solved_amounts[..set.len()].copy_from_slice(&transfers.mean);
-                Solved::Lines(changes.clone())
-            })
-        }
-    };
-    let solution = solved.and_then(|solved| model.solution(solved));
-    // What is not linear in a large event grows with its square. In a small one it is the voltage's doing, and stays.
-    let (own, solved) = (amounts.len() - 1, &solved_amounts);
-    let beyond: f64 = (0..own).map(|i| (amounts[i] - solved[i]) * solved[i]).sum();
-    let ratio = 1.0 + beyond / (dot(&solved[..own], &solved[..own]) + model.mean_injection.powi(2));
-    // In a steady state a line's transfer is close to the solved one, and the first guess at it may not be.
-    let scales = scene.swing.is_some() || matches!(sources[0], Source::Injection(_));
-    let share = f64::from(solution.is_some()) * if scales { ratio.clamp(0.0, 1.5).powi(2) } else { 1.0 };
-    let left = amounts.iter().zip(solved).map(|(amount, solved)| amount - share * solved);
-    let mut state = model.estimator.response(&model.side(&[], sources.iter().copied().zip(left)));
-    crate::vector::add_scaled(&mut state, solution.iter().map(|solution| (sign * share, &solution[..])));
-    state
-}
-
 /// Weighs an explanation from the node `start` on, beside a `rival` of this weight. With `fine`, it first looks for
 /// the best node in short steps.
 pub fn weigh(
@@ -295,7 +221,7 @@ pub fn weigh(
     // The prediction and its errors are made anew while the amounts move much.
     let mut rounds = match explanation.cause {
         Cause::Reactance(_) => 6,
-        Cause::Step(_) | Cause::Radial(_) => 2,
+        Cause::Step(_) | Cause::Radial(_) | Cause::OutageAndStep(..) => 2,
         _ => 1,
     };
     loop {
@@ -306,7 +232,9 @@ pub fn weigh(
         let tolerance = match explanation.cause {
             Cause::Reactance(_) => 0.02,
             // The better the case, the more exactly a step must be solved.
-            Cause::Step(_) | Cause::Radial(_) => scene.levels.at(best.node, best.scale).case_error.clamp(0.01, 0.2),
+            Cause::Step(_) | Cause::Radial(_) | Cause::OutageAndStep(..) => {
+                scene.levels.at(best.node, best.scale).case_error.clamp(0.01, 0.2)
+            }
             _ => 0.2,
         };
         let moves = (0..own).any(|i| best.shifts[i].abs() > tolerance * explanation.amounts[i].abs());
