@@ -13,6 +13,8 @@ use super::{layout, text};
 
 const NOTE_FONT: f64 = 12.0;
 const MARGIN: f64 = 10.0;
+/// How much wider a ring is than its bus. The gap sets it off from an orange fill.
+const RING: f64 = 11.0;
 
 /// Samples of viridis, whose lightness keeps the order of steps in greyscale.
 const STEPS: [RGBColor; 8] = [
@@ -114,6 +116,7 @@ impl Edge {
 pub struct Graph {
     nodes: BTreeMap<u64, (Node, String)>,
     edges: BTreeMap<(u64, u64), Edge>,
+    stepping: Option<u64>,
 }
 
 impl Graph {
@@ -135,6 +138,12 @@ impl Graph {
         let ends = (from.min(to), from.max(to));
         let held = self.edges.entry(ends).or_insert(class);
         *held = class.max(*held);
+        self
+    }
+
+    /// Rings the bus whose injection stepped, in the stroke of the event.
+    pub fn stepping(&mut self, bus: u64) -> &mut Self {
+        self.stepping = Some(bus);
         self
     }
 
@@ -173,7 +182,10 @@ impl Graph {
         }
         for (index, (bus, (class, note))) in self.nodes.iter().enumerate() {
             let ((x, mut y), (fill, ink)) = (at[index], class.colours(last_step));
-            rounded_box(canvas, (x, y), sizes[index], fill);
+            if self.stepping == Some(*bus) {
+                rounded_box(canvas, (x, y), (sizes[index].0 + RING, sizes[index].1 + RING), WHITE, Edge::Event.pen());
+            }
+            rounded_box(canvas, (x, y), sizes[index], fill, Pen::solid(INK, 1.0));
             if !note.is_empty() {
                 canvas.text(note, (x, y + 7.5), HPos::Center, NOTE_FONT, ink);
                 y -= 7.0;
@@ -183,12 +195,12 @@ impl Graph {
 
         let fills: Vec<_> = classes.iter().map(|c| c.colours(last_step).0).collect();
         let mut marked = vec![(Edge::Event, "event"), (Edge::Equivalent, "equivalent")];
-        marked.retain(|entry| strokes.contains(&entry.0));
+        marked.retain(|entry| strokes.contains(&entry.0) || (entry.0 == Edge::Event && self.stepping.is_some()));
         let names: Vec<_> = classes.iter().map(|class| class.label()).collect();
         let mut labels: Vec<_> = names.iter().map(String::as_str).collect();
         labels.extend(marked.iter().map(|entry| entry.1));
         let key = |canvas: &mut Canvas, index: usize, (x, y): Point| match fills.get(index) {
-            Some(&fill) => rounded_box(canvas, (x, y), (KEY - 4.0, 14.0), fill),
+            Some(&fill) => rounded_box(canvas, (x, y), (KEY - 4.0, 14.0), fill, Pen::solid(INK, 1.0)),
             None => {
                 let pen = marked[index - fills.len()].0.pen();
                 canvas.line(&[(x - KEY / 2.0, y), (x + KEY / 2.0, y)], pen);
@@ -215,7 +227,7 @@ fn frame(at: &mut [Point], sizes: &[Point]) -> Point {
     (width, bottom - top + 3.0 * MARGIN)
 }
 
-fn rounded_box(canvas: &mut Canvas, (x, y): Point, (width, height): Point, fill: RGBColor) {
+fn rounded_box(canvas: &mut Canvas, (x, y): Point, (width, height): Point, fill: RGBColor, pen: Pen) {
     const RADIUS: f64 = 7.0;
     let mut outline = Vec::new();
     for (quarter, (right, down)) in (0..).zip([(1.0, 1.0), (-1.0, 1.0), (-1.0, -1.0), (1.0, -1.0)]) {
@@ -226,7 +238,7 @@ fn rounded_box(canvas: &mut Canvas, (x, y): Point, (width, height): Point, fill:
             (x + RADIUS * cos, y + RADIUS * sin)
         }));
     }
-    canvas.shape(&outline, fill, Pen::solid(INK, 1.0));
+    canvas.shape(&outline, fill, pen);
 }
 
 #[cfg(test)]
@@ -242,6 +254,17 @@ mod tests {
         assert_eq!(graph.lines(), [((0, 1), Edge::Event)]);
         let svg = graph.to_svg().to_string();
         assert!(svg.contains("event") && !svg.contains("equivalent"));
+    }
+
+    #[test]
+    fn a_bus_that_stepped_is_ringed_as_the_event() {
+        let RGBColor(red, green, blue) = Look(1).colour();
+        let stroke = format!("#{red:02x}{green:02x}{blue:02x}");
+        let strokes = |graph: &Graph| graph.to_svg().to_string().to_lowercase().matches(&stroke).count();
+        let mut graph = Graph::default();
+        graph.node(9, Node::moved(1.0), "").node(14, Node::Unread, "").edge(9, 14, Edge::Plain);
+        assert_eq!(strokes(&graph), 0);
+        assert_eq!(strokes(graph.stepping(9)), 2, "the bus and the legend's key");
     }
 
     #[test]

@@ -60,6 +60,9 @@ fn drawing(grid: &Grid, answer: &Answer, buses: &[Bus]) -> Svg {
         };
         graph.edge(label.from.0, label.to.0, class);
     }
+    if let Some(bus) = answer.cause.bus {
+        graph.stepping(bus.0);
+    }
     graph.to_svg()
 }
 
