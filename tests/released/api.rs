@@ -1,4 +1,4 @@
-//! Every public item outside `internals`, as another crate uses it. The type annotations are part of the test.
+//! Every public item outside the hidden `bench`, as another crate uses it. The type annotations are part of the test.
 
 mod errors;
 mod grid;
@@ -7,7 +7,9 @@ mod own_rules;
 mod simulation;
 mod spellings;
 mod sweep;
+#[macro_use]
 mod traits;
+mod v0_2;
 
 use gridloc::{Backend, Grid, LineLabel, Select, Sweep};
 

@@ -11,6 +11,7 @@ mod simulate;
 mod sweep;
 mod timing;
 mod usage;
+mod v0_2;
 
 use serde_json::{Value, json};
 

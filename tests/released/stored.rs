@@ -1,5 +1,7 @@
 //! The `timing` and `scale` folders that 0.1.0 wrote must always open. Never make them again to get these to pass.
 
+mod field;
+
 use std::fs;
 use std::path::Path;
 

@@ -8,7 +8,7 @@ use serde::de::DeserializeOwned;
 use serde_json::{from_value, json};
 
 #[track_caller]
-fn assert_spelled<T: Serialize + DeserializeOwned + PartialEq + Debug>(pairs: &[(T, &str)]) {
+pub fn assert_spelled<T: Serialize + DeserializeOwned + PartialEq + Debug>(pairs: &[(T, &str)]) {
     for (value, name) in pairs {
         assert_eq!(json!(value), json!(name));
         assert_eq!(&from_value::<T>(json!(name)).unwrap(), value);
