@@ -15,18 +15,26 @@ from typing import Any
 import job
 import pursuits
 import sweeps
+from field import field
+from gpu_host import gpu_host
 from limits import limits
 from measure import Comparison, Session, build, figure, run_json
+from openblas import kernel_set
+from small import small
 
 PARTS: dict[str, Callable[[Session], Iterator[Comparison]]] = {
     "whole": job.whole,
     "rules": job.rules,
+    "small": small,
+    "field": field,
     "literal": sweeps.literal,
     "omp": pursuits.omp,
     "threads": sweeps.threads,
     "trials": sweeps.trials,
     "large": sweeps.large,
     "large-bayes": job.large_bayes,
+    "large-random": job.large_random,
+    "gpu-host": gpu_host,
 }
 NAMES = ["limits", *PARTS]
 
@@ -38,7 +46,7 @@ def arguments() -> argparse.Namespace:
     parser.add_argument(
         "--repeats", metavar="N", type=int, help="turns of each side (5, or 2 with --quick); large-bayes has 1"
     )
-    parser.add_argument("--other", metavar="FILE", type=Path, help="another build of gridloc, for the main job")
+    parser.add_argument("--other", metavar="FILE", type=Path, help="another build of gridloc, as a further side")
     parser.add_argument("--json", metavar="FILE", type=Path, help="also write every sample to this file")
     args = parser.parse_args()
     args.only = args.only.split(",")
@@ -61,12 +69,22 @@ def main() -> None:
     probe, _ = run_json(session.programs["gridloc"], "sweep", "case14", "--backend", "cpu", "--json")
     machine, versions = probe["machine"], {"gridloc": probe["config"]["version"]}
     del machine["threads"]
-    versions |= {package: version(package) for package in ("numpy", "scipy", "scikit-learn", "spams-bin")}
+    versions |= {
+        package: version(package) for package in ("numpy", "scipy", "scikit-learn", "spams-bin", "lightsim2grid")
+    }
+    kernels = {package: kernel_set(package) for package in ("numpy", "scipy")}
     print("{processor}, {cores} cores, {vector_instructions}, {system}".format(**machine))
     print(", ".join(f"{package} {number}" for package, number in versions.items()))
+    print("OpenBLAS kernels: {numpy} in NumPy, {scipy} in SciPy".format(**kernels))
     print(f"Medians of {session.repeats} turns (lowest to highest); a ratio is the row's time over the first row's.")
 
-    document: dict[str, Any] = {"schema": 1, "machine": machine, "versions": versions, "comparisons": []}
+    document: dict[str, Any] = {
+        "schema": 1,
+        "machine": machine,
+        "versions": versions,
+        "openblas_kernels": kernels,
+        "comparisons": [],
+    }
     for name in args.only:
         if name == "limits":
             document["limits"] = limits(session.repeats)

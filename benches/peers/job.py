@@ -7,7 +7,7 @@ from functools import partial
 from statistics import median
 from time import perf_counter
 
-from measure import HERE, Comparison, Sample, Session, run_json
+from measure import HERE, Comparison, Sample, Session, run_json, spread
 from sweeps import BUDGETS, POLISH, large_case
 
 BAYES = ["--select", "bayes", "--beta", "0.05"]
@@ -42,7 +42,7 @@ def rules(session: Session) -> Iterator[Comparison]:
             "gridloc": partial(session.sweep, POLISH, *flags),
             "NumPy": partial(in_numpy, select, events),
         }
-        if session.other and select != "bayes" and select != "random":
+        if session.other:
             sides["other build"] = partial(session.as_other().sweep, POLISH, *flags)
         yield session.compare(f"Main job, {select}: case2383wp, budgets {BUDGETS}", sides)
 
@@ -73,3 +73,32 @@ def large_bayes(session: Session) -> Iterator[Comparison]:
         if session.other:
             sides["other build"] = partial(session.as_other().sweep, large_case(case), *flags)
         yield replace(session, repeats=1).compare(f"bayes on {case}, budgets 100,300", sides)
+
+
+def random_on_10k(session: Session) -> Comparison:
+    case = large_case("case_ACTIVSg10k")
+    flags = ["--select", "random", "--budgets", "100,300,1000", "--events"]
+    sides: dict[str, Callable[[], Sample]] = {
+        "gridloc": partial(session.sweep, case, *flags, 64 if session.quick else 300)
+    }
+    if session.other:
+        sides["other build"] = partial(session.as_other().sweep, case, *flags, 4 if session.quick else 16)
+    return session.compare("random on case_ACTIVSg10k, budgets 100,300,1000", sides)
+
+
+def random_on_70k(session: Session) -> Comparison:
+    """Nothing else is quick enough on this grid, so the yardstick is NumPy on the Polish one."""
+    flags = ["--select", "random", "--budgets", "700,2100,7000", "--events", 8 if session.quick else 32]
+    sides: dict[str, Callable[[], Sample]] = {
+        "NumPy on case2383wp": partial(in_numpy, "random", 37 if session.quick else 150),
+        "gridloc": partial(session.sweep, large_case("case_ACTIVSg70k"), *flags),
+    }
+    comparison = session.compare("random on case_ACTIVSg70k, budgets 700,2100,7000", sides)
+    times = spread(comparison.ratios("gridloc"))
+    comparison.notes.append(f"A trial takes as long as {times} of NumPy's on case2383wp, with budgets {BUDGETS}.")
+    return comparison
+
+
+def large_random(session: Session) -> Iterator[Comparison]:
+    yield random_on_10k(session)
+    yield random_on_70k(session)

@@ -94,6 +94,14 @@ def run_json(*command: object) -> tuple[Any, int]:
     return json.loads(text), int(peak)
 
 
+def sample_of(answer: dict[str, Any], peak: int) -> Sample:
+    """From what `gridloc sweep` prints."""
+    rows, seconds = answer["results"], answer["seconds"]
+    accuracy = {str(row["budget"]): row["accuracy"] for row in rows}
+    trials, buses = rows[-1]["trials"], rows[-1]["mean_measurements"]
+    return Sample(seconds["run"] / trials, trials, accuracy, peak, seconds["setup"], buses)
+
+
 @dataclass
 class Session:
     programs: dict[str, str]
@@ -112,10 +120,10 @@ class Session:
                 samples[side].append(run())
         return Comparison(title, samples)
 
+    def answer(self, case: Path, *flags: object, threads: int = 1, backend: str = "cpu") -> tuple[Any, int]:
+        """What `gridloc sweep` prints, and its peak memory in bytes."""
+        machine = ["--backend", backend, "--threads", threads, "--json"]
+        return run_json(self.programs["gridloc"], "sweep", case, *flags, *machine)
+
     def sweep(self, case: Path, *flags: object, threads: int = 1) -> Sample:
-        machine = ["--backend", "cpu", "--threads", threads, "--json"]
-        answer, peak = run_json(self.programs["gridloc"], "sweep", case, *flags, *machine)
-        rows, seconds = answer["results"], answer["seconds"]
-        accuracy = {str(row["budget"]): row["accuracy"] for row in rows}
-        trials, buses = rows[-1]["trials"], rows[-1]["mean_measurements"]
-        return Sample(seconds["run"] / trials, trials, accuracy, peak, seconds["setup"], buses)
+        return sample_of(*self.answer(case, *flags, threads=threads))
