@@ -32,12 +32,14 @@ mod random;
 mod rules;
 mod simd;
 mod simulate;
+mod sparse;
 pub mod store;
 mod study;
+mod tables;
 mod vector;
 mod watch;
 
-pub use compute::{Adapter, Backend, BackendInfo, DeviceWork, KernelTimes, Machine, Resources, adapters};
+pub use compute::{Adapter, Backend, BackendInfo, DeviceWork, GpuPrecision, KernelTimes, Machine, Resources, adapters};
 pub use error::{Error, Result};
 pub use flow::{GridInfo, Noise, NoiseModel, Physics};
 pub use grid::{Bus, BusChange, BusNumber, Change, ChangeLabel, Event, Grid, Line, LineChange, LineLabel};

@@ -5,6 +5,8 @@ use crate::simd::vectorized;
 
 /// Below this length the dispatch costs more than it saves.
 const SHORT: usize = 48;
+/// Adding this rounds to a whole number, which it leaves in the lowest bits.
+pub const ROUNDER: f64 = 1.5 * (1u64 << 52) as f64;
 
 /// [`dot`] for code that is [`vectorized`] already.
 #[inline(always)]
@@ -87,8 +89,6 @@ pub fn sum(values: &[f64]) -> f64 {
 #[inline(always)]
 pub fn exp_of_negative(x: f64) -> f64 {
     use std::f64::consts::{LN_2, LOG2_E};
-    /// Adding this rounds to a whole number, which it leaves in the lowest bits.
-    const ROUNDER: f64 = 1.5 * (1u64 << 52) as f64;
     const FACTORIALS: [f64; 11] = [3628800.0, 362880.0, 40320.0, 5040.0, 720.0, 120.0, 24.0, 6.0, 2.0, 1.0, 1.0];
     let shifted = x * LOG2_E + ROUNDER;
     let (r, mut series) = (x - (shifted - ROUNDER) * LN_2, 0.0);

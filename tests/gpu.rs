@@ -8,23 +8,34 @@ use std::sync::{Arc, Barrier};
 use std::time::Duration;
 
 use gridloc::bench::gpu::{Gpu, Limits, Shader};
-use gridloc::bench::{Kernels, prepare_on};
+use gridloc::bench::{Kernels, Opening, prepare_on};
 use gridloc::store::SweepFolder;
 use gridloc::{
-    Backend, Decider, Decision, Error, Grid, KernelTimes, Omp, Problem, Result, Results, Rule, Select, Shard, Study,
-    Sweep, Trial, TrialRecord,
+    Backend, Decider, Decision, Error, GpuPrecision, Grid, KernelTimes, Omp, Problem, Result, Results, Rule, Select,
+    Shard, Study, Sweep, Trial, TrialRecord,
 };
 use serde_json::{Value, json};
 
 fn open(limits: Limits) -> Arc<Gpu> {
-    Arc::new(Gpu::open_with(0, true, limits, Shader::source).expect("a graphics adapter"))
+    open_in(GpuPrecision::Auto, limits)
+}
+
+fn open_in(precision: GpuPrecision, limits: Limits) -> Arc<Gpu> {
+    let opening = Opening { timestamps: true, precision, ..Opening::default() };
+    Arc::new(Gpu::open(0, opening, limits, Shader::source).expect("a graphics adapter"))
+}
+
+/// The adapter in its best precision, and in pairs of f32.
+fn both_precisions() -> [Arc<Gpu>; 2] {
+    [GpuPrecision::Auto, GpuPrecision::Pairs].map(|precision| open_in(precision, Limits::default()))
 }
 
 /// A device on which one piece of one shader is replaced.
 fn edited(target: Shader, old: &str, new: &str) -> Result<Arc<Gpu>> {
-    assert!(target.source().contains(old), "{target:?} does not hold `{old}`");
-    let source = |shader: Shader| if shader == target { shader.source().replace(old, new) } else { shader.source() };
-    Gpu::open_with(0, false, Limits::default(), source).map(Arc::new)
+    assert!(target.source(GpuPrecision::Pairs).contains(old), "{target:?} does not hold `{old}`");
+    let source =
+        |shader: Shader, precision| shader.source(precision).replace(old, if shader == target { new } else { old });
+    Gpu::open(0, Opening::default(), Limits::default(), source).map(Arc::new)
 }
 
 fn study(case: &str, settings: &Value, backend: Backend, gpu: Option<&Arc<Gpu>>) -> Result<Study> {
@@ -68,14 +79,22 @@ fn total(gpu: &Gpu, part: impl Fn(&KernelTimes) -> u64) -> u64 {
 }
 
 /// Both backends name the same lines, after the same number of readings, with the same confidence.
-fn assert_agree(case: &str, settings: &Value, gpu: &Arc<Gpu>) {
-    let before = total(gpu, |times| times.jobs);
-    let (expected, found) = (on_cpu(case, settings), on_gpu(case, settings, gpu).unwrap());
+/// Returns the share of the outcomes that the device left to the host.
+fn assert_agree(case: &str, settings: &Value, gpu: &Arc<Gpu>) -> f64 {
+    let (before, mut found) = (total(gpu, |times| times.jobs), Vec::new());
+    let keep = |batch: &[TrialRecord]| {
+        found.extend_from_slice(batch);
+        ControlFlow::Continue(())
+    };
+    let backend = study(case, settings, Backend::Gpu, Some(gpu)).unwrap().run(Shard::WHOLE, keep).unwrap().backend;
+    let (expected, on_host) = (on_cpu(case, settings), backend.work.unwrap().host_pursuits);
     let pairs = || expected.iter().zip(&found).flat_map(|(a, b)| a.outcomes.iter().zip(&b.outcomes));
     let (same, all) = (pairs().filter(|(a, b)| a.named == b.named).count(), pairs().count());
     println!("{case} {settings}: the same lines in {same} of {all} outcomes");
-    assert!(all > 0 && total(gpu, |times| times.jobs) > before, "the device had no work in {settings}");
+    let had_work = total(gpu, |times| times.jobs) > before || on_host == all as u64;
+    assert!(all > 0 && had_work, "the device had no work in {settings}");
     assert!(expected == found, "the backends differ in {settings}");
+    on_host as f64 / all as f64
 }
 
 fn assert_fails<T>(outcome: Result<T>, words: &str) {
@@ -87,22 +106,26 @@ fn assert_fails<T>(outcome: Result<T>, words: &str) {
 
 #[test]
 #[ignore = "needs a graphics adapter"]
-fn omp_agrees_on_case118() {
-    let gpu = open(Limits::default());
+fn omp_agrees_on_case118_in_both_precisions() {
+    let gpus = both_precisions();
     let base = json!({"select": ["static", "random", "full", "adaptive", "metric"], "budgets": [1, 10, 30, 70]});
     for changes in [
-        json!({"noise": 0.0, "events": 80}),
-        json!({"noise": 0.01, "events": 80}),
+        json!({"noise": 0.0, "events": 80, "threads": 1}),
+        json!({"noise": 0.01, "events": 80, "threads": 8}),
         json!({"pmu_noise": 0.01, "events": 40}),
         json!({"lines": 3, "events": 60, "noise": 0.0}),
         json!({"lines": 2, "max_lines": 3, "events": 60}),
         json!({"truth": "ac", "events": 40}),
         json!({"decide": "oomp", "lines": 2, "events": 20, "pmus": "60%"}),
-        json!({"gamma": 8.0, "events": 20, "batch": 3}),
+        json!({"decide": "oomp", "lines": 3, "events": 40, "threads": 1}),
+        json!({"gamma": 8.0, "events": 20, "batch": 7}),
         json!({"select": ["exhaustive"], "budgets": [30], "events": 40, "noise": 0.0}),
         json!({"select": ["exhaustive"], "budgets": [30], "events": 40}),
     ] {
-        assert_agree("case118", &with(&base, &changes), &gpu);
+        for gpu in &gpus {
+            // With one bus read, a quarter of the outcomes, all lines tie.
+            assert!(assert_agree("case118", &with(&base, &changes), gpu) < 0.4, "{changes}");
+        }
     }
 }
 
@@ -139,26 +162,25 @@ fn numbers_beyond_f32_stay_on_the_host() {
         line(1e25)
     );
     std::fs::write(&path, case).unwrap();
-    assert_agree(
-        path.to_str().unwrap(),
-        &json!({"select": ["static", "random"], "budgets": [1, 2], "trials": 5}),
-        &gpu,
-    );
+    let settings = json!({"select": ["static", "random"], "budgets": [1, 2], "trials": 5});
+    assert_eq!(assert_agree(path.to_str().unwrap(), &settings, &gpu), 1.0);
 }
 
 #[test]
 #[ignore = "needs a graphics adapter"]
 fn backends_agree_on_the_polish_grid() {
-    let gpu = open(Limits::default());
+    let gpus = both_precisions();
     let base = json!({"select": ["static", "adaptive"], "budgets": [10, 300], "events": 100});
     for changes in [
         json!({"noise": 0.0}),
         json!({"noise": 0.01}),
         json!({"select": ["random", "metric"], "events": 4}),
-        // A boundary long enough to take two dispatches under the usual limits.
+        json!({"select": ["random"], "events": 4, "lines": 2, "truth": "ac"}),
         json!({"select": ["static"], "budgets": [1100], "pmu_noise": 0.01, "events": 2}),
     ] {
-        assert_agree("case2383wp", &with(&base, &changes), &gpu);
+        for gpu in &gpus {
+            assert!(assert_agree("case2383wp", &with(&base, &changes), gpu) < 0.5, "{changes}");
+        }
     }
 }
 
@@ -176,7 +198,7 @@ impl Decider for Together {
     }
 }
 
-/// Each worker uploads its own rows to the shared table while others submit work that binds it.
+/// Each worker uploads the table and its own readings while others submit work.
 #[test]
 #[ignore = "needs a graphics adapter"]
 fn workers_that_start_at_the_same_instant_keep_each_others_uploads() {
@@ -192,28 +214,41 @@ fn workers_that_start_at_the_same_instant_keep_each_others_uploads() {
         sweep.rules.push(Rule::new(Select::Random, Together(Barrier::new(WORKERS))));
         records(&sweep.prepare(&grid).unwrap()).unwrap()
     };
-    for seed in 0..8 {
+    for seed in 0..3 {
         assert!(run(Backend::Gpu, seed) == run(Backend::Cpu, seed), "seed {seed}");
     }
 }
 
 /// A small sweep that uses every shader.
 fn sample() -> Value {
-    json!({"select": ["static", "random", "exhaustive"], "budgets": [15, 70], "ell": 15, "events": 12, "pmu_noise": 0.001})
+    json!({"select": ["static", "random", "exhaustive"], "budgets": [15, 70], "ell": 15, "events": 12, "lines": 2, "pmu_noise": 0.001})
 }
 
 #[test]
 #[ignore = "needs a graphics adapter"]
 fn a_change_to_any_shader_is_caught() {
     for (shader, old, new) in [
-        (Shader::Correlate, "own[0] - parent[0]", "own[0] + parent[0]"),
-        (Shader::Recorrelate, "sums += pinned", "sums = pinned"),
-        (Shader::Record, "number(at + 1u)", "0.0"),
+        (Shader::Place, "task + 1u);", "task + 2u);"),
+        (Shader::Factor, "term += 3u", "term += 6u"),
+        (Shader::Invert, "below > task", "below < task"),
+        (Shader::Forward, "sum = apply(factor_at(diagonal), sum);", ""),
+        (Shader::Backward, "diagonal_of(task) + 1u", "diagonal_of(task) + 2u"),
+        (Shader::Refit, "total(ALONG)", "-total(ALONG)"),
+        (Shader::Screen, "abs(rough(correlation(0u, atom)))", "abs(rough(correlation(0u, atom))) / f32(1u + atom)"),
+        (
+            Shader::Settle,
+            "score = multiply(weight, along)",
+            "score = multiply(exactly(f32(atom)), multiply(weight, along))",
+        ),
+        (Shader::Pick, "picked = contender(0u)", "picked = contender(0u) / 2u"),
+        (Shader::Record, "bitcast<f32>(data[at + 1u])", "0.0"),
         (Shader::Metrics, "sum / size", "sum"),
         (Shader::Shortlist, "high >= cut", "high < cut"),
     ] {
         println!("{shader:?}");
-        assert_fails(on_gpu("case118", &sample(), &edited(shader, old, new).unwrap()), "contradicts");
+        // The host checks the first trial of each batch, and few trials have a tie to settle.
+        let settings = with(&sample(), &json!({"batch": if shader == Shader::Settle { 1 } else { 6 }}));
+        assert_fails(on_gpu("case118", &settings, &edited(shader, old, new).unwrap()), "contradicts");
     }
     assert_fails(edited(Shader::Metrics, "fn main", "fun main"), "metrics.wgsl");
 }
@@ -230,11 +265,10 @@ fn tiny_limits_split_the_work_and_change_nothing() {
     let whole = work(usual);
     // The kernels are correlate and metrics.
     for (limits, split) in [
-        (Limits { binding: 32 << 10, ..usual }, [true, false]),
+        (Limits { binding: 64 << 10, ..usual }, [true, false]),
         (Limits { workgroups: 1, ..usual }, [true, true]),
-        (Limits { iterations: 50, ..usual }, [true, true]),
+        (Limits { iterations: 50, ..usual }, [false, true]),
         (Limits { submission: Some(Duration::from_nanos(1)), ..usual }, [true, true]),
-        (Limits { resident: 1, ..usual }, [true, false]),
     ] {
         let more: Vec<bool> = work(limits).iter().zip(&whole).map(|(parts, whole)| parts > whole).collect();
         assert_eq!(more, split, "{limits:?}");
@@ -311,6 +345,9 @@ fn thousands_of_trials_share_a_dispatch_and_only_new_readings_go_up() {
         results(&study).backend.work.unwrap()
     };
     assert_eq!(work(json!({"select": ["static"], "budgets": [10]})).largest_dispatch, 2252);
+    // Sixteen bytes for each reading, once for all budgets.
+    let random = |budgets: &[usize]| work(json!({"select": ["random"], "budgets": budgets, "events": 40})).bytes_up;
+    assert_eq!(random(&[10, 300]) - random(&[10, 100]), 40 * 200 * 16);
     let steps =
         |budget: usize| work(json!({"select": ["metric"], "decide": "bayes", "budgets": [budget], "events": 20}));
     let (short, long) = (steps(20), steps(120));

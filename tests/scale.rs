@@ -55,7 +55,7 @@ fn varies_one_thing_at_a_time_and_scores_as_sweep_does() {
 #[test]
 #[cfg_attr(not(target_os = "linux"), ignore = "only Linux tells the peak memory")]
 fn a_small_grid_does_not_inherit_the_peak_memory_of_a_large_one() {
-    let line = "scale case2383wp case14 --backend cpu --threads 1 --events 4 --repeats 1 --json";
+    let line = "scale case2383wp case14 --select bayes --backend cpu --threads 1 --events 4 --repeats 1 --json";
     let peaks = column(&json(&gridloc(line, None)), "grid", "peak_bytes");
     assert!(peaks[0] > 2.0 * peaks[1], "{peaks:?}");
 }

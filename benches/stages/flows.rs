@@ -9,7 +9,7 @@ use gridloc::{Event, Grid};
 
 use crate::{BATCHES, events_for, group};
 
-/// Only the low-rank update works on several events at once, so the others have one size.
+/// The size for stages that take one event at a time.
 const SINGLY: [usize; 1] = [16];
 /// A step in each bus's injection, per unit, which makes the solves do what they do for noise.
 const STEP: f64 = 1e-5;
@@ -35,10 +35,10 @@ pub fn bench(criterion: &mut Criterion, case: &str) {
     stage("analysis", &[1], &|_| drop(black_box(Laplacian::analyse(&grid).unwrap())));
     stage("factorization", &SINGLY, &|batch| batch.iter().for_each(|one| factor(one.event)));
     stage("dc-update", &BATCHES, &|batch| assert!(black_box(dc.changes(batch.to_vec())).iter().all(Result::is_ok)));
+    stage("ac-lanes", &[1, 16, 256], &|batch| assert!(black_box(ac.changes(batch)).iter().any(Result::is_ok)));
     let mut singly = |name: &str, solve: &dyn Fn(&Disturbance<'_>) -> gridloc::Result<Vec<f64>>| {
         stage(name, &SINGLY, &|batch| batch.iter().for_each(|one| drop(black_box(solve(one).unwrap()))));
     };
     singly("dc-refactor", &|one| dc.refactored_changes(one));
-    singly("ac-update", &|one| ac.changes(one));
-    singly("ac-newton", &|one| ac.newton_changes(one));
+    singly("ac-plain", &|one| ac.plain_changes(one));
 }

@@ -31,9 +31,10 @@ const METRICS: Stage = Stage {
     batches: [&BATCHES; 2],
     lap: Some(|laps| laps.metrics),
 };
-const CORRELATIONS: Stage = Stage {
-    name: "correlations",
-    select: Select::Adaptive,
+/// The sparse kernel, with a factor for each trial.
+const PURSUITS: Stage = Stage {
+    name: "pursuits",
+    select: Select::Random,
     budgets: [&[50], &[300]],
     lap: Some(|laps| laps.correlate),
     ..METRICS
@@ -41,13 +42,14 @@ const CORRELATIONS: Stage = Stage {
 const STAGES: [Stage; 5] = [
     METRICS,
     Stage { name: "exhaustive-metrics", select: Select::Exhaustive, batches: [&BATCHES, &[1, 16, 64]], ..METRICS },
-    CORRELATIONS,
-    Stage { name: "correlations-in-order", select: Select::Random, batches: [&BATCHES, &[1, 16, 256]], ..CORRELATIONS },
+    PURSUITS,
+    Stage { name: "pursuits-shared", select: Select::Static, ..PURSUITS },
     Stage {
         name: "sweep",
         budgets: [&[10, 20, 30, 50, 70, 90], &[10, 20, 50, 100, 150, 200, 300]],
+        select: Select::Adaptive,
+        batches: [&BATCHES, &[1, 16, 256]],
         lap: None,
-        ..CORRELATIONS
     },
 ];
 

@@ -1,6 +1,6 @@
 //! Every stage of a sweep on one thread, in events per second: `cargo bench --bench stages`.
 //!
-//! Names are `STAGE/BACKEND/CASE/EVENTS`, so `cargo bench --bench stages -- correlations/cpu` runs
+//! Names are `STAGE/BACKEND/CASE/EVENTS`, so `cargo bench --bench stages -- pursuits/cpu` runs
 //! a few. `cargo test --bench stages` runs each once, on a few events.
 
 mod flows;

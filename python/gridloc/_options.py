@@ -46,6 +46,7 @@ class RuleOptions(TypedDict, total=False):
     prior_none: float | None
     backend: str | None
     adapter: int | str | None
+    gpu_precision: str | None
     threads: SupportsIndex | None
     memory: int | str | None
     batch: SupportsIndex | None

@@ -2,9 +2,10 @@
 
 use std::time::Duration;
 
-use gridloc::{Adapter, Check, Resources, SCHEMA, adapters};
+use gridloc::{Adapter, Check, GpuPrecision, Resources, SCHEMA, adapters};
 use serde_json::json;
 
+use super::flags::{PRECISIONS, choice};
 use super::output::{self, Outcome};
 use super::progress;
 use crate::report::views::devices::{adapters_text, check_text};
@@ -22,6 +23,9 @@ pub struct Args {
     /// The adapter to check, by its number or part of its name [default: the first that opens]
     #[arg(long, value_name = "N|NAME", requires = "check")]
     adapter: Option<String>,
+    /// The numbers in which it runs OMP [default: f64 where it has them, and pairs of f32 elsewhere]
+    #[arg(long, value_name = "KIND", requires = "check", value_parser = choice::<GpuPrecision, 3>(PRECISIONS))]
+    gpu_precision: Option<GpuPrecision>,
     /// Worker threads on both sides of the check [default: all cores]
     #[arg(long, value_name = "N", requires = "check")]
     threads: Option<usize>,
@@ -48,6 +52,7 @@ impl Args {
         let (mut resources, bar) = (Resources::default(), progress::bar(Check::SWEEPS as u64, "sweeps"));
         (resources.adapter, resources.threads) =
             (self.adapter.as_deref().map(Adapter::find).transpose()?, self.threads);
+        resources.gpu_precision = self.gpu_precision.unwrap_or_default();
         let check = Check::run(resources, Duration::from_secs(self.seconds.into()), move || bar.inc(1))?;
         output::warn(&check.warnings);
         let adapter = adapters().into_iter().find(|adapter| Some(&adapter.name) == check.backend.adapter.as_ref());

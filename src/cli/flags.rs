@@ -4,12 +4,14 @@ use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use gridloc::{
-    Anomaly, Backend, Conditions, Decide, Detect, Noise, NoiseModel, Physics, Pmus, Resources, Select, Settings,
+    Anomaly, Backend, Conditions, Decide, Detect, GpuPrecision, Noise, NoiseModel, Physics, Pmus, Resources, Select,
+    Settings,
 };
 use serde::de::DeserializeOwned;
 
 pub const CASE_HELP: &str = "A MATPOWER (.m, .mat) or PSS/E RAW file, or case14, case118 or case2383wp";
 pub const SELECTORS: [&str; 7] = ["static", "random", "full", "adaptive", "metric", "exhaustive", "bayes"];
+pub const PRECISIONS: [&str; 3] = ["auto", "f64", "pairs"];
 
 /// Parses one of `names` into the enum that JSON spells the same way.
 pub fn choice<T: DeserializeOwned + Clone + Send + Sync + 'static, const N: usize>(
@@ -122,6 +124,9 @@ pub struct MachineFlags {
     /// The adapter to use, by its number or part of its name in `gridloc devices` [default: the first that opens]
     #[arg(long, value_name = "N|NAME")]
     adapter: Option<String>,
+    /// The numbers in which a GPU runs OMP; auto takes f64 where the adapter has it, and pairs of f32 elsewhere
+    #[arg(long, value_name = "KIND", default_value = "auto", value_parser = choice::<GpuPrecision, 3>(PRECISIONS))]
+    gpu_precision: GpuPrecision,
     /// Worker threads [default: all cores]
     #[arg(long, value_name = "N")]
     threads: Option<usize>,
@@ -139,6 +144,7 @@ impl MachineFlags {
         (resources.backend, resources.threads) = (self.backend, self.threads);
         (resources.memory, resources.batch) = (self.memory, self.batch);
         resources.adapter = self.adapter.as_deref().map(gridloc::Adapter::find).transpose()?;
+        resources.gpu_precision = self.gpu_precision;
         Ok(resources)
     }
 }

@@ -21,6 +21,20 @@ pub enum Backend {
     Gpu,
 }
 
+/// The numbers in which a GPU runs OMP. Results do not depend on it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum GpuPrecision {
+    /// f64 where the adapter has it, and pairs elsewhere.
+    #[default]
+    Auto,
+    /// f64, which only Vulkan offers.
+    F64,
+    /// Pairs of f32. They hold fewer digits, so the host settles more ties.
+    Pairs,
+}
+
 /// The backend that a run used.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -31,6 +45,9 @@ pub struct BackendInfo {
     pub adapter: Option<String>,
     /// Whether that adapter is emulated on the CPU, so that its times say nothing about a GPU.
     pub software: bool,
+    /// The numbers that it ran OMP in.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub precision: Option<GpuPrecision>,
     /// The rules that ran on the CPU although an adapter was used, as `selector+decider`.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub cpu_rules: Vec<String>,
@@ -41,7 +58,7 @@ pub struct BackendInfo {
 
 impl BackendInfo {
     pub(crate) fn cpu() -> Self {
-        Self { kind: Backend::Cpu, adapter: None, software: false, cpu_rules: Vec::new(), work: None }
+        Self { kind: Backend::Cpu, adapter: None, software: false, precision: None, cpu_rules: Vec::new(), work: None }
     }
 }
 
@@ -58,6 +75,9 @@ pub struct DeviceWork {
     pub largest_dispatch: u64,
     /// Sent to the device.
     pub bytes_up: u64,
+    /// The pursuits, each of one trial at one budget, that the device left to the host.
+    #[serde(default)]
+    pub host_pursuits: u64,
 }
 
 impl std::ops::AddAssign for DeviceWork {
@@ -66,6 +86,7 @@ impl std::ops::AddAssign for DeviceWork {
         self.dispatches += other.dispatches;
         self.largest_dispatch = self.largest_dispatch.max(other.largest_dispatch);
         self.bytes_up += other.bytes_up;
+        self.host_pursuits += other.host_pursuits;
     }
 }
 
@@ -83,6 +104,8 @@ pub struct Adapter {
     pub software: bool,
     /// Whether it can time its own work.
     pub timestamps: bool,
+    /// Whether its shaders can use f64.
+    pub f64: bool,
 }
 
 impl Adapter {
@@ -134,7 +157,7 @@ pub struct KernelTimes {
     pub kernel_seconds: f64,
     /// Copying their answers.
     pub readback_seconds: f64,
-    /// Scoring the shortlists in f64, on the CPU.
+    /// Checking its answers, and settling those that it left open, on the CPU.
     pub settle_seconds: f64,
     /// Whether `kernel_seconds` comes from the device's timestamps rather than the wall clock.
     pub timestamps: bool,
@@ -157,6 +180,8 @@ pub struct Opening {
     pub hardware_only: bool,
     /// Whether the device times its own work. Some have few timers, so only runs that show the times ask for them.
     pub timestamps: bool,
+    /// For OMP.
+    pub precision: GpuPrecision,
 }
 
 impl Opening {
@@ -178,7 +203,7 @@ impl Opening {
 pub fn open(opening: Opening, warn: impl FnMut(String)) -> Result<Arc<dyn Kernels>> {
     #[cfg(feature = "gpu")]
     return first_that_opens(opening.places()?, warn, |place| {
-        let gpu = super::gpu::Gpu::open(place, opening.timestamps)?;
+        let gpu = super::gpu::Gpu::open(place, opening, Default::default(), super::gpu::Shader::source)?;
         Ok(Arc::new(gpu) as Arc<dyn Kernels>)
     });
     #[cfg(not(feature = "gpu"))]

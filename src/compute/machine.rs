@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::Backend;
+use super::{Backend, GpuPrecision, Opening};
 
 /// The means that a run may use.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -19,11 +19,37 @@ pub struct Resources {
     /// A place in [`adapters`](crate::adapters). By default the first that opens.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub adapter: Option<usize>,
+    /// The numbers in which a GPU runs OMP.
+    #[serde(default, skip_serializing_if = "is_auto")]
+    pub gpu_precision: GpuPrecision,
+}
+
+fn is_auto(precision: &GpuPrecision) -> bool {
+    *precision == GpuPrecision::Auto
+}
+
+impl Resources {
+    /// How to open the adapter that they name.
+    pub(crate) fn opening(&self) -> Opening {
+        Opening { adapter: self.adapter, precision: self.gpu_precision, ..Opening::default() }
+    }
+
+    /// The same for a run that is handed its backend.
+    pub(crate) fn without_adapter(self) -> Self {
+        Self { adapter: None, gpu_precision: GpuPrecision::Auto, ..self }
+    }
 }
 
 impl Default for Resources {
     fn default() -> Self {
-        Self { backend: Backend::Auto, threads: None, memory: 1 << 30, batch: None, adapter: None }
+        Self {
+            backend: Backend::Auto,
+            threads: None,
+            memory: 1 << 30,
+            batch: None,
+            adapter: None,
+            gpu_precision: GpuPrecision::Auto,
+        }
     }
 }
 

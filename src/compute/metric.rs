@@ -6,8 +6,8 @@
 
 use std::any::Any;
 
-use super::TableId;
 use crate::grid::{Bus, Lists};
+use crate::tables::Tables;
 
 /// Metrics this close are equal.
 pub const METRIC_TIE: f64 = 1e-9;
@@ -25,7 +25,9 @@ pub struct Spoke {
 /// The neighbours of every bus, under the intact grid and under each event.
 #[derive(Debug)]
 pub struct Stars {
-    pub id: TableId,
+    /// What devices keep of them.
+    #[cfg_attr(not(feature = "gpu"), allow(dead_code))]
+    pub tables: Tables,
     /// Spokes by falling information. Star i is bus i's in the intact grid; later ones serve events.
     pub spokes: Lists<Spoke>,
     /// For each event, the `(bus, star)` pairs that differ from the intact grid.

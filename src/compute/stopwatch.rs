@@ -3,7 +3,9 @@
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
-use super::{BackendInfo, CorrelationJob, DeviceWork, Dictionary, KernelTimes, Kernels, MetricJob, Shortlist, Stars};
+use super::{
+    BackendInfo, DeviceWork, Dictionary, Found, Goal, KernelTimes, Kernels, MetricJob, PursuitJob, Shortlist, Stars,
+};
 use crate::error::Result;
 use crate::lock::lock;
 
@@ -58,20 +60,10 @@ impl Kernels for Stopwatch {
         self.backend.batch()
     }
 
-    fn correlate(
-        &self,
-        dictionary: &Dictionary,
-        jobs: &mut [CorrelationJob<'_>],
-        meanwhile: &mut dyn FnMut(),
-    ) -> Result<Vec<Shortlist>> {
-        let (started, mut elsewhere) = (Instant::now(), Duration::ZERO);
-        let shortlists = self.backend.correlate(dictionary, jobs, &mut || {
-            let left = Instant::now();
-            meanwhile();
-            elsewhere += left.elapsed();
-        });
-        self.note(|laps| &mut laps.correlate, started.elapsed().saturating_sub(elsewhere), jobs.len());
-        shortlists
+    fn pursue(&self, dictionary: &Dictionary, goal: &Goal, jobs: &[PursuitJob<'_>], room: usize) -> Result<Vec<Found>> {
+        let (started, found) = (Instant::now(), self.backend.pursue(dictionary, goal, jobs, room));
+        self.note(|laps| &mut laps.correlate, started.elapsed(), jobs.len());
+        found
     }
 
     fn metrics(&self, stars: &Stars, jobs: &mut [MetricJob<'_>]) -> Result<Vec<Shortlist>> {

@@ -4,7 +4,7 @@
 //! Line j loses the share `α_j = 1 − 1/factor` of its susceptance, so
 //! `s_j = α_j (flow_j + b_j m_jᵀ Δθ)`, a linear system with one row per line.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use smallvec::SmallVec;
 
@@ -12,6 +12,7 @@ use super::factors::{Factors, LANES};
 use super::laplacian::Laplacian;
 use super::selected_inverse;
 use super::small::Small;
+use super::topology::Topology;
 use crate::error::{Error, Result};
 use crate::grid::{Branch, Event, Grid, Line};
 
@@ -38,6 +39,7 @@ pub struct Dc {
     pub angles: Vec<f64>,
     /// Per branch, from its first bus to its second.
     pub flows: Vec<f64>,
+    topology: OnceLock<Arc<Topology>>,
 }
 
 impl Dc {
@@ -52,7 +54,12 @@ impl Dc {
         }
         let flow = |b: &Branch| b.susceptance() * (angles[b.from] - angles[b.to] - b.shift);
         let flows = grid.branches.iter().map(flow).collect();
-        Ok(Self { grid, laplacian, factors, angles, flows })
+        Ok(Self { grid, laplacian, factors, angles, flows, topology: OnceLock::new() })
+    }
+
+    /// The pattern that the AC power flows and the estimator share, analysed on first use.
+    pub(crate) fn topology(&self) -> &Arc<Topology> {
+        self.topology.get_or_init(|| Arc::new(Topology::new(&self.grid, &self.laplacian.order)))
     }
 
     /// `B m_j` for each line: the angles that a unit transfer across it causes.

@@ -19,13 +19,13 @@
 
 use std::sync::Arc;
 
-use super::blocks::{BlockFactors, BlockMatrix, Entry, Pattern, Quad};
-use super::few_buses::FewBuses;
-use super::lu::System;
-use super::network::{Network, TwoPort, voltages};
+use super::ac::derivatives;
+use super::few_buses::{FewBuses, Quad};
+use super::network::{TwoPort, voltages};
 use super::{Ac, Dc, Small};
 use crate::error::{Error, Result};
-use crate::grid::{Bus, Event, Grid, Line};
+use crate::grid::{Bus, Grid, Line};
+use crate::sparse::{Ldl, Pattern, Symmetric};
 use crate::vector::dot;
 
 /// The variance of the offset that the readings of an island share, in radians squared.
@@ -46,17 +46,15 @@ pub struct Estimator {
     /// For each bus, 1 if an active or reactive injection there moves the grid, and 0 if it is absorbed.
     felt: Vec<[f64; 2]>,
     ports: Vec<TwoPort>,
-    pattern: Pattern,
-    entries: Vec<Entry>,
     /// `K` without `Σ` and `W`.
-    jacobian: BlockMatrix,
+    jacobian: Symmetric<f64, 4>,
     /// `ln det J²`, by which `ln |det K|` exceeds `ln det (W C)`.
     log_jacobian: f64,
 }
 
 /// `K`, factored.
 pub struct Estimate {
-    factors: BlockFactors,
+    factors: Ldl<f64, 4>,
     pub weights: Vec<f64>,
     /// `ln det C`.
     pub log_determinant: f64,
@@ -78,14 +76,6 @@ impl Estimator {
     pub fn new(dc: &Arc<Dc>, ac: Option<&Arc<Ac>>) -> Result<Self> {
         let (grid, n) = (&*dc.grid, dc.grid.bus_count());
         let lines = || grid.lines().chain(grid.open_lines());
-        let ends = || lines().map(|line| grid.ends(line).map(Bus::index));
-        let links = ends().flat_map(|[f, t]| [(f, f, 1.0), (t, t, 1.0), (f, t, 1.0), (t, f, 1.0)]);
-        let order = System::assemble(dc.laplacian.order.clone(), links).symmetric_order();
-        let mut order =
-            order.ok_or_else(|| Error::Numerical(format!("{}: the grid is too large to analyse", grid.source())))?;
-        // A reference's pivot is regular only once its whole island has been eliminated.
-        order.extend(grid.references.iter().map(|&bus| bus as u32));
-        let pattern = Pattern::new(order, ends());
         let felt = |bus: Bus| match grid.is_reference(bus) {
             true => [0.0; 2],
             false => [1.0, f64::from(ac.is_some() && !grid.nodes[bus.index()].regulated)],
@@ -97,9 +87,7 @@ impl Estimator {
             stiffness: vec![0.0; n],
             felt: grid.buses().map(felt).collect(),
             ports: lines().map(|line| TwoPort::new(grid.branch(line), None)).collect(),
-            entries: ends().filter_map(|[from, to]| pattern.entry(from, to)).collect(),
-            jacobian: BlockMatrix::zeros(&pattern),
-            pattern,
+            jacobian: Symmetric::filled(&dc.topology().pattern, 0.0),
             log_jacobian: 0.0,
         };
         estimator.powers = estimator.powers_after(&vec![0.0; 2 * n]);
@@ -111,23 +99,13 @@ impl Estimator {
     }
 
     fn fill_jacobian(&mut self) {
-        let Self { dc, ac, felt, pattern, jacobian, stiffness, .. } = self;
+        let Self { dc, ac, felt, jacobian, stiffness, .. } = self;
         let (grid, n) = (&*dc.grid, dc.grid.bus_count());
         let mut add = |equation: usize, unknown: usize, value: f64| {
-            let (row, column, i, j) = (equation % n, unknown % n, equation / n, ANGLE + unknown / n);
-            match pattern.entry(row, column) {
-                Some(entry) => *jacobian.element(entry, i, j) += value,
-                None => [(i, j), (j, i)].into_iter().for_each(|(i, j)| jacobian.diagonal[row][i][j] += value),
-            }
+            let (buses, within) = ([equation % n, unknown % n], [equation / n, ANGLE + unknown / n]);
+            jacobian.add(&dc.topology().pattern, buses, within, value);
         };
-        let derivatives: Vec<(usize, usize, f64)> = match ac {
-            Some(ac) => Network::new(grid, &ac.ports, &Event::default(), &[]).jacobian(&voltages(&ac.state)).collect(),
-            None => (grid.branches.iter().map(|branch| (branch.from, branch.to, branch.susceptance())))
-                .flat_map(|(f, t, b)| [(f, f, b), (t, t, b), (f, t, -b), (t, f, -b)])
-                .collect(),
-        };
-
-        for (equation, unknown, value) in derivatives {
+        for (equation, unknown, value) in derivatives(grid, ac.as_deref()) {
             add(equation, unknown, value * felt[equation % n][equation / n]);
             if equation >= n && equation == unknown {
                 stiffness[equation - n] += value;
@@ -140,6 +118,10 @@ impl Estimator {
 
     pub fn grid(&self) -> &Grid {
         &self.dc.grid
+    }
+
+    fn pattern(&self) -> &Pattern {
+        &self.dc.topology().pattern
     }
 
     /// The angles before any event.
@@ -200,29 +182,30 @@ impl Estimator {
             block[0][0] = if self.felt[bus][0] == 0.0 { OFFSET_VARIANCE } else { active };
             (block[1][1], block[ANGLE][ANGLE]) = (reactive, -weights[bus]);
         }
-        for ((branch, powers), &entry) in self.grid().branches.iter().zip(branches).zip(&self.entries) {
+        for ((branch, powers), link) in self.grid().branches.iter().zip(branches).zip(&self.dc.topology().links) {
             let stray = |bus: usize, end: usize| [0, 1].map(|i| branch_error * powers[end][i] * self.felt[bus][i]);
             let (from, to) = (stray(branch.from, 0), stray(branch.to, 1));
             for (i, j) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
                 matrix.diagonal[branch.from][i][j] += from[i] * from[j];
                 matrix.diagonal[branch.to][i][j] += to[i] * to[j];
-                *matrix.element(entry, i, j) += from[i] * to[j];
+                *matrix.element(link.entry, i, j) += from[i] * to[j];
             }
         }
-        let factors = matrix.factor(&self.pattern)?;
+        let mut factors = Ldl::new(self.pattern(), 0.0);
+        factors.factor(self.pattern(), &matrix, self.pattern().order(), |_, _| {});
         let products = weights.chunks(8).map(|some| some.iter().filter(|&&weight| weight > 0.0).product::<f64>());
-        let log_determinant = factors.log_determinant - self.log_jacobian - products.map(f64::ln).sum::<f64>();
-        Some(Estimate { factors, weights, log_determinant })
+        let log_determinant = factors.log_determinant() - self.log_jacobian - products.map(f64::ln).sum::<f64>();
+        log_determinant.is_finite().then_some(Estimate { factors, weights, log_determinant })
     }
 
     /// `K⁻¹ side`. Its angles are what the side's readings at all buses would be, less what the PMUs explain as noise.
     pub fn solve(&self, estimate: &Estimate, side: Vec<Quad>) -> Vec<Quad> {
-        estimate.factors.solve(&self.pattern, side)
+        estimate.factors.solve(self.pattern(), side)
     }
 
     /// For solving at these buses alone.
     pub fn few_buses<'a>(&'a self, estimate: &'a Estimate, buses: impl Iterator<Item = usize>) -> FewBuses<'a> {
-        FewBuses::new(&self.pattern, &estimate.factors, self.grid().bus_count(), buses)
+        FewBuses::new(self.pattern(), &estimate.factors, buses)
     }
 
     /// The products of right-hand sides with each other under `C⁻¹`.
@@ -240,7 +223,9 @@ impl Estimator {
                 .zip(&estimate.weights)
                 .map(|(value, weight)| value / weight.max(f64::MIN_POSITIVE))
                 .collect();
-            Reduced { weighted, readings, scaled: estimate.factors.forward(&self.pattern, &mut forward), forward }
+            let mut scaled = vec![[0.0; 4]; forward.len()];
+            estimate.factors.forward(self.pattern(), self.pattern().order(), &mut forward, &mut scaled);
+            Reduced { weighted, readings, forward, scaled }
         };
         let sides: Vec<Reduced> = sides.into_iter().map(reduce).collect();
         let product = |a: &Reduced, b: &Reduced| {
@@ -250,13 +235,14 @@ impl Estimator {
     }
 
     pub fn variances(&self, estimate: &Estimate) -> Variances {
-        let inverse = estimate.factors.selected_inverse(&self.pattern);
+        let (mut inverse, links) = (Symmetric::filled(self.pattern(), 0.0), &self.dc.topology().links);
+        estimate.factors.select_inverse(self.pattern(), self.pattern().order(), &mut inverse);
         let difference = |line: usize, i: usize, weight: &dyn Fn(usize) -> f64| {
             let [from, to] = self.grid().ends(Line::new(line)).map(Bus::index);
             let own = |bus: usize| weight(bus) * inverse.diagonal[bus][i][i];
-            own(from) + own(to) - 2.0 * weight(from) * weight(to) * inverse.lower[self.entries[line].index][i][i]
+            own(from) + own(to) - 2.0 * weight(from) * weight(to) * inverse.lower[links[line].entry.index][i][i]
         };
-        let lines = || 0..self.entries.len();
+        let lines = || 0..links.len();
         Variances {
             reactive_norms: inverse.diagonal.iter().map(|block| block[1][1].max(0.0)).collect(),
             injection_norms: inverse

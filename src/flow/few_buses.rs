@@ -1,27 +1,24 @@
 //! Solves from a few buses to a few others. They follow only those buses' paths in the elimination tree.
 
-use super::blocks::{BlockFactors, Pattern, Quad};
+use crate::sparse::{Ldl, Pattern};
+
+/// One bus's part of a vector.
+pub type Quad = [f64; 4];
 
 pub struct FewBuses<'a> {
     pattern: &'a Pattern,
-    factors: &'a BlockFactors,
+    factors: &'a Ldl<f64, 4>,
     /// The reach of the buses at which solutions are wanted.
     wanted: Vec<u32>,
     /// Between solves, all of these are zeros.
     side: Vec<Quad>,
     solution: Vec<Quad>,
-    marks: Vec<bool>,
 }
 
 impl<'a> FewBuses<'a> {
-    pub(super) fn new(
-        pattern: &'a Pattern,
-        factors: &'a BlockFactors,
-        all: usize,
-        buses: impl Iterator<Item = usize>,
-    ) -> Self {
-        let (mut marks, zeros) = (vec![false; all], vec![[0.0; 4]; all]);
-        Self { pattern, factors, wanted: pattern.reach(buses, &mut marks), side: zeros.clone(), solution: zeros, marks }
+    pub(super) fn new(pattern: &'a Pattern, factors: &'a Ldl<f64, 4>, buses: impl Iterator<Item = usize>) -> Self {
+        let zeros = vec![[0.0; 4]; pattern.nodes()];
+        Self { pattern, factors, wanted: pattern.reach(buses), side: zeros.clone(), solution: zeros }
     }
 
     /// `fill` adds to a right-hand side, at `sources` only. `read` is shown the solution, which holds at the wanted buses.
@@ -31,10 +28,10 @@ impl<'a> FewBuses<'a> {
         fill: impl FnOnce(&mut [Quad]),
         read: impl FnOnce(&[Quad]) -> T,
     ) -> T {
-        let reached = self.pattern.reach(sources, &mut self.marks);
+        let reached = self.pattern.reach(sources);
         fill(&mut self.side);
-        self.factors.forward_over(self.pattern, &reached, &mut self.side, &mut self.solution);
-        self.factors.backward_over(self.pattern, &self.wanted, &mut self.solution);
+        self.factors.forward(self.pattern, &reached, &mut self.side, &mut self.solution);
+        self.factors.backward(self.pattern, &self.wanted, &mut self.solution);
         let answer = read(&self.solution);
         for &bus in reached.iter().chain(&self.wanted) {
             (self.side[bus as usize], self.solution[bus as usize]) = Default::default();

@@ -1,8 +1,7 @@
 //! Laplacians and their factors, DC and AC power flow, and the response of angles to injections.
 
 mod ac;
-mod blocks;
-mod controlled;
+mod augmented;
 mod dc;
 mod estimator;
 mod factors;
@@ -11,7 +10,9 @@ mod info;
 mod laplacian;
 mod lu;
 mod network;
+mod newton;
 mod noise;
+mod phasors;
 mod precision;
 mod rows;
 mod selected_inverse;
@@ -19,18 +20,19 @@ mod sensitivity;
 mod small;
 #[cfg(test)]
 mod tests;
+mod topology;
 
 use serde::{Deserialize, Serialize};
 
-pub use ac::Ac;
-pub use blocks::Quad;
-pub use controlled::{Controls, at_reactive_limits, controlled_flow};
+pub use ac::{Ac, at_reactive_limits};
+pub use augmented::Augmented;
 pub use dc::{Dc, Disturbance};
 pub use estimator::{EndPowers, Estimate, Estimator, Variances};
 pub use factors::LANES;
-pub use few_buses::FewBuses;
+pub use few_buses::{FewBuses, Quad};
 pub use info::GridInfo;
 pub use laplacian::Laplacian;
+pub use network::{Controls, Network, PowerFlow, TwoPort, stored_state};
 pub use noise::{Noise, NoiseModel, Spread, draw};
 pub use precision::Precision;
 pub use rows::{Allowance, Row, RowCache};

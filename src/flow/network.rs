@@ -3,19 +3,21 @@
 //! A state holds the `n` angles and then the `n` magnitudes; a mismatch holds the `n` active
 //! and then the `n` reactive powers.
 
+use std::sync::LazyLock;
+
 use num_complex::Complex64;
 
-use crate::grid::{Branch, Event, Grid, LineChange};
+use crate::grid::{Branch, Event, Grid, Line, LineChange};
 
 /// A branch as a two-port: `I_f = ff V_f + ft V_t` and `I_t = tf V_f + tt V_t`.
 #[derive(Clone, Copy, Debug)]
 pub struct TwoPort {
-    from: usize,
-    to: usize,
-    ff: Complex64,
-    ft: Complex64,
-    tf: Complex64,
-    tt: Complex64,
+    pub(super) from: usize,
+    pub(super) to: usize,
+    pub(super) ff: Complex64,
+    pub(super) ft: Complex64,
+    pub(super) tf: Complex64,
+    pub(super) tt: Complex64,
 }
 
 impl TwoPort {
@@ -38,6 +40,11 @@ impl TwoPort {
             tf: -series / ratio,
             tt: series + shunt,
         }
+    }
+
+    /// Those of the branches in service.
+    pub fn of(grid: &Grid) -> Vec<Self> {
+        grid.branches.iter().map(|branch| Self::new(branch, None)).collect()
     }
 
     /// The complex power that enters at each end.
@@ -65,21 +72,55 @@ impl TwoPort {
 }
 
 /// A grid after some event, with the injections that it must meet.
+#[derive(Clone, Copy)]
 pub struct Network<'a> {
-    grid: &'a Grid,
-    ports: Vec<TwoPort>,
-    extra: &'a [f64],
+    pub grid: &'a Grid,
+    /// The branches in service before the event.
+    pub intact: &'a [TwoPort],
+    pub event: &'a Event,
+    /// Added to the active and then the reactive injections, as far as it goes.
+    pub extra: &'a [f64],
+}
+
+#[derive(Clone, Debug)]
+pub struct Controls {
+    /// Each bus's share in the slack of its island.
+    pub shares: Vec<f64>,
+    pub reactive_limits: bool,
+    /// Whether each bus is connected. The state of the others is left as it was.
+    pub connected: Vec<bool>,
+}
+
+/// One power flow to solve.
+pub struct PowerFlow<'a> {
+    pub network: Network<'a>,
+    /// Without any, the references take the slack and generators have no limits.
+    pub controls: Option<Controls>,
+    /// The angles and then the magnitudes to start from.
+    pub start: &'a [f64],
 }
 
 impl<'a> Network<'a> {
-    /// `extra` is added to the active and then the reactive injections, as far as it goes.
-    pub fn new(grid: &'a Grid, intact: &[TwoPort], event: &Event, extra: &'a [f64]) -> Self {
-        let mut ports = intact.to_vec();
-        for (line, change) in event.line_changes() {
-            let port = TwoPort::new(grid.branch(line), Some(change));
-            if grid.is_open(line) { ports.push(port) } else { ports[line.index()] = port }
-        }
-        Self { grid, ports, extra }
+    /// Before any event.
+    pub fn intact(grid: &'a Grid, intact: &'a [TwoPort]) -> Self {
+        static NOTHING: LazyLock<Event> = LazyLock::new(Event::default);
+        Self { grid, intact, event: &NOTHING, extra: &[] }
+    }
+
+    /// Each branch in service, with its place among the grid's lines and then its open ones.
+    pub fn ports(&self) -> impl Iterator<Item = (usize, TwoPort)> + use<'a> {
+        let (grid, event) = (self.grid, self.event);
+        let kept = self.intact.iter().copied().enumerate();
+        let changed = |(line, change): (Line, _)| (line.index(), TwoPort::new(grid.branch(line), Some(change)));
+        let changed: Vec<(usize, TwoPort)> = event.line_changes().map(changed).collect();
+        let lines: Vec<usize> = changed.iter().map(|&(line, _)| line).collect();
+        kept.filter(move |(line, _)| !lines.contains(line)).chain(changed)
+    }
+
+    /// The active and the reactive power that are injected at `bus`.
+    pub fn injection(&self, bus: usize) -> [f64; 2] {
+        let (node, extra) = (&self.grid.nodes[bus], |place: usize| self.extra.get(place).unwrap_or(&0.0));
+        [node.active + extra(bus), node.reactive + extra(self.grid.bus_count() + bus)]
     }
 
     /// The power that leaves each bus, less what is injected there.
@@ -87,12 +128,11 @@ impl<'a> Network<'a> {
         let mut mismatch = vec![0.0; 2 * voltages.len()];
         let (active, reactive) = mismatch.split_at_mut(voltages.len());
         for (bus, node) in self.grid.nodes.iter().enumerate() {
-            let square = voltages[bus].norm_sqr();
-            active[bus] = square * node.shunt_conductance - node.active - self.extra.get(bus).unwrap_or(&0.0);
-            reactive[bus] =
-                -square * node.shunt_susceptance - node.reactive - self.extra.get(voltages.len() + bus).unwrap_or(&0.0);
+            let (square, injection) = (voltages[bus].norm_sqr(), self.injection(bus));
+            active[bus] = square * node.shunt_conductance - injection[0];
+            reactive[bus] = -square * node.shunt_susceptance - injection[1];
         }
-        for port in &self.ports {
+        for (_, port) in self.ports() {
             for (bus, power) in [port.from, port.to].into_iter().zip(port.powers(voltages)) {
                 active[bus] += power.re;
                 reactive[bus] += power.im;
@@ -107,11 +147,16 @@ impl<'a> Network<'a> {
             let twice = 2.0 * voltages[bus].norm();
             [(bus, n + bus, twice * node.shunt_conductance), (n + bus, n + bus, -twice * node.shunt_susceptance)]
         });
-        self.ports.iter().flat_map(|port| port.derivatives(voltages)).chain(shunts)
+        self.ports().flat_map(|(_, port)| port.derivatives(voltages)).chain(shunts)
     }
 }
 
 pub fn voltages(state: &[f64]) -> Vec<Complex64> {
     let (angles, magnitudes) = state.split_at(state.len() / 2);
     magnitudes.iter().zip(angles).map(|(&magnitude, &angle)| Complex64::from_polar(magnitude, angle)).collect()
+}
+
+/// The state that the case file gives.
+pub fn stored_state(grid: &Grid) -> Vec<f64> {
+    grid.nodes.iter().map(|node| node.angle).chain(grid.nodes.iter().map(|node| node.voltage)).collect()
 }

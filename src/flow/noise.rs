@@ -1,12 +1,12 @@
 //! The noise on injections and on measurements.
 
+use nalgebra::{DMatrix, DVector};
 use rand::{Rng, RngExt};
 use rand_distr::StandardNormal;
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Result};
 use crate::grid::Grid;
-use crate::vector::dot_in_order;
 
 /// Under proportional noise, the least that a bus gets, relative to the mean.
 const PROPORTIONAL_FLOOR: f64 = 0.1;
@@ -80,8 +80,8 @@ impl Noise {
 pub enum Spread {
     /// Independent, with these standard deviations.
     Independent(Vec<f64>),
-    /// The whole matrix, row by row.
-    Correlated(Vec<f64>),
+    /// `R`, where `Σ = Rᵀ R`.
+    Correlated(DMatrix<f64>),
 }
 
 impl Spread {
@@ -89,9 +89,7 @@ impl Spread {
     pub fn apply(&self, vector: &mut Vec<f64>) {
         match self {
             Self::Independent(deviations) => vector.iter_mut().zip(deviations).for_each(|(v, d)| *v *= d * d),
-            Self::Correlated(matrix) => {
-                *vector = matrix.chunks(vector.len()).map(|row| dot_in_order(row, vector)).collect()
-            }
+            Self::Correlated(root) => *vector = root.tr_mul(&(root * DVector::from_column_slice(vector))).data.into(),
         }
     }
 
@@ -99,7 +97,7 @@ impl Spread {
     pub fn deviation(&self, bus: usize) -> f64 {
         match self {
             Self::Independent(deviations) => deviations[bus],
-            Self::Correlated(matrix) => matrix[bus * (matrix.len().isqrt() + 1)].sqrt(),
+            Self::Correlated(root) => root.column(bus).norm(),
         }
     }
 }

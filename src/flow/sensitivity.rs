@@ -15,7 +15,6 @@ use super::noise::Spread;
 use super::rows::{Allowance, Row, RowCache};
 use super::{Ac, Dc, Physics};
 use crate::grid::{Event, Grid, Line};
-use crate::simd::prefetch;
 use crate::vector::dot_in_order;
 
 /// Up to this many buses, work of the order of buses² is cheap enough to do once.
@@ -51,8 +50,6 @@ pub struct Sensitivity {
     rows: RowCache,
     covariances: RowCache,
     variances: Vec<OnceLock<f64>>,
-    /// `(C + Cᵀ) / 2`, each row up to the diagonal: half the memory to look through.
-    symmetric: OnceLock<Vec<Vec<f64>>>,
 }
 
 impl Sensitivity {
@@ -76,7 +73,6 @@ impl Sensitivity {
             rows: RowCache::new(buses, Arc::clone(&allowance)),
             covariances: RowCache::new(buses, Arc::clone(&allowance)),
             variances: vec![OnceLock::new(); buses],
-            symmetric: OnceLock::new(),
             grid,
             physics,
             frame,
@@ -170,26 +166,6 @@ impl Sensitivity {
         })
     }
 
-    /// Calls `put` once for each two places in `buses`, with the entry of `C` there, without the PMUs' errors.
-    /// It is the mean of both triangles, which cancels the solves' rounding errors to first order.
-    #[inline]
-    pub fn covariances_among(&self, buses: &[usize], mut put: impl FnMut(usize, usize, f64)) {
-        let Some(table) = self.symmetric.get() else {
-            let rows = self.covariance_rows(buses);
-            let mean = |a: usize, b: usize| 0.5 * (rows[a][buses[b]] + rows[b][buses[a]]);
-            return (0..buses.len()).for_each(|a| (0..=a).for_each(|b| put(a, b, mean(a, b))));
-        };
-        let mut rising: Vec<(usize, usize)> = buses.iter().copied().zip(0..).collect();
-        rising.sort_unstable_by_key(|&(bus, _)| bus);
-        for (rank, &(bus, a)) in rising.iter().enumerate() {
-            let (row, later) = (&table[bus][..], &table[rising[(rank + 2).min(buses.len() - 1)].0][..]);
-            for &(other, b) in &rising[..=rank] {
-                prefetch(later, other);
-                put(a, b, row[other]);
-            }
-        }
-    }
-
     /// Diagonal entries of `C`.
     pub fn variances(&self, buses: &[usize]) -> Vec<f64> {
         let missing: Vec<usize> = buses.iter().copied().filter(|&bus| self.variances[bus].get().is_none()).collect();
@@ -203,28 +179,12 @@ impl Sensitivity {
         buses.iter().filter_map(|&bus| self.variances[bus].get().copied()).collect()
     }
 
-    /// Solves for all rows ahead of a study, if the grid is small and they fit. `for_omp` also tabulates
-    /// [`covariances_among`](Self::covariances_among).
-    pub fn prefill(&self, for_omp: bool) {
+    /// Solves for all rows ahead of a study, if the grid is small and they fit.
+    pub fn prefill(&self) {
         let buses: Vec<usize> = (0..self.grid.bus_count()).collect();
         let table_bytes = buses.len() * buses.len() * size_of::<f64>();
         if self.is_small() && 2 * table_bytes <= self.allowance.left() {
-            let rows: Vec<Row> = buses.par_chunks(LANES).flat_map_iter(|block| self.covariance_rows(block)).collect();
-            if for_omp && self.allowance.take(table_bytes / 2) {
-                let table = buses.par_chunks(4 * LANES).flat_map_iter(|block| lower_means(&rows, block)).collect();
-                self.symmetric.get_or_init(|| table);
-            }
+            buses.par_chunks(LANES).for_each(|block| drop(self.covariance_rows(block)));
         }
     }
-}
-
-/// The rows `block` of `(C + Cᵀ) / 2`, each up to the diagonal. The buses of `block` are consecutive.
-fn lower_means(rows: &[Row], block: &[usize]) -> Vec<Vec<f64>> {
-    let mut halves: Vec<Vec<f64>> = block.iter().map(|&a| rows[a][..=a].to_vec()).collect();
-    for (b, row) in rows.iter().enumerate().take(block[0] + block.len()) {
-        for (half, above) in halves.iter_mut().zip(&row[block[0]..]).filter(|(half, _)| b < half.len()) {
-            half[b] = 0.5 * (half[b] + above);
-        }
-    }
-    halves
 }

@@ -15,7 +15,7 @@ const MOST_THREADS: usize = 4096;
 pub struct Engine {
     pub resources: Resources,
     pub pool: ThreadPool,
-    /// The bytes that each thread's jobs may hold while they wait for the device.
+    /// The bytes that each thread's jobs may hold on the device.
     pub room: usize,
     device: Mutex<Option<Arc<dyn Kernels>>>,
     warnings: Mutex<Vec<String>>,
@@ -28,8 +28,9 @@ impl Engine {
         if threads > MOST_THREADS {
             return Err(Error::Invalid(format!("--threads must be at most {MOST_THREADS}, not {threads}")));
         }
-        if resources.backend == Backend::Cpu && resources.adapter.is_some() {
-            return Err(Error::Invalid("--adapter chooses a GPU, which --backend cpu does not use".into()));
+        if resources.backend == Backend::Cpu && resources != resources.without_adapter() {
+            let flag = if resources.adapter.is_some() { "--adapter chooses" } else { "--gpu-precision is for" };
+            return Err(Error::Invalid(format!("{flag} a GPU, which --backend cpu does not use")));
         }
         let pool = ThreadPoolBuilder::new().num_threads(threads).build();
         let pool =
@@ -54,8 +55,8 @@ impl Engine {
 
     /// Opens the adapter that the resources call for, if any.
     pub fn open(&self) -> Result<Option<Arc<dyn Kernels>>> {
-        let Resources { backend, adapter, .. } = self.resources;
-        let opening = Opening { adapter, hardware_only: backend == Backend::Auto, timestamps: false };
+        let backend = self.resources.backend;
+        let opening = Opening { hardware_only: backend == Backend::Auto, ..self.resources.opening() };
         let open = || compute::open(opening, |warning| self.warn(warning));
         match backend {
             Backend::Gpu => open().map(Some),

@@ -12,7 +12,6 @@ mod readings;
 mod rule;
 mod select;
 mod sequence;
-mod tables;
 
 pub use bayes::{Bayes, tabulates};
 pub use built_in::Decide;

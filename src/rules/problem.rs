@@ -5,11 +5,11 @@ use std::cmp::Reverse;
 use std::sync::Arc;
 
 use super::Candidates;
-use super::tables::Tables;
 
 use crate::error::Result;
 use crate::flow::{Ac, Allowance, Dc, Frame, Noise, Sensitivity, Spread};
 use crate::grid::{Bus, Grid, Line};
+use crate::tables::Tables;
 
 /// The injection noise assumed when told there is no noise at all, since whitening needs a scale.
 const WITHOUT_NOISE: f64 = 0.01;

@@ -125,7 +125,7 @@ pub struct Trial<'a> {
 #[derive(Clone, Copy)]
 pub struct Means<'a> {
     pub kernels: &'a dyn Kernels,
-    /// The bytes that jobs may hold while they wait for a device.
+    /// The bytes that jobs may hold on a device.
     pub room: usize,
     /// When to give up, with [`Error::Cancelled`](crate::Error::Cancelled).
     pub deadline: Option<Instant>,

@@ -64,7 +64,7 @@ pub trait Selector: Send + Sync {
 pub struct Needs {
     /// The trials that it best advances together on the CPU. By default the backend's number.
     pub batch: Option<usize>,
-    /// Roughly the bytes that one trial holds while it runs, if that is more than OMP's. They bound the batch.
+    /// Roughly the bytes that one trial holds while it runs, beside its readings. They bound the batch.
     pub trial_bytes: usize,
     /// Whether it uses the posterior of [`Bayes`](crate::Bayes), with its priors and its table of AC solutions.
     /// A rule that wraps a built-in one passes on that rule's needs.
@@ -133,7 +133,8 @@ pub trait Decider: Send + Sync {
 
 /// A decider that gains from making all of a trial's decisions together.
 pub trait Prefixes {
-    /// Trial after trial, what [`Decider::decide`] would give for each of its `sizes` of first readings.
+    /// Trial after trial, what [`Decider::decide`] would give for each of its `sizes` of first readings,
+    /// though perhaps without the last residual.
     fn decide_prefixes(&self, problem: &Problem, trials: &mut [Trial<'_>], sizes: &[Sizes]) -> Result<Vec<Decision>>;
 }
 
@@ -159,19 +160,15 @@ impl Rule {
         self.decider.prepare(problem).and_then(|()| self.selector.prepare(problem))
     }
 
-    /// The greater needs of the two parts, with the bytes of the loop and of OMP.
+    /// The greater needs of the two parts, with the bytes of the loop.
     pub(crate) fn needs(&self, problem: &Problem, budget: usize) -> Needs {
         let budget = if self.selector.reads_all() { 0 } else { budget };
         let (first, second) = (self.selector.needs(problem, budget), self.decider.needs(problem, budget));
-        let (buses, lines) = (problem.grid().bus_count(), problem.candidate_lines().len());
-        // On a large grid OMP holds on to its rows.
-        let rows = if problem.sensitivity.is_small() { 0 } else { size_of::<f64>() * budget * buses };
+        // Its angle changes, and what the selectors keep for each bus.
+        let own = 2 * size_of::<f64>() * problem.grid().bus_count();
         Needs {
             batch: first.batch.into_iter().chain(second.batch).min(),
-            trial_bytes: rows
-                .max(first.trial_bytes)
-                .max(second.trial_bytes)
-                .saturating_add(size_of::<f64>() * (2 * buses + lines)),
+            trial_bytes: first.trial_bytes.max(second.trial_bytes).saturating_add(own),
             posterior: first.posterior || second.posterior,
             cpu_only: first.cpu_only && second.cpu_only,
         }

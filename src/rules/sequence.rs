@@ -133,26 +133,17 @@ pub fn run(
         exhausted: false,
         sizes: Sizes::new(),
     };
-    let mut walks: Vec<Walk> = subjects.iter().map(start).collect();
-    let (mut claimed, deferring) = (vec![false; problem.grid().bus_count()], rule.decider.prefixes());
-    while walks.iter().any(|walk| walk.goal(schedule).is_some()) {
-        let started = Instant::now();
-        if means.deadline.is_some_and(|deadline| started > deadline) {
-            return Err(Error::Cancelled);
+    let deferring = rule.decider.prefixes();
+    // If only the decisions at the end need the whole batch, a few trials at a time stay in cache.
+    let walks_apart = deferring.is_some() && rule.selector.needs(problem, schedule.cap()).cpu_only;
+    let mut walks: Vec<Walk> = Vec::with_capacity(subjects.len());
+    for some in subjects.chunks(if walks_apart { Means::CPU.kernels.batch() } else { subjects.len().max(1) }) {
+        let first = walks.len();
+        walks.extend(some.iter().map(start));
+        advance(problem, rule, schedule, (&mut walks[first..], some), means, seconds)?;
+        if walks_apart {
+            walks[first..].iter_mut().for_each(|walk| walk.notes = Notes::default());
         }
-        select(problem, rule, schedule, &mut walks, means, &mut claimed)?;
-        for (walk, subject) in walks.iter_mut().zip(subjects) {
-            let count = walk.goal(schedule).map_or(0, |goal| walk.waiting.len().min(goal - walk.count()));
-            walk.readings.extend(&walk.waiting[..count], subject.changes, subject.before);
-            walk.waiting.drain(..count);
-        }
-        let selected = Instant::now();
-        match deferring {
-            Some(_) => walks.iter_mut().for_each(|walk| defer(schedule, walk)),
-            None => decide(problem, rule, schedule, &mut walks, means)?,
-        }
-        seconds.select += (selected - started).as_secs_f64();
-        seconds.decide += selected.elapsed().as_secs_f64();
     }
     if let Some(decider) = deferring {
         let started = Instant::now();
@@ -160,6 +151,38 @@ pub fn run(
         seconds.decide += started.elapsed().as_secs_f64();
     }
     Ok(walks)
+}
+
+/// Takes trials in step to their ends.
+fn advance(
+    problem: &Problem,
+    rule: &Rule,
+    schedule: &Schedule,
+    (walks, subjects): (&mut [Walk], &[Subject<'_>]),
+    means: Means<'_>,
+    seconds: &mut StageSeconds,
+) -> Result<()> {
+    let mut claimed = vec![false; problem.grid().bus_count()];
+    while walks.iter().any(|walk| walk.goal(schedule).is_some()) {
+        let started = Instant::now();
+        if means.deadline.is_some_and(|deadline| started > deadline) {
+            return Err(Error::Cancelled);
+        }
+        select(problem, rule, schedule, walks, means, &mut claimed)?;
+        for (walk, subject) in walks.iter_mut().zip(subjects) {
+            let count = walk.goal(schedule).map_or(0, |goal| walk.waiting.len().min(goal - walk.count()));
+            walk.readings.extend(&walk.waiting[..count], subject.changes, subject.before);
+            walk.waiting.drain(..count);
+        }
+        let selected = Instant::now();
+        match rule.decider.prefixes() {
+            Some(_) => walks.iter_mut().for_each(|walk| defer(schedule, walk)),
+            None => decide(problem, rule, schedule, walks, means)?,
+        }
+        seconds.select += (selected - started).as_secs_f64();
+        seconds.decide += selected.elapsed().as_secs_f64();
+    }
+    Ok(())
 }
 
 /// Notes the outcomes that are due, with a blank for their decisions.

@@ -5,14 +5,16 @@ use std::sync::{Arc, OnceLock};
 use rand::RngExt;
 
 use super::FieldErrors;
-use super::imperfect::{Flows, Scene, drawn};
+use super::imperfect::{DrawnTrial, Flows, Imperfect, add_steps, drawn};
 use crate::error::Result;
 use crate::flow::{Ac, Dc, Disturbance, Noise, Physics, draw};
-use crate::grid::{Bus, Change, Event, LineChange, Radials};
+use crate::grid::{Bus, Event, LineChange, Radials};
 use crate::random::{Stream, derive, generator};
 
 /// The least and the most that a bad PMU jumps, in degrees.
 const JUMP_DEG: [f64; 2] = [1.0, 5.0];
+/// The trials solved at a time. More would keep the lanes little busier, and their drawn grids take memory.
+const TOGETHER: usize = 32;
 
 /// The truth of a study: its equations, its noise and its errors.
 pub struct World {
@@ -68,19 +70,23 @@ impl World {
 
     /// What PMUs would read after each event, with noise and errors from its seed.
     pub fn observe(&self, trials: &[(&Event, u64)]) -> Vec<Result<Observed>> {
+        // An event that cuts buses off needs the controls of a drawn grid, and must not take its neighbours along.
+        let alike = trials.chunk_by(|a, b| self.needs_drawn_grid(a.0) == self.needs_drawn_grid(b.0));
+        alike.flat_map(|run| run.chunks(TOGETHER)).flat_map(|some| self.observe_together(some)).collect()
+    }
+
+    fn needs_drawn_grid(&self, event: &Event) -> bool {
+        let is_exact = FieldErrors { bad_pmus: 0, ..self.errors } == FieldErrors::default();
+        !is_exact || event.line_changes().any(|(_, change)| change == LineChange::RadialOutage)
+    }
+
+    fn observe_together(&self, trials: &[(&Event, u64)]) -> Vec<Result<Observed>> {
         let mut generators: Vec<_> = trials.iter().map(|&(_, seed)| generator(seed)).collect();
         let noises = generators.iter_mut().map(|rng| draw(self.injection_noise.iter().copied(), rng));
-        let is_radial = |change: &Change| matches!(change, Change::Line(_, LineChange::RadialOutage));
-        let is_exact = FieldErrors { bad_pmus: 0, ..self.errors } == FieldErrors::default();
-        let mut all: Vec<Result<Observed>> =
-            match is_exact && !trials.iter().any(|(event, _)| event.changes().iter().any(is_radial)) {
-                true => self.on_the_case(trials.iter().map(|&(event, _)| event).zip(noises)),
-                false => trials
-                    .iter()
-                    .zip(noises)
-                    .map(|(&(event, seed), noise)| self.on_a_drawn_grid(event, seed, noise))
-                    .collect(),
-            };
+        let mut all = match self.needs_drawn_grid(trials[0].0) {
+            true => self.on_drawn_grids(trials, noises),
+            false => self.on_the_case(trials, noises),
+        };
         for (observed, rng) in all.iter_mut().zip(&mut generators) {
             let Ok(Observed { changes, before }) = observed else { continue };
             let errors = draw(self.pmu_noise.iter().copied(), rng);
@@ -100,33 +106,38 @@ impl World {
         all
     }
 
-    /// All events start from the case's solution, and reuse its factors.
-    fn on_the_case<'a>(&self, trials: impl Iterator<Item = (&'a Event, Vec<f64>)>) -> Vec<Result<Observed>> {
-        let (grid, n) = (&self.dc.grid, self.dc.grid.bus_count());
-        let disturbances = trials.map(|(event, mut injection)| {
-            for (bus, change) in event.bus_changes() {
-                injection.resize(2 * n, 0.0);
-                let [active, reactive] = change.step(grid, bus);
-                injection[bus.index()] += active;
-                injection[n + bus.index()] += reactive;
-            }
+    /// All events start from the case's solution.
+    fn on_the_case(&self, trials: &[(&Event, u64)], noises: impl Iterator<Item = Vec<f64>>) -> Vec<Result<Observed>> {
+        let disturbances = trials.iter().zip(noises).map(|(&(event, _), mut injection)| {
+            add_steps(&self.dc.grid, event, &mut injection);
             Disturbance { event, injection }
         });
-        let all: Vec<Result<Vec<f64>>> = match &self.ac {
-            Some(ac) => disturbances.map(|disturbance| ac.changes(&disturbance)).collect(),
+        let all = match &self.ac {
+            Some(ac) => ac.changes(&Vec::from_iter(disturbances)),
             None => self.dc.changes(disturbances.collect()),
         };
         all.into_iter().map(|changes| Ok(Observed { changes: changes?, before: None })).collect()
     }
 
-    fn on_a_drawn_grid(&self, event: &Event, seed: u64, noise: Vec<f64>) -> Result<Observed> {
-        let (case, errors, radials) =
-            (&*self.dc, &self.errors, self.radials.get_or_init(|| Radials::of(&self.dc.grid)));
-        let grid = drawn(&case.grid, errors, &mut generator(derive(seed, Stream::Errors, [])));
-        let Flows { before, after } = Scene { case, radials, errors, grid, event, noise }.solve(self.physics())?;
-        Ok(Observed {
+    fn on_drawn_grids(
+        &self,
+        trials: &[(&Event, u64)],
+        noises: impl Iterator<Item = Vec<f64>>,
+    ) -> Vec<Result<Observed>> {
+        let (case, errors) = (&*self.dc, &self.errors);
+        let (imperfect, radials) = (Imperfect { case, errors }, self.radials.get_or_init(|| Radials::of(&case.grid)));
+        let trials = trials.iter().zip(noises).map(|(&(event, seed), noise)| {
+            let grid = drawn(&case.grid, errors, &mut generator(derive(seed, Stream::Errors, [])));
+            DrawnTrial::new(grid, event, noise, radials)
+        });
+        let all = match self.physics() {
+            Physics::Ac => imperfect.ac(&Vec::from_iter(trials)),
+            Physics::Dc => trials.map(|trial| imperfect.dc(trial)).collect(),
+        };
+        let observed = |Flows { before, after }| Observed {
             changes: after.iter().zip(&before).map(|(post, pre)| post - pre).collect(),
             before: Some(before),
-        })
+        };
+        all.into_iter().map(|flows| flows.map(observed)).collect()
     }
 }

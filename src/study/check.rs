@@ -6,12 +6,13 @@ use std::time::{Duration, Instant};
 use serde::Serialize;
 
 use super::{Results, Shard, Sweep, TrialRecord, prepare_on};
-use crate::compute::{self, Backend, BackendInfo, Machine, Opening, Resources};
+use crate::compute::{self, Backend, BackendInfo, Machine, Resources};
 use crate::error::Result;
 use crate::grid::Grid;
 use crate::rules::Select;
 
-/// Between them they use every shader: the case, the selector, its largest budget, the lines of an event, and PMU noise.
+/// Between them they use every shader, with shared and own factors, refinement and noisy PMUs: the case, the selector,
+/// its largest budget, the lines of an event, and PMU noise.
 const SWEEPS: [(&str, Select, usize, usize, f64); 7] = [
     ("case118", Select::Adaptive, 70, 3, 0.0),
     ("case118", Select::Exhaustive, 70, 1, 0.01),
@@ -72,16 +73,15 @@ impl Check {
     /// [`Error::Device`](crate::Error::Device) if no adapter opens. A failure after that is in its row.
     pub fn run(resources: Resources, time: Duration, mut progress: impl FnMut()) -> Result<Self> {
         let (end, mut warnings, mut results) = (Instant::now() + time, Vec::new(), Vec::new());
-        let device = compute::open(Opening { adapter: resources.adapter, ..Opening::default() }, |warning| {
-            warnings.push(warning)
-        })?;
+        let device = compute::open(resources.opening(), |warning| warnings.push(warning))?;
         let mut machine = Machine::describe(0);
         for (case, select, budget, lines, pmu_deg) in SWEEPS {
             let (grid, mut sweep) = (Grid::load(case)?, Sweep::default());
             let budgets = [10, 20, 50, 70, 100, 200, 300].into_iter().filter(|&one| one <= budget).collect();
             (sweep.settings.select, sweep.settings.budgets) = (Some(vec![select]), Some(budgets));
             (sweep.settings.lines, sweep.settings.noise.pmu_deg, sweep.settings.trials) = (lines, pmu_deg, MOST_TRIALS);
-            let on = |backend| Sweep { resources: Resources { backend, adapter: None, ..resources }, ..sweep.clone() };
+            let on =
+                |backend| Sweep { resources: Resources { backend, ..resources.without_adapter() }, ..sweep.clone() };
             let studies = [
                 prepare_on(&grid, &on(Backend::Cpu), None)?,
                 prepare_on(&grid, &on(Backend::Gpu), Some(device.clone()))?,

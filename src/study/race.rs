@@ -95,7 +95,9 @@ mod tests {
 
     use super::super::sweep::{Adoption, prepare};
     use super::*;
-    use crate::compute::{Backend, BackendInfo, CorrelationJob, Dictionary, MetricJob, Shortlist, Stars, Status};
+    use crate::compute::{
+        Backend, BackendInfo, Dictionary, Found, Goal, MetricJob, PursuitJob, Shortlist, Stars, Status,
+    };
     use crate::{Grid, Select, Shard, Study, Sweep};
 
     /// A device that takes no time over metrics, for it scores nothing; or that dawdles.
@@ -115,15 +117,16 @@ mod tests {
             64
         }
 
-        fn correlate(
+        fn pursue(
             &self,
             dictionary: &Dictionary,
-            jobs: &mut [CorrelationJob<'_>],
-            meanwhile: &mut dyn FnMut(),
-        ) -> Result<Vec<Shortlist>> {
+            goal: &Goal,
+            jobs: &[PursuitJob<'_>],
+            room: usize,
+        ) -> Result<Vec<Found>> {
             self.correlations.fetch_add(1, Ordering::Relaxed);
             std::thread::sleep(DAWDLE);
-            Cpu.correlate(dictionary, jobs, meanwhile)
+            Cpu.pursue(dictionary, goal, jobs, room)
         }
 
         fn metrics(&self, stars: &Stars, jobs: &mut [MetricJob<'_>]) -> Result<Vec<Shortlist>> {

@@ -17,7 +17,7 @@ use crate::grid::{Grid, hexadecimal};
 use crate::rules::{Engine, Listed, Problem, Rule, tabulates};
 use crate::simulate::{FieldErrors, World};
 
-/// With a device, the trials under way hold this share of the working memory, and the jobs that wait for it the rest.
+/// With a device, the trials under way hold this share of the working memory, and their jobs on it the rest.
 pub(super) const TRIALS_SHARE: f64 = 0.2;
 
 /// A sweep to run: accuracy and cost over many events.
@@ -116,12 +116,9 @@ pub(super) fn prepare(grid: &Grid, sweep: &Sweep, adoption: Adoption) -> Result<
         given => Some(given),
     };
     engine.pool.install(|| study.entries.iter().try_for_each(|entry| entry.rule.prepare(problem)))?;
-    let reads_rows = |entry: &Entry| {
-        !(entry.rule.selector.reads_all() || entry.needs.posterior && problem.assumptions.field.is_some())
-    };
-    if study.entries.iter().any(reads_rows) {
-        let for_omp = study.entries.iter().any(|entry| reads_rows(entry) && !entry.needs.cpu_only);
-        engine.pool.install(|| problem.sensitivity.prefill(for_omp));
+    let reads_rows = |entry: &Entry| entry.needs.posterior && !entry.rule.selector.reads_all();
+    if problem.assumptions.field.is_none() && study.entries.iter().any(reads_rows) {
+        engine.pool.install(|| problem.sensitivity.prefill());
     }
     match adoption {
         Some(Adoption::Given(device)) => study.adopt(device, false)?,

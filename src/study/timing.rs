@@ -196,7 +196,8 @@ impl Timing {
         let side = |select: Select, budget: usize| {
             let mut sweep = self.sweep.clone();
             (sweep.settings.select, sweep.settings.budgets) = (Some(vec![select]), Some(vec![budget]));
-            (sweep.resources.backend, sweep.resources.adapter) = (backend.kind, None);
+            sweep.resources = sweep.resources.without_adapter();
+            sweep.resources.backend = backend.kind;
             let study = prepare_on(&self.grid, &sweep, device.clone())?;
             (0..self.config.warmup).try_for_each(|_| sample(&study).map(drop)).map(|()| study)
         };

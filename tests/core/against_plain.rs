@@ -1,12 +1,13 @@
 //! Every fast path against the plain one.
 
+use std::ops::ControlFlow;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use gridloc::bench::{Dc, Disturbance};
 use gridloc::{
-    Backend, Bus, Covariance, Decide, Decider, Decision, Event, Line, NoiseModel, Omp, Physics, Problem, Result, Rule,
-    Select, Selector, Settings, Simulation, Sweep, Trial,
+    Backend, Bus, Covariance, Decide, Decider, Decision, Event, Grid, Line, NoiseModel, Omp, Physics, Problem, Result,
+    Rule, Select, Selector, Settings, Shard, Simulation, Sweep, Trial, TrialRecord,
 };
 use nalgebra::DMatrix;
 use proptest::prelude::*;
@@ -134,9 +135,9 @@ fn the_order_recursive_pursuit_is_as_accurate_as_spams() {
     assert!(row.decide == "oomp" && row.accuracy > 0.83, "{row:?}");
 }
 
-/// The wrapped twin whitens anew at each budget, as the judge's does.
+/// The wrapped twin decides anew at each budget, as the judge's does.
 #[test]
-fn one_factor_for_all_budgets_names_the_same_lines() {
+fn deciding_all_budgets_at_the_end_names_the_same_lines() {
     let variants: [fn(&mut Settings); 5] = [
         |settings| settings.noise.injection = 0.0,
         |settings| settings.lines = 3,
@@ -155,6 +156,20 @@ fn one_factor_for_all_budgets_names_the_same_lines() {
     }
     let sweep = sweep(&[], &[10, 100, 300], |settings| settings.events = Some(60));
     assert_shortcuts_change_nothing("case2383wp", sweep, Select::Random, Omp::default());
+}
+
+/// Rows 2180, 2185 and 2381 lie in one pocket of the Polish grid, where 50 hubs cannot tell them apart. It holds
+/// reactances of 1e-4, which round their scores apart by more than a tie is wide.
+#[test]
+fn a_tie_beside_a_stiff_line_goes_to_the_lowest_row() {
+    let study = sweep(&[Select::Static], &[50], |_| {}).prepare(&Grid::load("case2383wp").unwrap()).unwrap();
+    let mut named = Vec::new();
+    let keep = |records: &[TrialRecord]| {
+        named.extend(records.iter().map(|record| record.outcomes[0].named[0].line().unwrap().row));
+        ControlFlow::Continue(())
+    };
+    study.run(Shard::WHOLE, keep).unwrap();
+    assert_eq!([2180, 2185, 2381].map(|row| named.contains(&row)), [true, false, false]);
 }
 
 #[test]
@@ -212,7 +227,7 @@ proptest! {
     #![proptest_config(seeded(48))]
 
     #[test]
-    fn the_boundary_reduction_equals_plain_whitening(network in network(), lines in 1..3usize, noisy: bool) {
+    fn the_sparse_kernel_equals_plain_whitening(network in network(), lines in 1..3usize, noisy: bool) {
         let budgets: Vec<usize> = (2..network.loads.len()).step_by(3).collect();
         let sweep = sweep(&[], &budgets, |settings| {
             (settings.ell, settings.events, settings.max_lines) = (Some(2), Some(6), (lines > 1).then_some(lines));

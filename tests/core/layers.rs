@@ -2,8 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-const ROOMS: [&str; 10] =
-    ["input", "grid", "flow", "compute", "rules", "locate", "watch", "simulate", "study", "store"];
+const ROOMS: [&str; 11] =
+    ["input", "grid", "sparse", "flow", "compute", "rules", "locate", "watch", "simulate", "study", "store"];
 
 fn sources(folder: &Path) -> Vec<PathBuf> {
     let paths = std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());

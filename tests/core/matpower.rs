@@ -42,7 +42,7 @@ fn the_plain_solvers_match_too() {
         for event in &oracle.events {
             let disturbance = Disturbance { event: &event.on(&dc.grid), injection: Vec::new() };
             assert_close(after(&dc.angles, dc.refactored_changes(&disturbance).unwrap()), &event.dc_deg, 1e-6, case);
-            assert_close(after(ac.angles(), ac.newton_changes(&disturbance).unwrap()), &event.ac_deg, 1e-5, case);
+            assert_close(after(ac.angles(), ac.plain_changes(&disturbance).unwrap()), &event.ac_deg, 1e-5, case);
         }
     }
 }
@@ -54,7 +54,12 @@ fn reused_factors_give_newtons_solution_for_every_outage() {
     for line in dc.grid.lines() {
         let disturbance = Disturbance { event: &Event::default().with_outage(line), injection: vec![0.004; 118] };
         if dc.refactored_changes(&disturbance).is_ok() {
-            assert_close(ac.changes(&disturbance).unwrap(), &ac.newton_changes(&disturbance).unwrap(), 1e-7, "AC");
+            assert_close(
+                ac.changes(std::slice::from_ref(&disturbance)).remove(0).unwrap(),
+                &ac.plain_changes(&disturbance).unwrap(),
+                1e-7,
+                "AC",
+            );
             solved += 1;
         }
     }

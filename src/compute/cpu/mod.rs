@@ -1,21 +1,22 @@
 //! The CPU backend, with vector instructions chosen at run time.
 
-mod correlate;
-pub mod recursive;
-mod screen;
-mod whiten;
+mod batch;
+mod dense;
+mod injections;
+mod pursuit;
+mod sparse;
+#[cfg(test)]
+mod tests;
 
-#[cfg(feature = "gpu")]
-pub use whiten::{plainly, settle};
+#[cfg(any(test, feature = "gpu"))]
+pub use batch::defect;
+pub use batch::pursue;
 
 use super::{
-    BackendInfo, CorrelationJob, Dictionary, Kernels, METRIC_TIE, MetricJob, Shortlist, Stars, Status, keep_best,
+    BackendInfo, Dictionary, Found, Goal, Kernels, METRIC_TIE, MetricJob, PursuitJob, Shortlist, Stars, Status,
+    keep_best,
 };
 use crate::error::Result;
-use crate::flow::LANES;
-
-/// From this many buses on, screening all lines in f32 beats whitening them in f64 with nothing to bound them.
-const MANY_BUSES: usize = 48;
 
 /// The processor.
 #[derive(Debug)]
@@ -26,30 +27,19 @@ impl Kernels for Cpu {
         BackendInfo::cpu()
     }
 
-    /// Enough to fill the lanes of a sparse solve, and few enough to stay in cache.
+    /// Enough that few lanes stand idle, and few enough to stay in cache.
     fn batch(&self) -> usize {
-        LANES
+        16
     }
 
-    fn correlate(
+    fn pursue(
         &self,
         dictionary: &Dictionary,
-        jobs: &mut [CorrelationJob<'_>],
-        _meanwhile: &mut dyn FnMut(),
-    ) -> Result<Vec<Shortlist>> {
-        let screens = |job: &CorrelationJob<'_>| {
-            let is_fresh = job.energy.is_some() && job.bounds.norms.is_empty() && job.bounds.norms_by_size.is_empty();
-            let is_plain = job.projection.shared.is_none() && job.projection.near.is_empty();
-            job.sizes.len() > 1 || is_fresh && is_plain && job.residual.len() >= MANY_BUSES
-        };
-        let mut shortlists = Vec::with_capacity(jobs.len());
-        for run in jobs.chunk_by_mut(|a, b| !screens(a) && !screens(b)) {
-            match run {
-                [job] if screens(job) => shortlists.extend(screen::all_sizes(dictionary, job)),
-                _ => run.chunks_mut(LANES).for_each(|block| shortlists.extend(correlate::block(dictionary, block))),
-            }
-        }
-        Ok(shortlists)
+        goal: &Goal,
+        jobs: &[PursuitJob<'_>],
+        _room: usize,
+    ) -> Result<Vec<Found>> {
+        pursue(dictionary, goal, jobs)
     }
 
     fn metrics(&self, stars: &Stars, jobs: &mut [MetricJob<'_>]) -> Result<Vec<Shortlist>> {

@@ -43,6 +43,7 @@ pub(super) fn describe(adapter: &wgpu::Adapter) -> Adapter {
         driver: format!("{} {}", info.driver, info.driver_info).trim().into(),
         software: info.device_type == DeviceType::Cpu,
         timestamps: adapter.features().contains(Features::TIMESTAMP_QUERY),
+        f64: adapter.features().contains(Features::SHADER_F64),
         name: info.name,
     }
 }

@@ -9,15 +9,16 @@ use wgpu::{Buffer, BufferBindingType, BufferUsages, ErrorFilter, Features, PollT
 
 use super::pace::Pace;
 use super::pool::{Lease, Pool};
-use super::{Limits, Shader, adapter};
-use crate::compute::Adapter;
+use super::{Shader, adapter};
+use crate::compute::{Adapter, GpuPrecision, Opening};
 use crate::error::{Error, Result};
+use crate::lock::lock;
 
 /// The bindings of `shaders/common.wgsl`, which all shaders share.
 const BINDINGS: [BufferBindingType; 8] = {
     let (read, write) =
         (BufferBindingType::Storage { read_only: true }, BufferBindingType::Storage { read_only: false });
-    [BufferBindingType::Uniform, read, read, read, read, write, write, write]
+    [BufferBindingType::Uniform, read, read, write, write, write, write, write]
 };
 /// No binding may be smaller than one element of its array.
 const SMALLEST_BUFFER: usize = 16;
@@ -28,8 +29,42 @@ pub const PATIENCE: Duration = Duration::from_secs(600);
 /// How long a failed call waits for the device to say why.
 const LAST_WAIT: Duration = Duration::from_secs(2);
 
+/// What work is split to fit. The adapter's own limits hold where they are lower.
+#[derive(Clone, Copy, Debug)]
+pub struct Limits {
+    /// Bytes in one buffer.
+    pub binding: usize,
+    /// Workgroups along one side of a dispatch.
+    pub workgroups: usize,
+    /// Loop iterations of one invocation.
+    pub iterations: usize,
+    /// The time that one submission should take. By default a quarter of a second, and any on a software adapter.
+    pub submission: Option<Duration>,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self { binding: u32::MAX as usize, workgroups: usize::MAX, iterations: 30_000, submission: None }
+    }
+}
+
+/// In the order of their times.
+#[derive(Clone, Copy, Debug)]
+pub enum Kernel {
+    Correlate,
+    Metrics,
+}
+
+impl Kernel {
+    pub fn name(self) -> String {
+        format!("{self:?}").to_lowercase()
+    }
+}
+
 pub struct Device {
     pub adapter: Adapter,
+    /// Never `Auto`.
+    pub precision: GpuPrecision,
     pub limits: Limits,
     pub handle: wgpu::Device,
     /// A submission has the queue to itself. wgpu first notes which parts of the bound buffers were never
@@ -40,8 +75,8 @@ pub struct Device {
     pub tick: f64,
     /// One for all submissions, which run in turn; and only if timestamps were asked for.
     pub stamps: Option<wgpu::QuerySet>,
-    /// For each shader, unless submissions may take any time.
-    pub paces: Option<Mutex<[Pace; Shader::ALL.len()]>>,
+    /// For each kernel, unless submissions may take any time.
+    pub paces: Option<Mutex<[Pace; 2]>>,
     /// When a submission was last seen to be finished.
     pub idle_since: Mutex<Instant>,
     pool: Pool,
@@ -54,20 +89,32 @@ pub struct Device {
 }
 
 impl Device {
-    pub fn open(place: usize, timestamps: bool, limits: Limits, source: impl Fn(Shader) -> String) -> Result<Self> {
+    pub fn open(
+        place: usize,
+        opening: Opening,
+        limits: Limits,
+        source: impl Fn(Shader, GpuPrecision) -> String,
+    ) -> Result<Self> {
         let found = adapter::RANKED.get(place).ok_or_else(|| Error::Device(format!("there is no adapter {place}")))?;
         let mut adapter = adapter::describe(found);
-        adapter.timestamps &= timestamps;
-        let descriptor = wgpu::DeviceDescriptor {
-            required_features: if adapter.timestamps { Features::TIMESTAMP_QUERY } else { Features::empty() },
-            required_limits: wgpu::Limits::default().or_worse_values_from(&found.limits()),
-            ..Default::default()
+        adapter.timestamps &= opening.timestamps;
+        let precision = match (opening.precision, adapter.f64) {
+            (GpuPrecision::Pairs, _) | (GpuPrecision::Auto, false) => GpuPrecision::Pairs,
+            (_, true) => GpuPrecision::F64,
+            (_, false) => {
+                return Err(Error::Device(format!("the GPU {} has no f64; use --gpu-precision pairs", adapter.name)));
+            }
         };
+        let mut required_features = Features::empty();
+        required_features.set(Features::TIMESTAMP_QUERY, adapter.timestamps);
+        required_features.set(Features::SHADER_F64, precision == GpuPrecision::F64);
+        let descriptor =
+            wgpu::DeviceDescriptor { required_features, required_limits: found.limits(), ..Default::default() };
         let (handle, queue) = pollster::block_on(found.request_device(&descriptor))
             .map_err(|error| Error::Device(format!("cannot open the GPU {}: {error}", adapter.name)))?;
         let offered = handle.limits();
         let limits = Limits {
-            binding: limits.binding.min(offered.max_storage_buffer_binding_size as usize),
+            binding: limits.binding.min(offered.max_storage_buffer_binding_size.min(offered.max_buffer_size) as usize),
             workgroups: limits.workgroups.clamp(1, offered.max_compute_workgroups_per_dimension as usize),
             ..limits
         };
@@ -82,7 +129,7 @@ impl Device {
             .map(|(binding, ty)| wgpu::BindGroupLayoutEntry {
                 binding,
                 visibility: wgpu::ShaderStages::COMPUTE,
-                ty: wgpu::BindingType::Buffer { ty, has_dynamic_offset: false, min_binding_size: None },
+                ty: wgpu::BindingType::Buffer { ty, has_dynamic_offset: binding == 0, min_binding_size: None },
                 count: None,
             })
             .collect();
@@ -93,12 +140,13 @@ impl Device {
         let target = limits.submission.or((!adapter.software).then_some(SUBMISSION));
         let mut device = Self {
             stamps: adapter.timestamps.then(|| handle.create_query_set(&queries)),
-            paces: target.map(|target| Mutex::new(Shader::ALL.map(|_| Pace::new(target)))),
+            paces: target.map(|target| Mutex::new([Pace::new(target); 2])),
             idle_since: Mutex::new(Instant::now()),
             pool: Pool::default(),
             exhausted: AtomicBool::new(false),
             pipelines: Vec::new(),
             adapter,
+            precision,
             limits,
             handle,
             queue,
@@ -106,7 +154,8 @@ impl Device {
             layout,
             failure,
         };
-        device.pipelines = device.guarded(|| Ok(Shader::ALL.map(|one| device.compile(one, source(one))).into()))?;
+        device.pipelines =
+            device.guarded(|| Ok(Shader::ALL.map(|one| device.compile(one, source(one, precision))).into()))?;
         Ok(device)
     }
 
@@ -135,6 +184,11 @@ impl Device {
 
     pub fn patience(&self) -> Option<Duration> {
         (!self.adapter.software).then_some(PATIENCE)
+    }
+
+    /// The operations of `kernel` that one submission may hold.
+    pub fn allowance(&self, kernel: Kernel) -> usize {
+        self.paces.as_ref().map_or(usize::MAX, |paces| lock(paces)[kernel as usize].allowance())
     }
 
     /// Fails if the device has.
@@ -173,7 +227,7 @@ impl Device {
 
     /// A buffer from the pool. A new one has room to spare, for the next batch may be a little larger.
     pub fn lease(&self, bytes: usize, usage: BufferUsages) -> Lease {
-        let roomy = (bytes + bytes / 8).min(self.limits.binding).max(bytes);
+        let roomy = ((bytes + bytes / 8).min(self.limits.binding) / SMALLEST_BUFFER * SMALLEST_BUFFER).max(bytes);
         self.pool.lease(bytes.max(SMALLEST_BUFFER), usage, || self.buffer(roomy, usage))
     }
 
@@ -186,26 +240,22 @@ impl Device {
 
     /// A buffer of zeros.
     fn buffer(&self, bytes: usize, usage: BufferUsages) -> Buffer {
-        let size = bytes.next_multiple_of(SMALLEST_BUFFER).max(SMALLEST_BUFFER) as u64;
+        let size = bytes.max(SMALLEST_BUFFER) as u64;
         let size = if self.exhausted.load(Ordering::Relaxed) { 1 << 60 } else { size };
         self.handle.create_buffer(&wgpu::BufferDescriptor { label: None, size, usage, mapped_at_creation: false })
     }
 
-    /// A buffer of zeros for shaders to bind.
-    pub fn storage(&self, bytes: usize) -> Result<Buffer> {
-        Ok(self.buffer(self.bindable(bytes)?, BufferUsages::STORAGE | BufferUsages::COPY_DST))
-    }
-
-    pub fn upload<T: bytemuck::Pod>(&self, values: &[T]) -> Result<Buffer> {
-        let buffer = self.storage(size_of_val(values))?;
-        self.write(&buffer, 0, values);
+    /// A buffer for shaders to read.
+    pub fn upload(&self, words: &[u32]) -> Result<Buffer> {
+        let buffer = self.buffer(self.bindable(size_of_val(words))?, BufferUsages::STORAGE | BufferUsages::COPY_DST);
+        self.write(&buffer, words);
         Ok(buffer)
     }
 
-    /// Writes `values` from byte `offset` on, for all later submissions to see.
-    pub fn write<T: bytemuck::Pod>(&self, buffer: &Buffer, offset: usize, values: &[T]) {
+    /// Writes `words` for all later submissions to see.
+    pub fn write(&self, buffer: &Buffer, words: &[u32]) {
         let queue = self.queue.read().unwrap_or_else(PoisonError::into_inner);
-        queue.write_buffer(buffer, offset as u64, bytemuck::cast_slice(values));
+        queue.write_buffer(buffer, 0, bytemuck::cast_slice(words));
     }
 
     pub fn enqueue(&self, commands: wgpu::CommandBuffer) -> Result<wgpu::SubmissionIndex> {

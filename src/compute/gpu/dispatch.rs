@@ -1,240 +1,228 @@
-//! One trip to the device: upload packed jobs, score them, mark the best, and read the marks back.
+//! One trip to the device: send a batch, run shaders on it in submissions of a safe size, and read the reply.
 
 use std::num::NonZeroU64;
-use std::ops::Range;
 use std::sync::mpsc;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
-use wgpu::{Buffer, BufferBinding, BufferUsages, CommandEncoder};
+use bytemuck::Pod;
+use wgpu::{BindGroup, Buffer, BufferUsages, CommandEncoder};
 
-use super::Shader;
 use super::device::{Device, PATIENCE};
-use super::layout::{LANES, Params, Summary, words};
-use super::parcel::{ALIGNMENT, Load, Parcel, Regions};
+use super::pace::Timing;
 use super::pool::Lease;
-use super::stage::{Dispatch, Stage, submissions};
+use super::{Gpu, Kernel, Shader};
 use crate::error::Result;
 use crate::lock::lock;
 
-const WORD: usize = size_of::<u32>();
+pub const WORD: usize = size_of::<u32>();
+/// Each dispatch's parameters start at a multiple of this many bytes.
+const ALIGNMENT: usize = 256;
 const STAMP_BYTES: usize = 2 * size_of::<u64>();
-/// A wait that is longer than this shows that the device was still at work.
-const REAL_WAIT: Duration = Duration::from_millis(2);
 
-/// What the searches of one trip need, besides their data.
-#[derive(Clone, Copy)]
-pub struct Shape {
-    pub load: Load,
-    /// Candidates per search.
-    pub width: usize,
-    /// Whether sums wait between the parts of a long loop.
-    pub carries: bool,
+/// A run of one shader. The first word of its parameters is overwritten with the first workgroup of each dispatch.
+pub struct Run<P> {
+    pub shader: Shader,
+    pub params: P,
+    pub workgroups: usize,
+    pub operations: usize,
 }
 
-impl Shape {
-    /// Where the marks and the lows start in the reply, and where it ends, in words.
-    fn reply(&self) -> [usize; 3] {
-        let marks = 1 + self.load.searches * words::<Summary>();
-        let lows = marks + self.load.searches * self.width.div_ceil(32);
-        [marks, lows, lows + self.load.searches * LANES]
-    }
+pub struct Trip<P> {
+    pub kernel: Kernel,
+    pub trials: usize,
+    pub data: Vec<u32>,
+    pub table: Buffer,
+    /// Up to four, for the bindings from 4 on.
+    pub memory: Vec<Buffer>,
+    /// The words of the reply, and how many of the first come back.
+    pub reply_words: usize,
+    pub words_back: usize,
+    pub runs: Vec<Run<P>>,
+}
 
-    fn highs_bytes(&self) -> usize {
-        WORD * self.width * (self.load.searches + if self.carries { 2 * self.load.jobs } else { 0 })
-    }
-
-    /// The bytes of its largest binding.
-    pub fn largest_binding(&self) -> usize {
-        self.highs_bytes().max(WORD * self.reply()[2]).max(WORD * self.load.words)
-    }
+/// Some workgroups of a run.
+struct Dispatch {
+    shader: Shader,
+    workgroups: u32,
+    /// Where its parameters are, in bytes.
+    params: u32,
 }
 
 /// Work that the device has been given.
-pub struct Flight {
-    pub dispatches: usize,
-    pub bytes: usize,
-    shape: Shape,
-    /// The shader that takes the time.
-    shader: Shader,
+struct Flight {
+    kernel: Kernel,
+    operations: usize,
+    bytes_back: usize,
     readback: Lease,
     _buffers: Vec<Lease>,
     submission: wgpu::SubmissionIndex,
-    submitted: Instant,
+    sent: Instant,
 }
 
-/// What came back.
-pub struct Reply {
-    pub summaries: Vec<Summary>,
-    /// A bit per candidate, in whole words per search.
-    pub marks: Vec<u32>,
-    pub bytes: usize,
-    pub kernel_seconds: f64,
-    pub readback_seconds: f64,
-}
-
-/// The buffers that all dispatches of a trip bind.
-struct Bound<'a> {
-    input: &'a Buffer,
-    regions: &'a Regions,
-    highs: &'a Buffer,
-    reply: &'a Buffer,
-    /// For a shader that keeps nothing.
-    idle: &'a Buffer,
-}
-
-impl Device {
-    /// The operations of `shader` that one submission may hold.
-    pub fn allowance(&self, shader: Shader) -> usize {
-        self.paces.as_ref().map_or(usize::MAX, |paces| lock(paces)[shader as usize].allowance())
-    }
-
-    /// The last of `stages` is the one that scores. `pack` fills the parcel with jobs, searches and data.
-    pub fn submit(&self, shape: Shape, stages: &[Stage], pack: impl FnOnce(&mut Parcel)) -> Result<Flight> {
-        let (shader, shortlist) = (stages[stages.len() - 1].shader, Stage::single(Shader::Shortlist, None));
-        let mut plan = submissions(stages, shape.load.operations, self.allowance(shader), self.limits.workgroups);
-        let last = plan.len() - 1;
-        plan[last].push(Dispatch { stage: &shortlist, first: 0, groups: 1 });
-        let dispatches = plan.iter().map(Vec::len).sum();
-        let mut parcel = Parcel::new(self, shape.load, dispatches)?;
-        for (place, dispatch) in plan.iter().flatten().enumerate() {
-            parcel.put(parcel.regions.params.start + place * ALIGNMENT, &[params(dispatch, &shape)]);
-        }
-        pack(&mut parcel);
-        let (staging, regions) = parcel.seal();
-
-        let [_, sent_back, all] = shape.reply().map(|words| WORD * words);
-        let (storage, copied) = (BufferUsages::STORAGE, BufferUsages::COPY_DST);
-        let input = self.lease(regions.data.end, storage | BufferUsages::UNIFORM | copied);
-        let highs = self.lease(self.bindable(shape.highs_bytes())?, storage);
-        let reply = self.lease(self.bindable(all)?, storage | copied | BufferUsages::COPY_SRC);
-        let idle = self.lease(STAMP_BYTES, storage | BufferUsages::QUERY_RESOLVE | BufferUsages::COPY_SRC);
-        let readback = self.lease(STAMP_BYTES + sent_back, BufferUsages::MAP_READ | copied);
-        let bound = Bound { input: &input, regions: &regions, highs: &highs, reply: &reply, idle: &idle };
-
-        let (mut encoder, mut place) = (self.handle.create_command_encoder(&Default::default()), 0);
-        encoder.copy_buffer_to_buffer(&staging, 0, &input, 0, regions.data.end as u64);
-        encoder.clear_buffer(&reply, 0, Some(all as u64));
-        let submitted = Instant::now();
-        for (number, dispatches) in plan.iter().enumerate() {
-            // Another thread's work may come between two submissions, so only a trip in one is timed.
-            self.encode(&mut encoder, &bound, &shape, (place..).zip(dispatches), last == 0);
-            place += dispatches.len();
-            if number < last {
-                self.enqueue(
-                    std::mem::replace(&mut encoder, self.handle.create_command_encoder(&Default::default())).finish(),
-                )?;
+impl Gpu {
+    /// Makes a trip for each of `parts`, and hands its reply to `land`. While one runs, the next is packed and the
+    /// last one's reply is worked on.
+    pub(super) fn travel<T, P: Pod>(
+        &self,
+        parts: impl Iterator<Item = T>,
+        mut pack: impl FnMut(&T) -> Trip<P>,
+        mut land: impl FnMut(T, &[u32]) -> Result<()>,
+    ) -> Result<()> {
+        let mut flying: Option<(T, Flight)> = None;
+        for part in parts.map(Some).chain([None]) {
+            let launch = |part: T| {
+                let started = Instant::now();
+                self.send(pack(&part), started).map(|flight| (part, flight))
+            };
+            if let Some((part, flight)) = std::mem::replace(&mut flying, part.map(launch).transpose()?) {
+                let (kernel, reply) = (flight.kernel, self.receive(flight)?);
+                let started = Instant::now();
+                land(part, &reply)?;
+                self.record(kernel, |times| times.settle_seconds += started.elapsed().as_secs_f64());
             }
         }
-        match self.stamps.as_ref().filter(|_| last == 0) {
+        Ok(())
+    }
+
+    fn send<P: Pod>(&self, trip: Trip<P>, started: Instant) -> Result<Flight> {
+        let (device, storage, copied) = (&self.device, BufferUsages::STORAGE, BufferUsages::COPY_DST);
+        let (plan, params) = submissions(&trip.runs, device.allowance(trip.kernel), device.limits.workgroups);
+        let (reply_bytes, bytes_back) = (WORD * trip.reply_words, WORD * trip.words_back);
+        let mut buffers = vec![
+            device.lease(WORD * params.len(), BufferUsages::UNIFORM | copied),
+            device.lease(device.bindable(WORD * trip.data.len())?, storage | copied),
+            device.lease(device.bindable(reply_bytes)?, storage | copied | BufferUsages::COPY_SRC),
+            device.lease(STAMP_BYTES, BufferUsages::QUERY_RESOLVE | BufferUsages::COPY_SRC),
+        ];
+        buffers.extend((trip.memory.len()..4).map(|_| device.lease(0, storage)));
+        let (uniform, data, reply, stamped) = (&*buffers[0], &*buffers[1], &*buffers[2], &*buffers[3]);
+        let readback = device.lease(STAMP_BYTES + bytes_back, BufferUsages::MAP_READ | copied);
+        device.write(uniform, &params);
+        device.write(data, &trip.data);
+        let memory = trip.memory.iter().chain(buffers[4..].iter().map(|idle| &**idle));
+        let group = device.bind(uniform, [data, &trip.table, reply].into_iter().chain(memory));
+
+        let (fresh, sent) = (|| device.handle.create_command_encoder(&Default::default()), Instant::now());
+        // Another thread's work may come between two submissions, so only a trip in one is timed.
+        let (mut encoder, stamps) = (fresh(), device.stamps.as_ref().filter(|_| plan.len() == 1));
+        encoder.clear_buffer(reply, 0, Some(reply_bytes as u64));
+        for (number, dispatches) in plan.iter().enumerate() {
+            if number > 0 {
+                device.enqueue(std::mem::replace(&mut encoder, fresh()).finish())?;
+            }
+            device.encode(&mut encoder, &group, dispatches, stamps);
+        }
+        match stamps {
             Some(stamps) => {
-                encoder.resolve_query_set(stamps, 0..2, &idle, 0);
-                encoder.copy_buffer_to_buffer(&idle, 0, &readback, 0, STAMP_BYTES as u64);
+                encoder.resolve_query_set(stamps, 0..2, stamped, 0);
+                encoder.copy_buffer_to_buffer(stamped, 0, &readback, 0, STAMP_BYTES as u64);
             }
             None => encoder.clear_buffer(&readback, 0, Some(STAMP_BYTES as u64)),
         }
-        encoder.copy_buffer_to_buffer(&reply, 0, &readback, STAMP_BYTES as u64, sent_back as u64);
-        let (submission, bytes) = (self.enqueue(encoder.finish())?, regions.data.end);
-        let _buffers = vec![staging, input, highs, reply, idle];
-        Ok(Flight { dispatches, bytes, shape, shader, readback, _buffers, submission, submitted })
+        encoder.copy_buffer_to_buffer(reply, 0, &readback, STAMP_BYTES as u64, bytes_back as u64);
+        let submission = device.enqueue(encoder.finish())?;
+
+        let operations = trip.runs.iter().map(|run| run.operations).sum();
+        let dispatches = plan.iter().map(Vec::len).sum::<usize>() as u64;
+        self.record_upload(trip.kernel, WORD * (params.len() + trip.data.len()), started);
+        self.record(trip.kernel, |times| {
+            times.jobs += trip.trials as u64;
+            times.dispatches += dispatches;
+            times.operations += operations as u64;
+        });
+        let work = &mut *lock(&self.work);
+        work.dispatches += dispatches;
+        work.largest_dispatch = work.largest_dispatch.max(trip.trials as u64);
+        Ok(Flight { kernel: trip.kernel, operations, bytes_back, readback, _buffers: buffers, submission, sent })
     }
 
-    /// Each dispatch comes with the place of its parameters.
-    fn encode<'a>(
-        &self,
-        encoder: &mut CommandEncoder,
-        bound: &Bound<'_>,
-        shape: &Shape,
-        dispatches: impl Iterator<Item = (usize, &'a Dispatch<'a>)>,
-        timed: bool,
-    ) {
-        let timestamp_writes =
-            self.stamps.as_ref().filter(|_| timed).map(|query_set| wgpu::ComputePassTimestampWrites {
-                query_set,
-                beginning_of_pass_write_index: Some(0),
-                end_of_pass_write_index: Some(1),
-            });
-        let mut pass = encoder.begin_compute_pass(&wgpu::ComputePassDescriptor { label: None, timestamp_writes });
-        for (place, &Dispatch { stage, groups, .. }) in dispatches {
-            let part = |bytes: &Range<usize>| BufferBinding {
-                buffer: bound.input,
-                offset: bytes.start as u64,
-                size: NonZeroU64::new(bytes.len() as u64),
-            };
-            let (Regions { params, jobs, searches, data }, whole) = (bound.regions, Buffer::as_entire_buffer_binding);
-            let own = params.start + place * ALIGNMENT;
-            let bindings = [
-                part(&(own..own + size_of::<Params>())),
-                part(jobs),
-                part(searches),
-                part(data),
-                stage.table.as_ref().map_or(part(data), whole),
-                whole(bound.highs),
-                whole(bound.reply),
-                whole(stage.kept.as_ref().unwrap_or(bound.idle)),
-            ];
-            let entry =
-                |(binding, buffer)| wgpu::BindGroupEntry { binding, resource: wgpu::BindingResource::Buffer(buffer) };
-            let entries: Vec<_> = (0..).zip(bindings).map(entry).collect();
-            let group = wgpu::BindGroupDescriptor { label: None, layout: &self.layout, entries: &entries };
-            let down = if stage.shader == Shader::Shortlist { shape.load.searches } else { shape.load.jobs };
-            pass.set_pipeline(&self.pipelines[stage.shader as usize]);
-            pass.set_bind_group(0, &self.handle.create_bind_group(&group), &[]);
-            pass.dispatch_workgroups(groups as u32, down.div_ceil(stage.shader.jobs_per_group()) as u32, 1);
-        }
-    }
-
-    pub fn receive(&self, flight: Flight) -> Result<Reply> {
-        let (started, (sender, receiver), [marks, end, _]) = (Instant::now(), mpsc::channel(), flight.shape.reply());
-        let wanted = ..(STAMP_BYTES + WORD * end) as u64;
+    fn receive(&self, flight: Flight) -> Result<Vec<u32>> {
+        let (device, awaited, (sender, receiver)) = (&self.device, Instant::now(), mpsc::channel());
+        let wanted = ..(STAMP_BYTES + flight.bytes_back) as u64;
         flight.readback.map_async(wgpu::MapMode::Read, wanted, move |mapped| drop(sender.send(mapped)));
-        let wait = wgpu::PollType::Wait { submission_index: Some(flight.submission), timeout: self.patience() };
-        self.handle.poll(wait).map_err(|error| self.error(error))?;
-        self.check()?;
+        let wait = wgpu::PollType::Wait { submission_index: Some(flight.submission), timeout: device.patience() };
+        device.handle.poll(wait).map_err(|error| device.error(error))?;
+        device.check()?;
         // Another thread's poll may be the one that calls back.
-        receiver.recv_timeout(PATIENCE).map_err(|error| self.error(error))?.map_err(|error| self.error(error))?;
+        receiver.recv_timeout(PATIENCE).map_err(|error| device.error(error))?.map_err(|error| device.error(error))?;
 
-        let finished = Instant::now();
-        let busy =
-            finished - std::mem::replace(&mut *lock(&self.idle_since), finished).clamp(flight.submitted, finished);
-        if let Some(paces) = &self.paces {
-            lock(paces)[flight.shader as usize].observe(
-                flight.shape.load.operations,
-                busy,
-                finished - started > REAL_WAIT,
-            );
+        let timing = Timing { sent: flight.sent, awaited, finished: Instant::now() };
+        let idle_since = std::mem::replace(&mut *lock(&device.idle_since), timing.finished);
+        if let Some(paces) = &device.paces {
+            lock(paces)[flight.kernel as usize].observe(flight.operations, timing, idle_since);
         }
-        let view = flight.readback.get_mapped_range(wanted).map_err(|error| self.error(error))?;
+        let view = flight.readback.get_mapped_range(wanted).map_err(|error| device.error(error))?;
         let [begin, stop]: [u64; 2] = bytemuck::pod_read_unaligned(&view[..STAMP_BYTES]);
-        let mut words: Vec<u32> = view[STAMP_BYTES..].chunks_exact(WORD).map(bytemuck::pod_read_unaligned).collect();
+        let words: Vec<u32> = view[STAMP_BYTES..].chunks_exact(WORD).map(bytemuck::pod_read_unaligned).collect();
         drop(view);
         flight.readback.unmap();
-        if words[0] != 0 {
-            return Err(self.error("its driver cut a shader's loop short"));
-        }
-        Ok(Reply {
-            summaries: bytemuck::cast_slice(&words[1..marks]).to_vec(),
-            marks: words.split_off(marks),
-            bytes: STAMP_BYTES + WORD * end,
-            kernel_seconds: if stop > begin { (stop - begin) as f64 * self.tick * 1e-9 } else { busy.as_secs_f64() },
-            readback_seconds: finished.elapsed().as_secs_f64(),
-        })
+        self.record(flight.kernel, |times| {
+            let stamped = (stop > begin).then(|| (stop - begin) as f64 * device.tick * 1e-9);
+            times.kernel_seconds += stamped.unwrap_or(timing.busy(idle_since).as_secs_f64());
+            times.readback_bytes += wanted.end;
+            times.readback_seconds += timing.finished.elapsed().as_secs_f64();
+        });
+        if words[0] == 0 { Ok(words) } else { Err(device.error("its driver cut a shader's loop short")) }
     }
 }
 
-fn params(&Dispatch { stage, first, .. }: &Dispatch<'_>, shape: &Shape) -> Params {
-    let [marks, lows, _] = shape.reply().map(|words| words as u32);
-    Params {
-        jobs: shape.load.jobs as u32,
-        width: shape.width as u32,
-        slab_start: stage.candidates.start as u32,
-        slab_width: stage.candidates.len() as u32,
-        first: first as u32,
-        step_start: stage.steps.start as u32,
-        step_end: stage.steps.end as u32,
-        keeps: stage.kept.is_some().into(),
-        marks,
-        lows,
-        carried: (shape.load.searches * shape.width) as u32,
-        zero: 0,
+/// The dispatches of each submission, and their parameters. A run's workgroups are taken to share its operations evenly.
+fn submissions<P: Pod>(runs: &[Run<P>], allowance: usize, most_workgroups: usize) -> (Vec<Vec<Dispatch>>, Vec<u32>) {
+    let (mut plan, mut params, mut room) = (Vec::<Vec<Dispatch>>::new(), Vec::new(), 0);
+    for run in runs {
+        let (each, mut done) = (run.operations.div_ceil(run.workgroups.max(1)).max(1), 0);
+        while done < run.workgroups {
+            if room < each {
+                plan.push(Vec::new());
+                room = allowance.max(each);
+            }
+            let (workgroups, last) = ((run.workgroups - done).min(room / each).min(most_workgroups), plan.len() - 1);
+            let start = params.len();
+            plan[last].push(Dispatch {
+                shader: run.shader,
+                workgroups: workgroups as u32,
+                params: (WORD * start) as u32,
+            });
+            params.extend_from_slice(bytemuck::cast_slice(&[run.params]));
+            params[start] = done as u32;
+            params.resize(start + ALIGNMENT / WORD, 0);
+            (done, room) = (done + workgroups, room - workgroups * each);
+        }
+    }
+    (plan, params)
+}
+
+impl Device {
+    fn bind<'a>(&self, uniform: &'a Buffer, storage: impl Iterator<Item = &'a Buffer>) -> BindGroup {
+        let params = wgpu::BufferBinding { buffer: uniform, offset: 0, size: NonZeroU64::new(ALIGNMENT as u64) };
+        let bindings = [params].into_iter().chain(storage.map(Buffer::as_entire_buffer_binding));
+        let entry =
+            |(binding, buffer)| wgpu::BindGroupEntry { binding, resource: wgpu::BindingResource::Buffer(buffer) };
+        let entries: Vec<_> = (0..).zip(bindings).map(entry).collect();
+        self.handle.create_bind_group(&wgpu::BindGroupDescriptor {
+            label: None,
+            layout: &self.layout,
+            entries: &entries,
+        })
+    }
+
+    fn encode(
+        &self,
+        encoder: &mut CommandEncoder,
+        group: &BindGroup,
+        dispatches: &[Dispatch],
+        stamps: Option<&wgpu::QuerySet>,
+    ) {
+        let timestamp_writes = stamps.map(|query_set| wgpu::ComputePassTimestampWrites {
+            query_set,
+            beginning_of_pass_write_index: Some(0),
+            end_of_pass_write_index: Some(1),
+        });
+        let mut pass = encoder.begin_compute_pass(&wgpu::ComputePassDescriptor { label: None, timestamp_writes });
+        for dispatch in dispatches {
+            pass.set_pipeline(&self.pipelines[dispatch.shader as usize]);
+            pass.set_bind_group(0, group, &[dispatch.params]);
+            pass.dispatch_workgroups(dispatch.workgroups, 1, 1);
+        }
     }
 }

@@ -1,111 +1,67 @@
 //! The WGSL backend; docs/gpu.md describes it.
-//!
-//! A scoring shader brackets each candidate's score in f32, a second shader marks those that could
-//! be among the best, and the CPU scores the marked ones in f64. So results equal the CPU backend's.
 
 mod adapter;
-mod correlate;
 mod device;
 mod dispatch;
 mod layout;
-
 mod metrics;
 mod pace;
-mod parcel;
 mod pool;
-mod rows;
-mod search;
-
+mod program;
+mod pursuit;
 mod shader;
-mod stage;
-mod tables;
+mod system;
+#[cfg(test)]
+mod tests;
 
 use std::sync::atomic::AtomicUsize;
 use std::sync::{Arc, Mutex};
-use std::time::Duration;
+use std::time::Instant;
 
 pub use adapter::adapters;
-use device::Device;
+pub use device::Limits;
+use device::{Device, Kernel};
 pub use shader::Shader;
-use tables::Tables;
 
 use super::{
-    Backend, BackendInfo, CorrelationJob, DeviceWork, Dictionary, KernelTimes, Kernels, MetricJob, Shortlist, Stars,
+    Backend, BackendInfo, DeviceWork, Dictionary, Found, Goal, GpuPrecision, KernelTimes, Kernels, MetricJob, Opening,
+    PursuitJob, Shortlist, Stars,
 };
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::lock::lock;
+use crate::tables::Tables;
 
-/// What work is split to fit. The defaults suit every WebGPU device.
-#[derive(Clone, Copy, Debug)]
-pub struct Limits {
-    /// Bytes in one buffer.
-    pub binding: usize,
-    /// Workgroups along one side of a dispatch.
-    pub workgroups: usize,
-    /// Loop iterations of one invocation.
-    pub iterations: usize,
-    /// The time that one submission should take. By default a quarter of a second, and any on a software adapter.
-    pub submission: Option<Duration>,
-    /// Bytes that each kind of table may keep on the device.
-    pub resident: usize,
-}
-
-impl Default for Limits {
-    fn default() -> Self {
-        Self { binding: 128 << 20, workgroups: 65_535, iterations: 30_000, submission: None, resident: 256 << 20 }
-    }
-}
-
-/// In the order of [`Gpu::times`].
-#[derive(Clone, Copy, Debug)]
-enum Kernel {
-    Correlate,
-    Metrics,
-}
-
-/// An open adapter, with the tables that are on it.
+/// An open adapter.
 pub struct Gpu {
     device: Device,
-    /// Stars.
-    tables: Tables<wgpu::Buffer>,
-    /// The signature rows of each dictionary.
-    rows: Tables<Arc<rows::Rows>>,
-    /// The whitened atoms of each shared projection.
-    atoms: Tables<Vec<tables::Slab>>,
     times: Mutex<[KernelTimes; 2]>,
     work: Mutex<DeviceWork>,
-    /// The searches so far.
+    /// The searches for buses so far.
     probes: AtomicUsize,
 }
 
-impl Gpu {
-    /// Opens the adapter at this place of [`adapters`].
-    pub fn open(place: usize, timestamps: bool) -> Result<Self> {
-        Self::open_with(place, timestamps, Limits::default(), Shader::source)
-    }
+/// Words that stay on one device, with what the host needs to know of them.
+struct Table<T> {
+    device: wgpu::Device,
+    buffer: wgpu::Buffer,
+    outline: T,
+}
 
-    /// Opens it with other limits, or other WGSL.
-    pub fn open_with(
+impl Gpu {
+    /// Opens the adapter at this place of [`adapters`], within `limits` and with the WGSL that `source` gives.
+    pub fn open(
         place: usize,
-        timestamps: bool,
+        opening: Opening,
         limits: Limits,
-        source: impl Fn(Shader) -> String,
+        source: impl Fn(Shader, GpuPrecision) -> String,
     ) -> Result<Self> {
-        let device = Device::open(place, timestamps, limits, source)?;
-        let times = ["correlate", "metrics"].map(|kernel| KernelTimes {
-            kernel: kernel.into(),
+        let device = Device::open(place, opening, limits, source)?;
+        let times = [Kernel::Correlate, Kernel::Metrics].map(|kernel| KernelTimes {
+            kernel: kernel.name(),
             timestamps: device.adapter.timestamps,
             ..KernelTimes::default()
         });
-        Ok(Self {
-            device,
-            tables: Tables::new(limits.resident),
-            rows: Tables::new(limits.resident),
-            atoms: Tables::new(limits.resident),
-            times: Mutex::new(times),
-            work: Mutex::default(),
-            probes: AtomicUsize::new(0),
-        })
+        Ok(Self { device, times: Mutex::new(times), work: Mutex::default(), probes: AtomicUsize::new(0) })
     }
 
     /// Loses the device, as a driver reset would. Every later call fails.
@@ -121,6 +77,34 @@ impl Gpu {
     fn record(&self, kernel: Kernel, change: impl FnOnce(&mut KernelTimes)) {
         change(&mut lock(&self.times)[kernel as usize]);
     }
+
+    fn record_upload(&self, kernel: Kernel, bytes: usize, started: Instant) {
+        lock(&self.work).bytes_up += bytes as u64;
+        self.record(kernel, |times| {
+            times.upload_bytes += bytes as u64;
+            times.upload_seconds += started.elapsed().as_secs_f64();
+        });
+    }
+
+    /// The table that is `kept` for this device, which `pack` fills the first time.
+    fn table<T: Send + Sync + 'static>(
+        &self,
+        kernel: Kernel,
+        kept: &Tables,
+        pack: impl FnOnce() -> (Vec<u32>, T),
+    ) -> Result<Arc<Table<T>>> {
+        let upload = || {
+            let (started, (words, outline)) = (Instant::now(), pack());
+            let buffer = self.device.upload(&words)?;
+            self.record_upload(kernel, size_of_val(&words[..]), started);
+            Ok(Table { device: self.device.handle.clone(), buffer, outline })
+        };
+        kept.get(|table: &Table<T>| table.device == self.device.handle, upload)
+    }
+
+    fn contradiction(&self, kernel: Kernel) -> Error {
+        self.device.error(format!("its {} kernel contradicts the CPU; use --backend cpu", kernel.name()))
+    }
 }
 
 impl Kernels for Gpu {
@@ -130,6 +114,7 @@ impl Kernels for Gpu {
             kind: Backend::Gpu,
             adapter: Some(adapter.name.clone()),
             software: adapter.software,
+            precision: Some(self.device.precision),
             ..BackendInfo::cpu()
         }
     }
@@ -138,13 +123,8 @@ impl Kernels for Gpu {
         4096
     }
 
-    fn correlate(
-        &self,
-        dictionary: &Dictionary,
-        jobs: &mut [CorrelationJob<'_>],
-        meanwhile: &mut dyn FnMut(),
-    ) -> Result<Vec<Shortlist>> {
-        self.device.guarded(|| correlate::run(self, dictionary, jobs, meanwhile))
+    fn pursue(&self, dictionary: &Dictionary, goal: &Goal, jobs: &[PursuitJob<'_>], room: usize) -> Result<Vec<Found>> {
+        self.device.guarded(|| pursuit::run(self, dictionary, goal, jobs, room))
     }
 
     fn metrics(&self, stars: &Stars, jobs: &mut [MetricJob<'_>]) -> Result<Vec<Shortlist>> {

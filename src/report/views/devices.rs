@@ -1,14 +1,15 @@
 //! Graphics adapters, and how one did against the CPU.
 
-use gridloc::{Adapter, Check, Selector};
+use gridloc::{Adapter, Check, GpuPrecision, Selector};
 
 use crate::report::{Table, counted};
 
 pub fn adapters_text(adapters: &[Adapter], auto: Option<&Adapter>) -> String {
-    let mut table = Table::new(["number", "adapter", "API", "kind", "driver"]);
+    let mut table = Table::new(["number", "adapter", "API", "kind", "f64", "driver"]);
     for (number, adapter) in adapters.iter().enumerate() {
         let kind = if adapter.software { "software" } else { "hardware" };
-        table.row([&number.to_string(), &*adapter.name, &adapter.api, kind, &adapter.driver].map(Into::into));
+        let has_f64 = if adapter.f64 { "yes" } else { "no" };
+        table.row([&number.to_string(), &*adapter.name, &adapter.api, kind, has_f64, &adapter.driver].map(Into::into));
     }
     match (auto, adapters.first()) {
         (Some(gpu), _) => format!(
@@ -58,10 +59,11 @@ pub fn check_text(check: &Check, adapter: Option<&Adapter>) -> String {
     }
     let (machine, driver) = (&check.machine, adapter.map(|adapter| format!("; {}, {}", adapter.api, adapter.driver)));
     format!(
-        "gridloc {}\nAdapter  {}{}\nCPU      {}, {}, {}, {}\n\n{}\n{failures}Times are per trial. Host is the processor time that the adapter leaves to the CPU.\n",
+        "gridloc {}\nAdapter  {}{}\nOMP in   {}\nCPU      {}, {}, {}, {}\n\n{}\n{failures}Times are per trial. Host is the processor time that the adapter leaves to the CPU.\n",
         env!("CARGO_PKG_VERSION"),
         super::sweep::backend_name(&check.backend),
         driver.unwrap_or_default(),
+        if check.backend.precision == Some(GpuPrecision::Pairs) { "pairs of f32" } else { "f64" },
         machine.processor,
         machine.vector_instructions,
         counted(machine.threads, "thread"),

@@ -133,8 +133,8 @@ fn device_notes(backend: &BackendInfo) -> impl Iterator<Item = String> {
     let rules = printable(&backend.cpu_rules.join(", "));
     let host = backend.work.filter(|work| work.dispatches > 0).map(|work| {
         format!(
-            "The adapter ran {} dispatches of up to {} trials, and left {:.2} s of processor time to the host.",
-            work.dispatches, work.largest_dispatch, work.host_seconds
+            "The adapter ran {} dispatches of up to {} trials, and left {} pursuits and {:.2} s of processor time to the host.",
+            work.dispatches, work.largest_dispatch, work.host_pursuits, work.host_seconds
         )
     });
     (!rules.is_empty()).then(|| format!("On the CPU, not the adapter: {rules}.")).into_iter().chain(host)

@@ -12,6 +12,8 @@ use crate::lock::lock;
 
 /// Solutions held at a time while the table is filled.
 const BLOCK: usize = 256;
+/// Those that one thread solves together: enough that few lanes stand idle at the end.
+const BATCH: usize = 32;
 
 pub struct Solutions {
     ac: Arc<Ac>,
@@ -39,17 +41,26 @@ impl Solutions {
         let (grid, allowance) = (&self.sensitivity.grid, &self.sensitivity.allowance);
         let mut table = vec![0.0; branches.len() * grid.bus_count()];
         allowance.take(size_of_val(&table[..]).min(allowance.left()));
-        let column = |branch: &CandidateBranch| match grid.is_bridge(branch.line) {
-            true => vec![0.0; grid.bus_count()],
-            false => self.solve(&Event::default().with_outage(branch.line)).unwrap_or_else(|| self.linear(branch)),
-        };
         for (first, block) in (0..).step_by(BLOCK).zip(branches.chunks(BLOCK)) {
-            let columns: Vec<Vec<f64>> = block.par_iter().with_max_len(1).map(column).collect();
+            let columns: Vec<Vec<f64>> = block.par_chunks(BATCH).flat_map_iter(|batch| self.columns(batch)).collect();
             for (bus, row) in table.chunks_mut(branches.len()).enumerate() {
                 row[first..].iter_mut().zip(&columns).for_each(|(entry, column)| *entry = column[bus]);
             }
         }
         table
+    }
+
+    /// The angle changes under each branch's outage; zeros for a bridge.
+    fn columns(&self, branches: &[CandidateBranch]) -> Vec<Vec<f64>> {
+        let grid = &self.sensitivity.grid;
+        let lines = branches.iter().map(|branch| branch.line).filter(|&line| !grid.is_bridge(line));
+        let events: Vec<Event> = lines.map(|line| Event::default().with_outage(line)).collect();
+        let mut solved = self.solve_all(&events);
+        let column = |branch: &CandidateBranch| match grid.is_bridge(branch.line) {
+            true => vec![0.0; grid.bus_count()],
+            false => solved.next().flatten().unwrap_or_else(|| self.linear(branch)),
+        };
+        branches.iter().map(column).collect()
     }
 
     /// The linear prediction, which keeps an outage with no AC solution among the candidates.
@@ -58,12 +69,19 @@ impl Solutions {
         column[0].iter().map(|angle| angle * branch.transfer(1.0).mean).collect()
     }
 
-    /// The angle changes under `event`, or `None` if its power flow does not converge.
+    /// The angle changes under each event, or `None` if its power flow does not converge.
+    fn solve_all(&self, events: &[Event]) -> impl Iterator<Item = Option<Vec<f64>>> {
+        let disturbances = Vec::from_iter(events.iter().map(|event| Disturbance { event, injection: Vec::new() }));
+        self.ac.changes(&disturbances).into_iter().map(|changes| {
+            let mut changes = changes.ok()?;
+            self.sensitivity.rebase(&mut changes);
+            changes.iter_mut().for_each(|change| *change /= self.unit);
+            Some(changes)
+        })
+    }
+
     fn solve(&self, event: &Event) -> Option<Vec<f64>> {
-        let mut changes = self.ac.changes(&Disturbance { event, injection: Vec::new() }).ok()?;
-        self.sensitivity.rebase(&mut changes);
-        changes.iter_mut().for_each(|change| *change /= self.unit);
-        Some(changes)
+        self.solve_all(std::slice::from_ref(event)).next()?
     }
 
     /// Like `solve`, and remembers outages while memory lasts.

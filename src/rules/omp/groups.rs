@@ -1,15 +1,13 @@
-//! The candidate lines, grouped by their noise covariance, with the whitenings that trials share.
+//! The candidate lines, grouped by their noise covariance.
 
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 
 use nalgebra::DMatrix;
 
-use super::whitening::Whitening;
-use crate::compute::{Dictionary, TableId};
+use crate::compute::Dictionary;
 use crate::error::{Error, Result};
 use crate::flow::{Sensitivity, Spread};
-use crate::grid::{Bus, Event, Line};
-use crate::lock::lock;
+use crate::grid::{Event, Line};
 use crate::rules::{Assumptions, Problem};
 
 /// A covariance of the injections at the live buses, in the order of [`Grid::buses`](crate::Grid::buses),
@@ -39,10 +37,11 @@ impl Covariance {
             }
             Self::Full(entries) => {
                 let matrix = DMatrix::from_row_slice(buses, buses, entries);
-                if (&matrix - matrix.transpose()).amax() > 1e-12 * matrix.amax() || matrix.cholesky().is_none() {
-                    return refuse("be symmetric and positive definite".into());
+                let is_symmetric = (&matrix - matrix.transpose()).amax() <= 1e-12 * matrix.amax();
+                match matrix.cholesky().filter(|_| is_symmetric) {
+                    Some(factor) => Ok(Spread::Correlated(factor.l().transpose() / sigma)),
+                    None => refuse("be symmetric and positive definite".into()),
                 }
-                Ok(Spread::Correlated(entries.iter().map(|entry| entry / (sigma * sigma)).collect()))
             }
         }
     }
@@ -71,57 +70,21 @@ impl EventNoise {
     }
 }
 
-pub struct Group {
-    pub dictionary: Dictionary,
-    shared: Mutex<Vec<(Vec<Bus>, Arc<Whitening>)>>,
-}
-
-impl Group {
-    pub fn whitening(
-        &self,
-        problem: &Problem,
-        buses: &[Bus],
-        is_common: bool,
-        earlier: Option<&Whitening>,
-    ) -> Result<Arc<Whitening>> {
-        let build =
-            |shared| Whitening::new(&self.dictionary, buses, shared, earlier, problem.assumptions.memory).map(Arc::new);
-        if !is_common {
-            return build(None);
-        }
-        // Held while building, so that other threads wait for the result instead of repeating the work.
-        let mut shared = lock(&self.shared);
-        if let Some((_, whitening)) = shared.iter().find(|(known, _)| are_same(known, buses)) {
-            return Ok(Arc::clone(whitening));
-        }
-        let whitening = build(Some(TableId::fresh()))?;
-        if shared.is_empty() || self.dictionary.sensitivity.allowance.take(whitening.bytes()) {
-            shared.push((buses.to_vec(), Arc::clone(&whitening)));
-        }
-        Ok(whitening)
-    }
-}
-
-/// `a == b`, without the early exit that would keep it from being vectorized.
-pub fn are_same(a: &[Bus], b: &[Bus]) -> bool {
-    a.len() == b.len() && a.iter().zip(b).fold(true, |same, (a, b)| same & (a == b))
-}
-
 pub struct Groups {
     source: Option<Arc<EventNoise>>,
-    pub list: Vec<Group>,
+    pub list: Vec<Dictionary>,
 }
 
 pub fn table(problem: &Problem, event_noise: Option<&Arc<EventNoise>>) -> Result<Arc<Groups>> {
     let wanted = |groups: &Groups| groups.source.as_ref().map(Arc::as_ptr) == event_noise.map(Arc::as_ptr);
     problem.matching_table(wanted, || {
-        let (Assumptions { dc, ac, frame, .. }, common) = (&problem.assumptions, &problem.sensitivity);
+        let (Assumptions { dc, ac, frame, memory, .. }, common) = (&problem.assumptions, &problem.sensitivity);
         let own = event_noise.map_or(&[][..], |noise| &noise.0);
         let mut list = Vec::new();
         let mut add = |sensitivity: Arc<Sensitivity>, member: &dyn Fn(&Line) -> bool| {
             let lines: Vec<Line> = problem.candidate_lines().iter().copied().filter(member).collect();
             if !lines.is_empty() {
-                list.push(Group { dictionary: Dictionary::new(sensitivity, lines), shared: Mutex::default() });
+                list.push(Dictionary::new(sensitivity, ac.as_deref(), lines, *memory));
             }
         };
         add(Arc::clone(common), &|line| !own.iter().any(|group| group.lines.contains(line)));

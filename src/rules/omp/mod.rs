@@ -1,26 +1,20 @@
 //! The paper's Algorithm 2: whiten the readings, then orthogonal matching pursuit.
 
-mod batch;
-mod fit;
 mod groups;
-mod interior;
-mod pursuit;
-mod stopping;
-mod whitener;
-mod whitening;
 
 use std::sync::Arc;
 
-use batch::Batch;
 pub use groups::Covariance;
 use groups::EventNoise;
-use stopping::Stopping;
 
 use super::rule::{Prefixes, only};
-use super::{Decider, Decision, Problem, Trial};
-use crate::compute::Sizes;
+use super::{Decider, Decision, Problem, Trial, Verdict};
+use crate::compute::{Dictionary, Found, Goal, PursuitJob, Sizes};
 use crate::error::{Error, Result};
 use crate::grid::Event;
+
+/// Without γ or a known count, the chance that noise alone adds a line.
+const FALSE_ATOM: f64 = 0.01;
 
 /// The paper's decider. By default it reads the whole budget and names as many lines as it is told.
 #[derive(Clone, Debug, Default)]
@@ -54,35 +48,63 @@ impl Omp {
         self
     }
 
-    /// The best of the decisions that `decide` gives for each group of candidates.
-    fn best(
-        &self,
-        problem: &Problem,
-        mut decide: impl FnMut(Batch<'_>) -> Result<Vec<Decision>>,
-    ) -> Result<Vec<Decision>> {
-        let mut best = Vec::new();
-        for (place, group) in groups::table(problem, self.event_noise.as_ref())?.list.iter().enumerate() {
-            let stopping = Stopping::new(problem, self.gamma, group.dictionary.lines.len());
-            let decisions = decide(Batch { problem, group, place, stopping, recursive: self.recursive })?;
-            if place == 0 {
-                best = decisions;
-                continue;
-            }
-            for (kept, decision) in best.iter_mut().zip(decisions) {
-                // Under γ all groups take atoms in step, so the first to fit wins.
-                let rank = |d: &Decision| (!d.verdict.is_settled(), self.gamma.map(|_| d.lines.len()), d.residual());
-                if rank(&decision) < rank(kept) {
-                    *kept = decision;
-                }
-            }
+    /// Trial after trial, the best decision of all groups of candidates on each of its `sizes` of first readings.
+    /// Unless residuals are `shown`, they are worked out only to compare groups.
+    fn best(&self, problem: &Problem, trials: &[Trial<'_>], sizes: &[Sizes], shown: bool) -> Result<Vec<Decision>> {
+        let Some(Trial { readings, means, .. }) = trials.first() else { return Ok(Vec::new()) };
+        let (groups, told) = (groups::table(problem, self.event_noise.as_ref())?, readings.known_lines());
+        let jobs = trials.iter().zip(sizes).map(|(Trial { readings, .. }, sizes)| PursuitJob {
+            buses: readings.buses(),
+            changes: readings.changes(),
+            sizes,
+            common: readings.common,
+        });
+        let (jobs, mut best) = (Vec::from_iter(jobs), Vec::new());
+        for dictionary in &groups.list {
+            // With L candidate lines, an atom is significant if it scores `2 σ² ln(L / FALSE_ATOM)`.
+            let significant = 2.0 * (dictionary.lines.len() as f64 / FALSE_ATOM).ln() * problem.sigma.powi(2);
+            let goal = Goal {
+                most_atoms: told.unwrap_or(problem.assumptions.candidates.count.most()),
+                enough: self.gamma.map(|gamma| gamma * problem.sigma),
+                least_score: (self.gamma.is_none() && told.is_none()).then_some(significant),
+                recursive: self.recursive,
+                wants_residual: shown || groups.list.len() > 1,
+            };
+            let found = means.kernels.pursue(dictionary, &goal, &jobs, means.room)?;
+            let decisions = found.into_iter().map(|found| decision(problem, dictionary, &goal, found));
+            best = match best.is_empty() {
+                true => decisions.collect(),
+                false => best.into_iter().zip(decisions).map(|(kept, new)| self.better(kept, new)).collect(),
+            };
         }
         Ok(best)
     }
+
+    fn better(&self, kept: Decision, new: Decision) -> Decision {
+        // Under γ all groups take atoms in step, so the first to fit wins.
+        let rank = |one: &Decision| (!one.verdict.is_settled(), self.gamma.map(|_| one.lines.len()), one.residual());
+        if rank(&new) < rank(&kept) { new } else { kept }
+    }
+}
+
+/// The lines stand in the order in which they were taken.
+fn decision(problem: &Problem, dictionary: &Dictionary, goal: &Goal, mut found: Found) -> Decision {
+    let verdict = match found.atoms.len() {
+        _ if goal.enough.is_some() && !goal.is_met(&found) => Verdict::Undecided,
+        0 => Verdict::None,
+        _ => Verdict::Event,
+    };
+    found.tied.retain(|atom| !found.atoms.contains(atom));
+    found.tied.sort_unstable();
+    found.tied.dedup();
+    let lines = |atoms: &[u32]| atoms.iter().map(|&atom| dictionary.lines[atom as usize]).collect();
+    let residuals = found.energies.iter().map(|energy| energy.sqrt() / problem.sigma).collect();
+    Decision { equivalent: lines(&found.tied), residuals, ..Decision::new(verdict, lines(&found.atoms)) }
 }
 
 impl Prefixes for Omp {
     fn decide_prefixes(&self, problem: &Problem, trials: &mut [Trial<'_>], sizes: &[Sizes]) -> Result<Vec<Decision>> {
-        self.best(problem, |batch| batch.decide_prefixes(trials, sizes))
+        self.best(problem, trials, sizes, false)
     }
 }
 
@@ -96,7 +118,8 @@ impl Decider for Omp {
     }
 
     fn decide_batch(&self, problem: &Problem, trials: &mut [Trial<'_>]) -> Result<Vec<Decision>> {
-        self.best(problem, |batch| batch.decide(trials))
+        let all = |trial: &Trial<'_>| Sizes::from_elem(trial.readings.buses().len(), 1);
+        self.best(problem, trials, &Vec::from_iter(trials.iter().map(all)), true)
     }
 
     fn prefixes(&self) -> Option<&dyn Prefixes> {

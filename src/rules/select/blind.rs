@@ -3,14 +3,21 @@
 use rand::RngExt;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
+use crate::compute::are_same;
 use crate::grid::Bus;
 use crate::random::generator;
 use crate::rules::{Problem, Trial};
 
 /// The next `count` open buses by falling degree.
-pub fn by_degree(problem: &Problem, trial: &Trial<'_>, count: usize) -> Vec<Bus> {
+pub fn by_degree(problem: &Problem, Trial { readings, .. }: &Trial<'_>, count: usize) -> Vec<Bus> {
+    // Unless another rule has had a turn, the buses read are the first ones.
+    let later = if are_same(readings.buses(), &problem.readable()[..readings.buses().len()]) {
+        readings.buses().len()
+    } else {
+        0
+    };
     let mut buses = Vec::with_capacity(count);
-    buses.extend(problem.readable().iter().copied().filter(|&bus| trial.readings.is_open(bus)).take(count));
+    buses.extend(problem.readable()[later..].iter().copied().filter(|&bus| readings.is_open(bus)).take(count));
     buses
 }
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::compute::{Spoke, Stars, TableId};
+use crate::compute::{Spoke, Stars};
 use crate::error::Result;
 use crate::grid::{Bus, Event, Grid, LineChange, Lists};
 use crate::rules::{Detect, Problem};
@@ -63,6 +63,11 @@ pub fn table(problem: &Problem, over_events: bool) -> Result<Arc<Stars>> {
         }
         let intact = (0..grid.bus_count() as u32).map(|bus| (bus, bus));
         let all = intact.chain(patches.items.iter().copied()).map(|(bus, star)| (bus as usize, star));
-        Ok(Stars { id: TableId::fresh(), variants: Lists::grouped(grid.bus_count(), all), spokes, events: patches })
+        Ok(Stars {
+            tables: Default::default(),
+            variants: Lists::grouped(grid.bus_count(), all),
+            spokes,
+            events: patches,
+        })
     })
 }

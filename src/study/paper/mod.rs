@@ -83,5 +83,9 @@ impl Paper {
 fn spelled<T: Serialize + Default>(flags: &T) -> String {
     let (given, defaults) = (json!(flags), json!(T::default()));
     let changed = given.as_object().into_iter().flatten().filter(|(name, value)| defaults[name] != **value);
-    changed.map(|(name, value)| format!(" --{name} {}", value.to_string().replace(['[', ']', '"'], ""))).collect()
+    changed
+        .map(|(name, value)| {
+            format!(" --{} {}", name.replace('_', "-"), value.to_string().replace(['[', ']', '"'], ""))
+        })
+        .collect()
 }

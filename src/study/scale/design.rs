@@ -205,7 +205,7 @@ impl Design {
     /// The backends on which every point is measured.
     fn choose_backends(&mut self) -> Result<Vec<Backend>> {
         let asked = self.config.resources.backend;
-        let opening = compute::Opening { adapter: self.config.resources.adapter, ..Default::default() };
+        let opening = self.config.resources.opening();
         self.gpu = match (asked != Backend::Cpu)
             .then(|| compute::open(opening, |warning| push_new(&mut self.warnings, warning)))
         {

@@ -65,11 +65,7 @@ pub struct Sample {
 
 impl Setup {
     pub(super) fn sweep(&self) -> Sweep {
-        Sweep {
-            settings: self.settings.clone(),
-            rules: Vec::new(),
-            resources: Resources { adapter: None, ..self.resources },
-        }
+        Sweep { settings: self.settings.clone(), rules: Vec::new(), resources: self.resources.without_adapter() }
     }
 
     /// Runs the sweep. The peak memory is this process's, so the process should do nothing else.
@@ -81,11 +77,9 @@ impl Setup {
             return Err(Error::input(grid.source(), None, "this case changed while it was being measured"));
         }
         let started = Instant::now();
-        let (mut warnings, Resources { backend, adapter, .. }) = (Vec::new(), self.resources);
-        let stopwatch = Stopwatch::new(match backend {
-            Backend::Gpu => compute::open(Opening { adapter, timestamps: true, ..Opening::default() }, |warning| {
-                warnings.push(warning)
-            })?,
+        let (mut warnings, opening) = (Vec::new(), Opening { timestamps: true, ..self.resources.opening() });
+        let stopwatch = Stopwatch::new(match self.resources.backend {
+            Backend::Gpu => compute::open(opening, |warning| warnings.push(warning))?,
             _ => Arc::new(Cpu),
         });
         let study = prepare_on(&grid, &self.sweep(), Some(stopwatch.clone()))?;

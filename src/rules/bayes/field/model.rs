@@ -8,7 +8,7 @@ use super::cause::{Cause, Source, Sources};
 use crate::error::Result;
 use crate::flow::{
     Ac, Allowance, Controls, Dc, Disturbance, Estimator, Frame, LANES, Quad, Row, Sensitivity, Spread,
-    at_reactive_limits, controlled_flow,
+    at_reactive_limits,
 };
 use crate::grid::{Bus, Event, Grid, Line, LineChange, Radial, Radials};
 use crate::lock::lock;
@@ -34,7 +34,6 @@ pub struct Model {
     pub spread: Vec<f64>,
     /// The DC model's, which says how the lines of a set load each other.
     sensitivity: Sensitivity,
-    dc: Arc<Dc>,
     solutions: Mutex<HashMap<Solved, Option<Row>>>,
     /// The same grid with its generators kept to their reactive limits, if that makes it another.
     pub at_limits: Option<Arc<Self>>,
@@ -115,7 +114,6 @@ impl Model {
             shares_beyond: radials.list.iter().map(beyond).collect(),
             pickup: grid.buses().zip(shares).filter(|&(_, share)| share > 0.0).collect(),
             spread: shape.iter().map(|weight| weight * mean_injection).collect(),
-            dc: Arc::clone(dc),
             sensitivity: Sensitivity::new(
                 dc,
                 None,
@@ -201,7 +199,7 @@ impl Model {
         if let Some(solution) = kept().get(&solved) {
             return solution.clone();
         }
-        let after = |event: &Event, injection| ac.state_changes(&Disturbance { event, injection });
+        let after = |event: &Event, injection| ac.state_changes(&Disturbance { event, injection }, None);
         let solution = match solved {
             Solved::Lines(ref lines) => {
                 let event = lines.iter().fold(Event::default(), |event, &(line, factor)| {
@@ -243,11 +241,9 @@ impl Model {
         let drawn = self.estimator.powers[radial.line.index()][usize::from(radial.outwards(grid) < 0.0)][0];
         injection[near] += beyond.iter().map(|bus| injection[bus.index()]).sum::<f64>() - drawn;
         let connected = Vec::from_iter((0..grid.bus_count()).map(|bus| !self.radials.cuts_off(radial, bus)));
-        let controls =
-            Controls { shares: &grid.slack_shares(|_| false), reactive_limits: false, connected: &connected };
+        let controls = Controls { shares: grid.slack_shares(|_| false), reactive_limits: false, connected };
         let disturbance = Disturbance { event: &Event::of([radial.line], LineChange::RadialOutage), injection };
-        let mut change = controlled_flow(&self.dc, grid, &disturbance, controls, Some(ac.state()))?;
-        change.iter_mut().zip(ac.state()).for_each(|(after, before)| *after -= before);
+        let mut change = ac.state_changes(&disturbance, Some(controls))?;
         beyond.iter().for_each(|bus| change[bus.index()] = change[near]);
         Some(change)
     }
