@@ -21,8 +21,9 @@ pub struct Dictionary {
     pub atoms: Vec<Atom>,
     /// The bytes that the dense path may take.
     pub memory: usize,
-    /// What the backends keep between calls: each thread's memory, and what all threads share.
-    pub spares: Spares,
+    /// Each thread's memory. The dictionaries of one grid have the same pattern, and take turns with it.
+    pub spares: Arc<Spares>,
+    /// What the backends keep for all threads.
     pub shared: Tables,
 }
 
@@ -35,7 +36,13 @@ pub struct Atom {
 }
 
 impl Dictionary {
-    pub fn new(sensitivity: Arc<Sensitivity>, ac: Option<&Ac>, lines: Vec<Line>, memory: usize) -> Self {
+    pub fn new(
+        sensitivity: Arc<Sensitivity>,
+        ac: Option<&Ac>,
+        lines: Vec<Line>,
+        memory: usize,
+        spares: Arc<Spares>,
+    ) -> Self {
         let system = match &sensitivity.spread {
             Spread::Independent(deviations) => Some(Augmented::new(&sensitivity, ac, deviations)),
             Spread::Correlated(_) => None,
@@ -47,7 +54,6 @@ impl Dictionary {
             Atom { from, to, entry: entry as u32 }
         };
         let atoms = system.iter().flat_map(|system| lines.iter().map(|&line| atom(system, line))).collect();
-        let (spares, shared) = Default::default();
-        Self { sensitivity, lines, atoms, system, memory, spares, shared }
+        Self { sensitivity, lines, atoms, system, memory, spares, shared: Tables::default() }
     }
 }

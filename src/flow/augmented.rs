@@ -48,8 +48,9 @@ pub struct Augmented {
     pub is_exact: bool,
     /// About the largest relative error that rounding leaves in a score. Elimination squares the stiffest branch.
     pub rounding: f64,
-    /// `Σ^½` at each node.
+    /// `Σ^½` at each node, and its inverse where it has one.
     pub deviations: Vec<f64>,
+    pub scales: Vec<f64>,
 }
 
 impl Augmented {
@@ -94,7 +95,20 @@ impl Augmented {
                 let equations = nodes[..grid.bus_count()].to_vec();
                 let angles: Vec<u32> = unknowns[..grid.bus_count()].iter().map(|&unknown| nodes[unknown]).collect();
                 let anchors = frame.anchors.iter().filter(|_| frame.measured).map(|&bus| angles[bus]).collect();
-                return Self { pattern, matrix, equations, angles, anchors, weight, is_exact, rounding, deviations };
+                let scales =
+                    deviations.iter().map(|&deviation| if deviation > 0.0 { 1.0 / deviation } else { 0.0 }).collect();
+                return Self {
+                    pattern,
+                    matrix,
+                    equations,
+                    angles,
+                    anchors,
+                    weight,
+                    is_exact,
+                    rounding,
+                    deviations,
+                    scales,
+                };
             }
             order.sort_by_key(|&node| is_bad[nodes[node as usize] as usize]);
             delays += 1;

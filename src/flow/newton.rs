@@ -8,8 +8,8 @@
 //! `J [a, b] = [mismatch, shares]`, where `J` has 1 added at the reference's angle, and moves by the `a + Δk b` that
 //! leaves that angle alone.
 //!
-//! Once the method has converged, every generator past a reactive limit is held at it and gives up its voltage, and
-//! the method goes on. None takes its voltage back, and references have no limits.
+//! Once it is certain which generators the solution takes past a reactive limit, they are held at it and give up
+//! their voltages, and the method goes on. None takes its voltage back, and references have no limits.
 
 use super::lu::System;
 use super::network::PowerFlow;

@@ -181,6 +181,29 @@ where
         );
     }
 
+    /// The first element of a solution at every node, given all of it at `nodes`. The rest must be the base's, with
+    /// nothing in `D⁻¹ z`, and with zeros in `L` below its first elements.
+    pub fn spread_firsts(&self, pattern: &Pattern, nodes: &[u32], solution: &[[V; N]], firsts: &mut [V]) {
+        let mut known = nodes.len();
+        self.zero.vectorized(
+            #[inline(always)]
+            || {
+                for &node in pattern.order().iter().rev() {
+                    let (entries, mut sum) = (pattern.column(node as usize), self.zero);
+                    if nodes[..known].last() == Some(&node) {
+                        (sum, known) = (solution[node as usize][0], known - 1);
+                    } else {
+                        for (&row, block) in pattern.rows[entries.clone()].iter().zip(&self.base.blocks.lower[entries])
+                        {
+                            sum = sum.less_product(firsts[row as usize], self.zero.splat(block[0][0]));
+                        }
+                    }
+                    firsts[node as usize] = sum;
+                }
+            },
+        );
+    }
+
     /// `K⁻¹ side`.
     pub fn solve(&self, pattern: &Pattern, mut side: Vec<[V; N]>) -> Vec<[V; N]> {
         let mut solution = self.zero.each(side.len(), |_| [self.zero; N]);

@@ -38,7 +38,7 @@ pub fn pursue(dictionary: &Dictionary, goal: &Goal, jobs: &[PursuitJob<'_>]) -> 
 #[cfg(any(test, feature = "gpu"))]
 pub fn defect(dictionary: &Dictionary, buses: &[Bus]) -> f64 {
     dictionary.system.as_ref().map_or(f64::INFINITY, |system| {
-        let memory = &mut Workspace::new(system, dictionary.atoms.len(), 0.0);
+        let memory = &mut Workspace::new(system, 0.0);
         Sparse { dictionary, system, memory }.factor_to_share(buses).1
     })
 }
@@ -50,7 +50,7 @@ impl InLanes for Batch<'_> {
         let dictionary = self.dictionary;
         let Some(system) = &dictionary.system else { return self.deal(None, zero) };
         dictionary.spares.lend(
-            || Workspace::new(system, dictionary.atoms.len(), zero),
+            || Workspace::new(system, zero),
             |memory| self.deal(Some(Sparse { dictionary, system, memory }), zero),
         )
     }

@@ -5,7 +5,8 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use super::pursuit::{Bracket, Picks, Whitened};
+use super::contenders::{Bracket, Picks};
+use super::pursuit::Whitened;
 use crate::compute::Dictionary;
 use crate::compute::pursuit::LEAST_BAND;
 use crate::error::{Error, Result};

@@ -1,7 +1,8 @@
 //! Whitening when exact PMUs read every bus under the DC model. The augmented system is then solved by inspection:
 //! `H Δθ` gives each bus's own injection, which is already white, and an atom touches only its line's two ends.
 
-use super::pursuit::{Bracket, Picks, Whitened, picked};
+use super::contenders::{Bracket, Picks, picked};
+use super::pursuit::Whitened;
 use crate::compute::Dictionary;
 use crate::compute::pursuit::{LEAST_BAND, Readings};
 use crate::flow::{Physics, Spread};

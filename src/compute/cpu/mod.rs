@@ -1,6 +1,7 @@
 //! The CPU backend, with vector instructions chosen at run time.
 
 mod batch;
+mod contenders;
 mod dense;
 mod injections;
 mod pursuit;
@@ -29,7 +30,7 @@ impl Kernels for Cpu {
 
     /// Enough that few lanes stand idle, and few enough to stay in cache.
     fn batch(&self) -> usize {
-        16
+        32
     }
 
     fn pursue(

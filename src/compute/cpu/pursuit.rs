@@ -6,22 +6,13 @@
 
 use smallvec::{SmallVec, smallvec};
 
-use crate::compute::pursuit::{BLIND, CLEAR_TIE, DEPENDENT, INSIDE, LEAST_BAND, TIE, TRANSFER_TIE, ZERO};
+use super::contenders::{Bracket, Contender, Contenders, Picks, best_score, keep_near_ties, picked, rescore, screen};
+use crate::compute::pursuit::{BLIND, DEPENDENT, INSIDE, LEAST_BAND, TIE, TRANSFER_TIE, ZERO};
 use crate::compute::{Found, Goal};
 use crate::sparse::Real;
 
 /// Below any score that counts, and far enough above the smallest f64 to be multiplied.
 const LEAST_SCORE: f64 = 1e-200;
-
-/// An atom for each lane that has a use for one.
-pub type Picks = SmallVec<[Option<u32>; 8]>;
-
-/// At most and at least `‖a‖²`.
-#[derive(Clone, Copy, Debug)]
-pub struct Bracket<T> {
-    pub low: T,
-    pub high: T,
-}
 
 /// The readings and the atoms of some trials, as vectors in which the noise is white.
 pub trait Whitened<V> {
@@ -41,10 +32,11 @@ pub trait Whitened<V> {
     fn correlations(&self, vector: &[V]) -> Vec<V>;
 }
 
-/// An atom less its part in the span of the earlier ones: `q = a − Σ overlaps_i q_i`.
+/// An atom less its part in the span of the earlier ones: `q`.
 struct Direction<V> {
     vector: Vec<V>,
-    overlaps: SmallVec<[V; 2]>,
+    /// Each atom's product with it, if the scores allow for the span.
+    products: Vec<V>,
     /// `‖a‖²` and `‖q‖²`.
     whole: V,
     outside: V,
@@ -53,17 +45,6 @@ struct Direction<V> {
     /// `qᵀr / ‖q‖²`.
     weight: V,
 }
-
-#[derive(Clone, Copy)]
-struct Contender {
-    atom: u32,
-    score: f64,
-    /// `Σ |s_j|` over the transfers that fit best once it is taken. Only the order-recursive pursuit tells them apart.
-    transfers: f64,
-}
-
-/// Those of one lane, by rising atom.
-type Contenders = SmallVec<[Contender; 2]>;
 
 struct Pursuit<'a, V, W> {
     whitened: &'a mut W,
@@ -116,7 +97,7 @@ impl<V: Real, W: Whitened<V>> Pursuit<'_, V, W> {
         }
         let contenders =
             if bars.any(f64::is_finite) { self.contenders(bars) } else { smallvec![Contenders::new(); V::LANES] };
-        let pick = |(found, mut tied): (&mut Found, Contenders)| {
+        let pick = |(lane, (found, mut tied)): (usize, (&mut Found, Contenders))| {
             let best = best_score(&tied);
             if !goes_on(found) || goal.least_score.is_some_and(|least| best < least) {
                 return None;
@@ -125,14 +106,17 @@ impl<V: Real, W: Whitened<V>> Pursuit<'_, V, W> {
             tied.retain(|one| one.score >= (best * (1.0 - TIE)).max(LEAST_SCORE) && is_fresh(&one.atom));
             // Of atoms that fit equally well, such as the other two sides of a triangle, the one that needs the
             // least transfers in all. Of equals, the first.
-            let is_gentler = |one: &Contender, than: &Contender| one.transfers < than.transfers * (1.0 - TRANSFER_TIE);
-            let gentlest = tied.iter().reduce(|best, next| if is_gentler(next, best) { next } else { best });
+            let total = |one: &Contender| total_transfer(&self.basis, &found.atoms, one, lane);
+            let is_gentler = |one: &Contender, than: &Contender| total(one) < total(than) * (1.0 - TRANSFER_TIE);
+            let gentlest = tied
+                .iter()
+                .reduce(|best, next| if goal.recursive && step > 0 && is_gentler(next, best) { next } else { best });
             let atom = gentlest.map(|one| one.atom).or_else(|| (0..atoms).find(is_fresh))?;
             found.tied.extend(tied.iter().map(|one| one.atom).filter(|&other| other != atom));
             found.atoms.push(atom);
             Some(atom)
         };
-        self.found.iter_mut().zip(contenders).map(pick).collect()
+        self.found.iter_mut().zip(contenders).enumerate().map(pick).collect()
     }
 
     /// For each lane, the atoms that could score best and reach its bar.
@@ -143,63 +127,61 @@ impl<V: Real, W: Whitened<V>> Pursuit<'_, V, W> {
         let is_open =
             |(list, &floor): (&Contenders, &f64)| if list.len() == 1 && floor > least { 0 } else { list.len() };
         let open: SmallVec<[usize; 8]> = contenders.iter().zip(floors.lanes()).map(is_open).collect();
-        if !self.inside.is_empty() {
-            rescore(&mut contenders, &open, |picks| self.refined_scores(picks));
-            return contenders;
-        }
         rescore(&mut contenders, &open, |picks| self.settled_scores(picks, &correlations));
-        let doubtful: SmallVec<[usize; 8]> =
-            contenders.iter_mut().map(|list| keep_near_ties(list, self.whitened.band())).collect();
+        // What is left of a norm outside the span can have lost all its digits, so no contender is clearly behind.
+        let band = if self.inside.is_empty() { self.whitened.band() } else { 1.0 };
+        let doubtful: SmallVec<[usize; 8]> = contenders.iter_mut().map(|list| keep_near_ties(list, band)).collect();
         rescore(&mut contenders, &doubtful, |picks| self.refined_scores(picks));
         contenders
     }
 
     fn settled_scores(&mut self, picks: &Picks, correlations: &[V]) -> [V; 2] {
-        let [mut correlation, norm] = self.whitened.settle(picks);
+        let [mut correlation, whole] = self.whitened.settle(picks);
+        let mut outside = whole;
         for (lane, atom) in picked(picks).filter(|_| !self.basis.is_empty()) {
             correlation.lanes_mut()[lane] = correlations[atom].lanes()[lane];
+            outside.lanes_mut()[lane] -= self.inside.get(atom).map_or(0.0, |inside| inside.lanes()[lane]);
         }
-        [norm.if_reaches(self.zero.splat(BLIND), correlation * correlation / norm, self.zero), self.zero]
+        score_and_weight(correlation, whole, outside)
     }
 
     fn refined_scores(&mut self, picks: &Picks) -> [V; 2] {
-        let (zero, direction) = (self.zero, self.direction(picks, true));
-        let Direction { whole, outside, weight, .. } = direction;
-        let gain = weight * weight * outside;
-        match self.inside.is_empty() {
-            true => [whole.if_reaches(zero.splat(BLIND), gain * outside / whole, zero), zero],
-            false => {
-                [outside.if_reaches(whole * zero.splat(INSIDE), gain, zero), direction.total_transfer(&self.basis)]
-            }
-        }
+        let Direction { whole, outside, weight, .. } = self.direction(picks, true);
+        score_and_weight(weight * outside, whole, if self.inside.is_empty() { whole } else { outside })
     }
 
     /// Gram–Schmidt.
     fn direction(&mut self, picks: &Picks, refined: bool) -> Direction<V> {
-        let (zero, mut vector, mut overlaps) = (self.zero, self.whitened.atom(picks, refined), SmallVec::new());
+        let (zero, mut vector) = (self.zero, self.whitened.atom(picks, refined));
         let whole = dot(&vector, &vector, zero);
         for earlier in &self.basis {
             let overlap = dot(&vector, &earlier.vector, zero) * earlier.inverse;
             take_off(&mut vector, overlap, &earlier.vector);
-            overlaps.push(overlap);
         }
-        let outside = dot(&vector, &vector, zero);
+        let outside = if self.basis.is_empty() { whole } else { dot(&vector, &vector, zero) };
         let inverse = (whole * zero.splat(DEPENDENT)).if_reaches(outside, zero, zero.splat(1.0) / outside);
         let inverse = whole.if_reaches(zero.splat(BLIND), inverse, zero);
-        Direction { weight: dot(&vector, &self.residual, zero) * inverse, vector, overlaps, whole, outside, inverse }
+        Direction {
+            weight: dot(&vector, &self.residual, zero) * inverse,
+            vector,
+            products: Vec::new(),
+            whole,
+            outside,
+            inverse,
+        }
     }
 
     fn refit(&mut self, picks: &Picks, tracks_inside: bool) {
-        let direction = self.direction(picks, self.goal.refines());
+        let mut direction = self.direction(picks, self.goal.refines());
         take_off(&mut self.residual, direction.weight, &direction.vector);
         self.note_energies();
         if tracks_inside {
-            let products = self.whitened.correlations(&direction.vector);
-            self.inside.resize(products.len(), self.zero);
+            direction.products = self.whitened.correlations(&direction.vector);
+            self.inside.resize(direction.products.len(), self.zero);
             self.zero.vectorized(
                 #[inline(always)]
                 || {
-                    for (inside, &product) in self.inside.iter_mut().zip(&products) {
+                    for (inside, &product) in self.inside.iter_mut().zip(&direction.products) {
                         *inside = inside.plus_product(product * product, direction.inverse);
                     }
                 },
@@ -209,84 +191,22 @@ impl<V: Real, W: Whitened<V>> Pursuit<'_, V, W> {
     }
 }
 
-impl<V: Real> Direction<V> {
-    /// `Σ |s_j|` once this joins the `basis`, by back substitution.
-    fn total_transfer(&self, basis: &[Self]) -> V {
-        let all: Vec<&Self> = basis.iter().chain([self]).collect();
-        let (mut transfers, mut total) = (Vec::from_iter(all.iter().map(|one| one.weight)), self.weight.splat(0.0));
-        for direction in all.into_iter().rev() {
-            let own = transfers[direction.overlaps.len()];
-            transfers
-                .iter_mut()
-                .zip(&direction.overlaps)
-                .for_each(|(earlier, &overlap)| *earlier = *earlier - overlap * own);
-            total = total + own.size();
-        }
-        total
+/// From `aᵀr`, `‖a‖²` and the part of that which the score divides by.
+fn score_and_weight<V: Real>(correlation: V, whole: V, divisor: V) -> [V; 2] {
+    let zero = whole.splat(0.0);
+    let weight = divisor.if_reaches(whole * zero.splat(INSIDE), correlation / divisor, zero);
+    [whole.if_reaches(zero.splat(BLIND), weight * correlation, zero), weight]
+}
+
+/// `Σ |s_j|` over the transfers that fit best once `contender` joins the atoms `taken`, by back substitution.
+fn total_transfer<V: Real>(basis: &[Direction<V>], taken: &[u32], contender: &Contender, lane: usize) -> f64 {
+    let mut later: SmallVec<[(u32, f64); 4]> = smallvec![(contender.atom, contender.weight)];
+    for (direction, &atom) in basis.iter().zip(taken).rev() {
+        let overlap = |&(other, transfer): &(u32, f64)| direction.products[other as usize].lanes()[lane] * transfer;
+        let spanned = direction.inverse.lanes()[lane] * later.iter().map(overlap).sum::<f64>();
+        later.push((atom, direction.weight.lanes()[lane] - spanned));
     }
-}
-
-fn best_score(contenders: &[Contender]) -> f64 {
-    contenders.iter().fold(0.0, |best, one| one.score.max(best))
-}
-
-/// Gives the first `counts` contenders of each lane the score and the total transfer that `work` finds.
-fn rescore<V: Real>(contenders: &mut [Contenders], counts: &[usize], mut work: impl FnMut(&Picks) -> [V; 2]) {
-    for round in 0..counts.iter().copied().max().unwrap_or(0) {
-        let picks: Picks =
-            contenders.iter().zip(counts).map(|(list, &count)| (round < count).then(|| list[round].atom)).collect();
-        let [scores, transfers] = work(&picks);
-        for (lane, _) in picked(&picks) {
-            contenders[lane][round].score = scores.lanes()[lane];
-            contenders[lane][round].transfers = transfers.lanes()[lane];
-        }
-    }
-}
-
-/// Drops the contenders that are clearly behind. Returns how many are left, unless they clearly tie.
-fn keep_near_ties(contenders: &mut Contenders, band: f64) -> usize {
-    let best = best_score(contenders);
-    contenders.retain(|one| one.score >= best * (1.0 - band));
-    if contenders.iter().all(|one| one.score >= best * (1.0 - CLEAR_TIE)) { 0 } else { contenders.len() }
-}
-
-/// Each lane that has a pick, with its atom.
-pub fn picked(picks: &Picks) -> impl Iterator<Item = (usize, usize)> {
-    picks.iter().enumerate().filter_map(|(lane, atom)| Some((lane, (*atom)? as usize)))
-}
-
-/// For each lane, the atoms whose score could reach its bar and the best score's floor; and those floors.
-/// Until it is settled, a contender has that floor for a score.
-fn screen<V: Real>(correlations: &[V], norms: &[Bracket<V>], inside: &[V], bars: V) -> (SmallVec<[Contenders; 8]>, V) {
-    let mut contenders = smallvec![Contenders::new(); V::LANES];
-    bars.vectorized(
-        #[inline(always)]
-        || {
-            let (zero, blind, thin) = (bars.splat(0.0), bars.splat(BLIND), bars.splat(INSIDE));
-            let mut floors = bars;
-            for (atom, (&correlation, &Bracket { low, high })) in correlations.iter().zip(norms).enumerate() {
-                let inside = inside.get(atom).copied().unwrap_or(zero);
-                let floor = (low - inside).if_reaches(thin * high, correlation * correlation / (high - inside), zero);
-                floors = floors.larger(low.if_reaches(blind, floor, zero));
-            }
-            for (atom, (&correlation, &Bracket { low, high })) in correlations.iter().zip(norms).enumerate() {
-                let low = low.larger(blind);
-                let outside = (low - inside.get(atom).copied().unwrap_or(zero)).larger(thin * low);
-                let margin = high.if_reaches(blind, correlation * correlation, zero).less_product(floors, outside);
-                if margin.any(|margin| margin >= 0.0) {
-                    enter(&mut contenders, atom as u32, margin, floors);
-                }
-            }
-            (contenders, floors)
-        },
-    )
-}
-
-#[cold]
-fn enter<V: Real>(contenders: &mut [Contenders], atom: u32, margins: V, floors: V) {
-    for lane in (0..V::LANES).filter(|&lane| margins.lanes()[lane] >= 0.0) {
-        contenders[lane].push(Contender { atom, score: floors.lanes()[lane], transfers: 0.0 });
-    }
+    later.iter().map(|(_, transfer)| transfer.abs()).sum()
 }
 
 fn dot<V: Real>(a: &[V], b: &[V], zero: V) -> V {

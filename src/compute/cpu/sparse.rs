@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-use super::pursuit::{Bracket, Picks, Whitened, picked};
+use super::contenders::{Bracket, Picks, picked};
+use super::pursuit::Whitened;
 use crate::compute::Dictionary;
 use crate::compute::dictionary::Atom;
 use crate::compute::pursuit::{CANCELLATION, Readings, band};
@@ -32,7 +33,7 @@ impl SharedFactor {
     }
 }
 
-/// The memory of one thread.
+/// The memory of one thread, for any system on one pattern.
 pub struct Workspace<V> {
     factors: Ldl<V, 2>,
     inverse: Symmetric<V, 2>,
@@ -52,19 +53,17 @@ pub struct Workspace<V> {
     side: Solution<V>,
     scaled: Solution<V>,
     solution: Solution<V>,
-    /// `Σ^-½` at each node.
-    scales: Vec<f64>,
     zero: V,
 }
 
 impl<V: Real> Workspace<V> {
-    pub fn new(system: &Augmented, atoms: usize, zero: V) -> Self {
+    pub fn new(system: &Augmented, zero: V) -> Self {
         let (pattern, zeros) = (&system.pattern, vec![[zero; 2]; system.pattern.nodes()]);
         Self {
             factors: Ldl::new(pattern, zero),
             inverse: Symmetric::filled(pattern, zero),
             corners: Symmetric::filled(pattern, zero),
-            norms: vec![Bracket { low: zero, high: zero }; atoms],
+            norms: Vec::new(),
             holds: None,
             reached: Vec::new(),
             weights: vec![zero; pattern.nodes()],
@@ -73,7 +72,6 @@ impl<V: Real> Workspace<V> {
             side: zeros.clone(),
             scaled: zeros.clone(),
             solution: zeros,
-            scales: system.deviations.iter().map(|deviation| deviation.recip()).collect(),
             zero,
         }
     }
@@ -120,6 +118,9 @@ impl<V: Real> Sparse<'_, V> {
     }
 
     fn read(&mut self, trials: &[Readings<'_>], reach: Vec<u32>) {
+        self.memory
+            .norms
+            .resize(self.dictionary.atoms.len(), Bracket { low: self.memory.zero, high: self.memory.zero });
         let (Workspace { reached, weights, readings, forwarded, zero, .. }, system) = (&mut *self.memory, self.system);
         zero.vectorized(
             #[inline(always)]
@@ -193,17 +194,20 @@ impl<V: Real> Sparse<'_, V> {
     /// Solves for the side, whose reach is `nodes`, and clears it. Returns the solution as a whitened vector,
     /// `refined` by iteration or not.
     fn whiten(&mut self, nodes: &[u32], is_readings: bool, refined: bool) -> Vec<V> {
-        let Workspace { factors, weights, readings, forwarded, side, solution, zero, .. } = &mut *self.memory;
+        let Workspace { factors, reached, weights, readings, forwarded, side, solution, zero, .. } = &mut *self.memory;
         let (Augmented { pattern, matrix, deviations, weight, is_exact, .. }, zero) = (self.system, *zero);
         // Each step of refinement multiplies the error by the rounding. A grid that needs several always gets them.
         let needed = (REFINED.ln() / self.system.rounding.ln()) as usize;
         let refinements = if refined || needed > 1 { needed } else { 0 };
         let given = if refinements > 0 { side.clone() } else { Vec::new() };
+        // Where nothing below a node is read, its x is not needed, and its μ follows from the μ above it.
+        let solved = if is_readings && refinements == 0 { nodes } else { pattern.order() };
+        let mut vector = zero.each(if *is_exact { 1 } else { 2 } * solution.len(), |_| zero);
         zero.vectorized(
             #[inline(always)]
             || {
-                for pair in solution.iter_mut() {
-                    *pair = [zero; 2];
+                for &node in solved {
+                    solution[node as usize] = [zero; 2];
                 }
                 factors.forward(pattern, nodes, side, solution);
                 for node in nodes.iter().map(|&node| node as usize) {
@@ -212,7 +216,7 @@ impl<V: Real> Sparse<'_, V> {
                         forwarded[node] = solution[node];
                     }
                 }
-                factors.backward(pattern, pattern.order(), solution);
+                factors.backward(pattern, solved, solution);
                 for _ in 0..refinements {
                     let mut left = given.clone();
                     for ((left, &[_, x]), &weight) in left.iter_mut().zip(&*solution).zip(&*weights) {
@@ -223,19 +227,19 @@ impl<V: Real> Sparse<'_, V> {
                         *pair = [pair[0] + correction[0], pair[1] + correction[1]];
                     }
                 }
-            },
-        );
-        let (nodes, scale) = (solution.len(), zero.splat(weight.sqrt().recip()));
-        zero.each(
-            if *is_exact { nodes } else { 2 * nodes },
-            #[inline(always)]
-            |place| match place.checked_sub(nodes) {
-                None => solution[place][0] * zero.splat(deviations[place]),
-                Some(node) => {
-                    scale * weights[node] * (solution[node][1] + if is_readings { readings[node] } else { zero })
+                let (injections, errors) = vector.split_at_mut(solution.len());
+                factors.spread_firsts(pattern, solved, solution, injections);
+                for (mu, &deviation) in injections.iter_mut().zip(deviations) {
+                    *mu = *mu * zero.splat(deviation);
+                }
+                let scale = zero.splat(weight.sqrt().recip());
+                for node in if *is_exact { &[] } else { &reached[..] }.iter().map(|&node| node as usize) {
+                    let reading = if is_readings { readings[node] } else { zero };
+                    errors[node] = scale * weights[node] * (solution[node][1] + reading);
                 }
             },
-        )
+        );
+        vector
     }
 }
 
@@ -289,7 +293,7 @@ impl<V: Real> Whitened<V> for Sparse<'_, V> {
     }
 
     fn correlations(&self, vector: &[V]) -> Vec<V> {
-        let Workspace { scales, zero, .. } = &*self.memory;
+        let (scales, zero) = (&self.system.scales, self.memory.zero);
         zero.each(
             self.dictionary.atoms.len(),
             #[inline(always)]

@@ -30,7 +30,7 @@ fn dictionary(grid: &Grid, model: Model) -> Dictionary {
     let spread = Spread::Independent((0..grid.bus_count()).map(|bus| 1.0 + 0.5 * (bus as f64).sin()).collect());
     let sensitivity = Sensitivity::new(&dc, ac.as_ref(), frame, spread, model.pmu_variance, Allowance::new(1 << 28));
     let lines = grid.lines().filter(|&line| !grid.is_bridge(line)).collect();
-    Dictionary::new(Arc::new(sensitivity), ac.as_ref(), lines, 0)
+    Dictionary::new(Arc::new(sensitivity), ac.as_ref(), lines, 0, Arc::default())
 }
 
 /// Random buses, and their readings after transfers across two lines.

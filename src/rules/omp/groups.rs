@@ -80,11 +80,11 @@ pub fn table(problem: &Problem, event_noise: Option<&Arc<EventNoise>>) -> Result
     problem.matching_table(wanted, || {
         let (Assumptions { dc, ac, frame, memory, .. }, common) = (&problem.assumptions, &problem.sensitivity);
         let own = event_noise.map_or(&[][..], |noise| &noise.0);
-        let mut list = Vec::new();
+        let (mut list, spares) = (Vec::new(), Arc::default());
         let mut add = |sensitivity: Arc<Sensitivity>, member: &dyn Fn(&Line) -> bool| {
             let lines: Vec<Line> = problem.candidate_lines().iter().copied().filter(member).collect();
             if !lines.is_empty() {
-                list.push(Dictionary::new(sensitivity, ac.as_deref(), lines, *memory));
+                list.push(Dictionary::new(sensitivity, ac.as_deref(), lines, *memory, Arc::clone(&spares)));
             }
         };
         add(Arc::clone(common), &|line| !own.iter().any(|group| group.lines.contains(line)));
