@@ -1,13 +1,21 @@
 //! Compiling a loop for the vector instructions that the processor has.
 
-/// Runs `work`, compiled once per instruction set and chosen at run time.
+/// Runs a closure, compiled once per instruction set and chosen at run time; or compiled for the lanes of `like`.
 ///
-/// Only inlined code is compiled anew, so the closure and what it calls need `#[inline(always)]`.
-/// Taking `FnOnce` matters too: any other closure is called through a shim that is not inlined.
-#[inline(always)]
-pub fn vectorized<T>(work: impl FnOnce() -> T) -> T {
-    pulp::Arch::new().dispatch(work)
+/// Only inlined code is compiled anew, so what the closure calls needs `#[inline(always)]`.
+macro_rules! vectorized {
+    (|| $work:expr) => {
+        $crate::simd::vectorized!(0.0f64, || $work)
+    };
+    ($like:expr, || $work:expr) => {
+        $crate::sparse::Real::dispatch(
+            $like,
+            #[inline(always)]
+            || $work,
+        )
+    };
 }
+pub(crate) use vectorized;
 
 /// Asks for `values[index]` to be brought near, where the processor has a way. Any index will do.
 #[inline(always)]

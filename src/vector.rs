@@ -31,10 +31,7 @@ pub fn dot(a: &[f64], b: &[f64]) -> f64 {
     if a.len() < SHORT {
         return dot_inline(a, b);
     }
-    vectorized(
-        #[inline(always)]
-        || dot_inline(a, b),
-    )
+    vectorized!(|| dot_inline(a, b))
 }
 
 /// The same sum from left to right, which rounds differently: the power flows' last bits depend on it.
@@ -46,30 +43,27 @@ pub fn dot_in_order(a: &[f64], b: &[f64]) -> f64 {
 /// `target += Σ weight · source`.
 pub fn add_scaled<'a>(target: &mut [f64], terms: impl IntoIterator<Item = (f64, &'a [f64])>) {
     let mut terms = terms.into_iter().fuse();
-    vectorized(
-        #[inline(always)]
-        || {
-            loop {
-                // Four sources per pass over the target.
-                match [terms.next(), terms.next(), terms.next(), terms.next()] {
-                    [Some(a), Some(b), Some(c), Some(d)] => {
-                        let sources = a.1.iter().zip(b.1).zip(c.1).zip(d.1);
-                        for (value, (((w, x), y), z)) in target.iter_mut().zip(sources) {
-                            *value = *value + a.0 * w + b.0 * x + c.0 * y + d.0 * z;
-                        }
-                    }
-                    last => {
-                        for (weight, source) in last.into_iter().flatten() {
-                            for (value, x) in target.iter_mut().zip(source) {
-                                *value += weight * x;
-                            }
-                        }
-                        return;
+    vectorized!(|| {
+        loop {
+            // Four sources per pass over the target.
+            match [terms.next(), terms.next(), terms.next(), terms.next()] {
+                [Some(a), Some(b), Some(c), Some(d)] => {
+                    let sources = a.1.iter().zip(b.1).zip(c.1).zip(d.1);
+                    for (value, (((w, x), y), z)) in target.iter_mut().zip(sources) {
+                        *value = *value + a.0 * w + b.0 * x + c.0 * y + d.0 * z;
                     }
                 }
+                last => {
+                    for (weight, source) in last.into_iter().flatten() {
+                        for (value, x) in target.iter_mut().zip(source) {
+                            *value += weight * x;
+                        }
+                    }
+                    return;
+                }
             }
-        },
-    );
+        }
+    });
 }
 
 #[inline(always)]

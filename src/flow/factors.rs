@@ -153,10 +153,7 @@ impl Factors {
                 }
             });
         }
-        vectorized(
-            #[inline(always)]
-            || substitute(first, &self.inverse_pivots, second, work),
-        );
+        vectorized!(|| substitute(first, &self.inverse_pivots, second, work));
         let length = block.iter_mut().map(|side| side.solution().len()).max().unwrap_or(0);
         for start in (0..length).step_by(STRETCH) {
             for (lane, side) in block.iter_mut().enumerate() {

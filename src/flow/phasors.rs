@@ -10,6 +10,7 @@ use num_complex::Complex64;
 use super::network::PowerFlow;
 use super::topology::Topology;
 use crate::grid::Bus;
+use crate::simd::vectorized;
 use crate::sparse::{Block, Real, Unsymmetric};
 use crate::vector::ROUNDER;
 
@@ -101,56 +102,50 @@ impl<V: Real> Phasors<V> {
 
     /// Works out the powers, and returns the worst mismatch.
     pub fn balance(&mut self, topology: &Topology) -> V {
-        self.zero.vectorized(
-            #[inline(always)]
-            || {
-                for bus in &mut self.buses {
-                    let [cosine, sine] = cosine_and_sine(bus.angle);
-                    bus.voltage = [bus.magnitude * cosine, bus.magnitude * sine];
-                    bus.power = bus.own_power();
+        vectorized!(self.zero, || {
+            for bus in &mut self.buses {
+                let [cosine, sine] = cosine_and_sine(bus.angle);
+                bus.voltage = [bus.magnitude * cosine, bus.magnitude * sine];
+                bus.power = bus.own_power();
+            }
+            for (line, link) in self.lines.iter_mut().zip(&topology.links) {
+                let [re, im] = times_conjugate(self.buses[link.from].voltage, self.buses[link.to].voltage);
+                line.crossing[0] = times_conjugate([re, im], line.admittances[0]);
+                line.crossing[1] = times_conjugate([re, -im], line.admittances[1]);
+                for (bus, [active, reactive]) in [(link.from, line.crossing[0]), (link.to, line.crossing[1])] {
+                    let power = &mut self.buses[bus].power;
+                    *power = [power[0] + active, power[1] + reactive];
                 }
-                for (line, link) in self.lines.iter_mut().zip(&topology.links) {
-                    let [re, im] = times_conjugate(self.buses[link.from].voltage, self.buses[link.to].voltage);
-                    line.crossing[0] = times_conjugate([re, im], line.admittances[0]);
-                    line.crossing[1] = times_conjugate([re, -im], line.admittances[1]);
-                    for (bus, [active, reactive]) in [(link.from, line.crossing[0]), (link.to, line.crossing[1])] {
-                        let power = &mut self.buses[bus].power;
-                        *power = [power[0] + active, power[1] + reactive];
-                    }
-                }
-                let mut worst = Largest::new(self.zero);
-                for bus in &self.buses {
-                    worst.add(bus.mismatch());
-                }
-                worst.value()
-            },
-        )
+            }
+            let mut worst = Largest::new(self.zero);
+            for bus in &self.buses {
+                worst.add(bus.mismatch());
+            }
+            worst.value()
+        })
     }
 
     /// Fills the Jacobian at the last [`balance`](Self::balance), and each bus's mismatch beside its share.
     pub fn linearize(&self, topology: &Topology, jacobian: &mut Unsymmetric<V>, sides: &mut [Block<V, 2>]) {
         let (zero, one) = (self.zero, self.zero.splat(1.0));
-        zero.vectorized(
-            #[inline(always)]
-            || {
-                for ((bus, block), side) in self.buses.iter().zip(&mut jacobian.diagonal).zip(sides) {
-                    let ([p, q], [own_p, own_q], [holds_p, holds_q]) = (bus.power, bus.own_power(), bus.holds);
-                    block[0] = [(one - holds_p).plus_product(holds_p, own_q - q), holds_p * (p + own_p)];
-                    block[1] = [holds_q * (p - own_p), (one - holds_q).plus_product(holds_q, q + own_q)];
-                    let [active, reactive] = bus.mismatch();
-                    *side = [[active, bus.share], [reactive, zero]];
-                }
-                for &reference in &topology.references {
-                    jacobian.diagonal[reference][0][0] = jacobian.diagonal[reference][0][0] + one;
-                }
-                jacobian.clear(zero);
-                for (line, link) in self.lines.iter().zip(&topology.links) {
-                    let [from, to] = jacobian.blocks(link.entry);
-                    add_crossing(from, line.crossing[0], self.buses[link.from].holds);
-                    add_crossing(to, line.crossing[1], self.buses[link.to].holds);
-                }
-            },
-        );
+        vectorized!(zero, || {
+            for ((bus, block), side) in self.buses.iter().zip(&mut jacobian.diagonal).zip(sides) {
+                let ([p, q], [own_p, own_q], [holds_p, holds_q]) = (bus.power, bus.own_power(), bus.holds);
+                block[0] = [(one - holds_p).plus_product(holds_p, own_q - q), holds_p * (p + own_p)];
+                block[1] = [holds_q * (p - own_p), (one - holds_q).plus_product(holds_q, q + own_q)];
+                let [active, reactive] = bus.mismatch();
+                *side = [[active, bus.share], [reactive, zero]];
+            }
+            for &reference in &topology.references {
+                jacobian.diagonal[reference][0][0] = jacobian.diagonal[reference][0][0] + one;
+            }
+            jacobian.clear(zero);
+            for (line, link) in self.lines.iter().zip(&topology.links) {
+                let [from, to] = jacobian.blocks(link.entry);
+                add_crossing(from, line.crossing[0], self.buses[link.from].holds);
+                add_crossing(to, line.crossing[1], self.buses[link.to].holds);
+            }
+        });
     }
 
     /// Moves against the solved `sides`, with each island's step of the slack. Returns the largest move.
@@ -158,21 +153,18 @@ impl<V: Real> Phasors<V> {
         let mut largest = Largest::new(self.zero);
         // Its angle would move by rounding alone.
         topology.references.iter().for_each(|&reference| sides[reference][0] = [self.zero; 2]);
-        self.zero.vectorized(
-            #[inline(always)]
-            || {
-                for ((bus, [angle, magnitude]), &island) in self.buses.iter_mut().zip(&*sides).zip(&topology.islands) {
-                    let slack_step = slack_steps[island];
-                    let turn = angle[0].plus_product(slack_step, angle[1]);
-                    let fall = bus.magnitude * magnitude[0].plus_product(slack_step, magnitude[1]);
-                    bus.angle = bus.angle - turn;
-                    bus.magnitude = bus.magnitude - fall;
-                    bus.injection[0] = bus.injection[0].less_product(bus.share, slack_step);
-                    largest.add([turn, fall]);
-                }
-                largest.value()
-            },
-        )
+        vectorized!(self.zero, || {
+            for ((bus, [angle, magnitude]), &island) in self.buses.iter_mut().zip(&*sides).zip(&topology.islands) {
+                let slack_step = slack_steps[island];
+                let turn = angle[0].plus_product(slack_step, angle[1]);
+                let fall = bus.magnitude * magnitude[0].plus_product(slack_step, magnitude[1]);
+                bus.angle = bus.angle - turn;
+                bus.magnitude = bus.magnitude - fall;
+                bus.injection[0] = bus.injection[0].less_product(bus.share, slack_step);
+                largest.add([turn, fall]);
+            }
+            largest.value()
+        })
     }
 }
 

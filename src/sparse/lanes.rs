@@ -8,6 +8,7 @@ use pulp::bytemuck::{cast_slice, cast_slice_mut};
 use pulp::{Arch, Simd};
 
 use crate::lock::lock;
+use crate::simd::vectorized;
 
 /// A number in each lane. `f64` is the case of one lane.
 ///
@@ -34,21 +35,18 @@ pub trait Real:
     fn if_reaches(self, bar: Self, then: Self, otherwise: Self) -> Self;
     fn lanes(&self) -> &[f64];
     fn lanes_mut(&mut self) -> &mut [f64];
-    /// Runs `work` with this type's instructions. As for [`crate::simd::vectorized`], all of it must be inlined.
-    fn vectorized<T>(self, work: impl FnOnce() -> T) -> T;
+    /// For [`vectorized`]. Taking `FnOnce` matters: any other closure is called through a shim that is not inlined.
+    fn dispatch<T>(self, work: impl FnOnce() -> T) -> T;
 
     /// `count` values from `make`. Iterators and `vec!` would be compiled without this type's instructions.
     fn each<T>(self, count: usize, make: impl Fn(usize) -> T) -> Vec<T> {
-        self.vectorized(
-            #[inline(always)]
-            || {
-                let mut values = Vec::with_capacity(count);
-                for place in 0..count {
-                    values.push(make(place));
-                }
-                values
-            },
-        )
+        vectorized!(self, || {
+            let mut values = Vec::with_capacity(count);
+            for place in 0..count {
+                values.push(make(place));
+            }
+            values
+        })
     }
 
     /// It keeps `self` where either is NaN.
@@ -103,8 +101,8 @@ impl Real for f64 {
     }
 
     #[inline(always)]
-    fn vectorized<T>(self, work: impl FnOnce() -> T) -> T {
-        crate::simd::vectorized(work)
+    fn dispatch<T>(self, work: impl FnOnce() -> T) -> T {
+        Arch::new().dispatch(work)
     }
 }
 
@@ -188,7 +186,7 @@ impl<S: Simd, A: Copy + Send + 'static> Real for Vector<S, A> {
     }
 
     #[inline(always)]
-    fn vectorized<T>(self, work: impl FnOnce() -> T) -> T {
+    fn dispatch<T>(self, work: impl FnOnce() -> T) -> T {
         self.simd.vectorize(work)
     }
 }

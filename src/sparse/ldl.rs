@@ -9,6 +9,7 @@ use std::sync::Arc;
 use super::block::{Block, Pivot, corner, less_row_times, less_times, row_times, times, transposed};
 use super::pattern::Link;
 use super::{Entry, Pattern, Real};
+use crate::simd::vectorized;
 
 #[derive(Clone, Debug, Default)]
 pub struct Symmetric<T, const N: usize> {
@@ -43,21 +44,18 @@ impl<const N: usize> Symmetric<f64, N> {
     /// `side −= K x`.
     pub fn take_product<V: Real>(&self, pattern: &Pattern, x: &[[V; N]], side: &mut [[V; N]]) {
         let like = x[0][0];
-        like.vectorized(
-            #[inline(always)]
-            || {
-                let load = shared(like);
-                for node in pattern.order().iter().map(|&node| node as usize) {
-                    let mut own = less_row_times(side[node], x[node], corner(&self.diagonal[node], load));
-                    for entry in pattern.column(node) {
-                        let (row, block) = (pattern.rows[entry] as usize, corner(&self.lower[entry], load));
-                        own = less_row_times(own, x[row], block);
-                        side[row] = less_row_times(side[row], x[node], transposed(block));
-                    }
-                    side[node] = own;
+        vectorized!(like, || {
+            let load = shared(like);
+            for node in pattern.order().iter().map(|&node| node as usize) {
+                let mut own = less_row_times(side[node], x[node], corner(&self.diagonal[node], load));
+                for entry in pattern.column(node) {
+                    let (row, block) = (pattern.rows[entry] as usize, corner(&self.lower[entry], load));
+                    own = less_row_times(own, x[row], block);
+                    side[row] = less_row_times(side[row], x[node], transposed(block));
                 }
-            },
-        );
+                side[node] = own;
+            }
+        });
     }
 }
 
@@ -121,87 +119,74 @@ where
     ) {
         let Self { own: Columns { blocks, pivots }, base, is_own, zero } = self;
         let load = shared(*zero);
-        zero.vectorized(
-            #[inline(always)]
-            || {
-                for node in nodes.iter().map(|&node| node as usize) {
-                    let entries = pattern.column(node);
-                    let (earlier, column) = blocks.lower[..entries.end].split_at_mut(entries.start);
-                    for (block, given) in column.iter_mut().zip(&matrix.lower[entries.clone()]) {
-                        *block = corner(given, load);
-                    }
-                    let mut sums = Sums { pivot: corner(&matrix.diagonal[node], load), column, start: entries.start };
-                    adjust(node, &mut sums.pivot);
-                    for link in pattern.links(node) {
-                        match is_own[link.column as usize] {
-                            true => sums.take_off(pattern, link, pivots, earlier, identity),
-                            false => sums.take_off(pattern, link, &base.pivots, &base.blocks.lower, load),
-                        }
-                    }
-                    let inverse = sums.pivot.invert().0;
-                    for block in sums.column {
-                        *block = times(*block, inverse);
-                    }
-                    (pivots[node], blocks.diagonal[node], is_own[node]) = (sums.pivot, inverse, true);
+        vectorized!(*zero, || {
+            for node in nodes.iter().map(|&node| node as usize) {
+                let entries = pattern.column(node);
+                let (earlier, column) = blocks.lower[..entries.end].split_at_mut(entries.start);
+                for (block, given) in column.iter_mut().zip(&matrix.lower[entries.clone()]) {
+                    *block = corner(given, load);
                 }
-            },
-        );
+                let mut sums = Sums { pivot: corner(&matrix.diagonal[node], load), column, start: entries.start };
+                adjust(node, &mut sums.pivot);
+                for link in pattern.links(node) {
+                    match is_own[link.column as usize] {
+                        true => sums.take_off(pattern, link, pivots, earlier, identity),
+                        false => sums.take_off(pattern, link, &base.pivots, &base.blocks.lower, load),
+                    }
+                }
+                let inverse = sums.pivot.invert().0;
+                for block in sums.column {
+                    *block = times(*block, inverse);
+                }
+                (pivots[node], blocks.diagonal[node], is_own[node]) = (sums.pivot, inverse, true);
+            }
+        });
     }
 
     /// Overwrites `side` with `z = L⁻¹ side`, and the zeros of `scaled` with `D⁻¹ z`. Then `aᵀ K⁻¹ b = z_aᵀ D⁻¹ z_b`.
     /// `nodes` must hold the reach of all that are not zero.
     pub fn forward(&self, pattern: &Pattern, nodes: &[u32], side: &mut [[V; N]], scaled: &mut [[V; N]]) {
-        self.zero.vectorized(
-            #[inline(always)]
-            || {
-                for node in nodes.iter().map(|&node| node as usize) {
-                    if side[node].iter().fold(false, |any, part| any | part.any(|value| value != 0.0)) {
-                        scaled[node] = match self.is_own[node] {
-                            true => self.own.forward(pattern, node, side, identity),
-                            false => self.base.forward(pattern, node, side, shared(self.zero)),
-                        };
-                    }
+        vectorized!(self.zero, || {
+            for node in nodes.iter().map(|&node| node as usize) {
+                if side[node].iter().fold(false, |any, part| any | part.any(|value| value != 0.0)) {
+                    scaled[node] = match self.is_own[node] {
+                        true => self.own.forward(pattern, node, side, identity),
+                        false => self.base.forward(pattern, node, side, shared(self.zero)),
+                    };
                 }
-            },
-        );
+            }
+        });
     }
 
     /// Turns `D⁻¹ z` into the solution at `nodes`, which must be their own reach.
     pub fn backward(&self, pattern: &Pattern, nodes: &[u32], solution: &mut [[V; N]]) {
-        self.zero.vectorized(
-            #[inline(always)]
-            || {
-                for node in nodes.iter().rev().map(|&node| node as usize) {
-                    solution[node] = match self.is_own[node] {
-                        true => self.own.backward(pattern, node, solution, identity),
-                        false => self.base.backward(pattern, node, solution, shared(self.zero)),
-                    };
-                }
-            },
-        );
+        vectorized!(self.zero, || {
+            for node in nodes.iter().rev().map(|&node| node as usize) {
+                solution[node] = match self.is_own[node] {
+                    true => self.own.backward(pattern, node, solution, identity),
+                    false => self.base.backward(pattern, node, solution, shared(self.zero)),
+                };
+            }
+        });
     }
 
     /// The first element of a solution at every node, given all of it at `nodes`. The rest must be the base's, with
     /// nothing in `D⁻¹ z`, and with zeros in `L` below its first elements.
     pub fn spread_firsts(&self, pattern: &Pattern, nodes: &[u32], solution: &[[V; N]], firsts: &mut [V]) {
         let mut known = nodes.len();
-        self.zero.vectorized(
-            #[inline(always)]
-            || {
-                for &node in pattern.order().iter().rev() {
-                    let (entries, mut sum) = (pattern.column(node as usize), self.zero);
-                    if nodes[..known].last() == Some(&node) {
-                        (sum, known) = (solution[node as usize][0], known - 1);
-                    } else {
-                        for (&row, block) in pattern.rows[entries.clone()].iter().zip(&self.base.blocks.lower[entries])
-                        {
-                            sum = sum.less_product(firsts[row as usize], self.zero.splat(block[0][0]));
-                        }
+        vectorized!(self.zero, || {
+            for &node in pattern.order().iter().rev() {
+                let (entries, mut sum) = (pattern.column(node as usize), self.zero);
+                if nodes[..known].last() == Some(&node) {
+                    (sum, known) = (solution[node as usize][0], known - 1);
+                } else {
+                    for (&row, block) in pattern.rows[entries.clone()].iter().zip(&self.base.blocks.lower[entries]) {
+                        sum = sum.less_product(firsts[row as usize], self.zero.splat(block[0][0]));
                     }
-                    firsts[node as usize] = sum;
                 }
-            },
-        );
+                firsts[node as usize] = sum;
+            }
+        });
     }
 
     /// `K⁻¹ side`.
@@ -214,34 +199,28 @@ where
 
     /// Overwrites `inverse` with `K⁻¹` on the pattern, in the columns of `nodes`. Those must have been factored.
     pub fn select_inverse(&self, pattern: &Pattern, nodes: &[u32], inverse: &mut Symmetric<V, N>) {
-        self.zero.vectorized(
-            #[inline(always)]
-            || {
-                for &node in nodes.iter().rev() {
-                    self.own.invert(pattern, node as usize, inverse, identity);
-                }
-            },
-        );
+        vectorized!(self.zero, || {
+            for &node in nodes.iter().rev() {
+                self.own.invert(pattern, node as usize, inverse, identity);
+            }
+        });
     }
 
     /// The first element of each block of `K⁻¹`, given the `inverse` in the columns that were factored. The base's `L`
     /// must have zeros below its first elements, so that in its columns they depend on nothing else.
     pub fn select_corners(&self, pattern: &Pattern, inverse: &Symmetric<V, N>, corners: &mut Symmetric<V, 1>) {
-        self.zero.vectorized(
-            #[inline(always)]
-            || {
-                for node in pattern.order().iter().rev().map(|&node| node as usize) {
-                    if self.is_own[node] {
-                        corners.diagonal[node] = corner(&inverse.diagonal[node], identity);
-                        for entry in pattern.column(node) {
-                            corners.lower[entry] = corner(&inverse.lower[entry], identity);
-                        }
-                    } else {
-                        self.base.invert(pattern, node, corners, shared(self.zero));
+        vectorized!(self.zero, || {
+            for node in pattern.order().iter().rev().map(|&node| node as usize) {
+                if self.is_own[node] {
+                    corners.diagonal[node] = corner(&inverse.diagonal[node], identity);
+                    for entry in pattern.column(node) {
+                        corners.lower[entry] = corner(&inverse.lower[entry], identity);
                     }
+                } else {
+                    self.base.invert(pattern, node, corners, shared(self.zero));
                 }
-            },
-        );
+            }
+        });
     }
 }
 

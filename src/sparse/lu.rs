@@ -2,6 +2,7 @@
 
 use super::block::{Block, Pivot, less_times, times};
 use super::{Entry, Pattern, Real};
+use crate::simd::vectorized;
 
 pub struct Unsymmetric<V> {
     /// By node.
@@ -60,39 +61,36 @@ impl<V: Real> Unsymmetric<V> {
     /// Returns `Σ L_ij²` over the diagonals of the blocks of `L`, which a bad pivot makes huge or NaN.
     pub fn solve(&mut self, pattern: &Pattern, sides: &mut [Block<V, 2>]) -> V {
         let mut growth = sides[0][0][0].splat(0.0);
-        growth.vectorized(
-            #[inline(always)]
-            || {
-                for node in pattern.order().iter().map(|&node| node as usize) {
-                    let entries = pattern.column(node);
-                    let (earlier, column) = self.mirrored[..entries.end].split_at_mut(entries.start);
-                    let (mut pivot, mut side) = (self.diagonal[node], sides[node]);
-                    for link in pattern.links(node) {
-                        let Mirrored { lower, upper } = earlier[link.entry as usize];
-                        pivot = less_times(pivot, lower, upper);
-                        side = less_times(side, lower, sides[link.column as usize]);
-                        for (&target, below) in pattern.targets(link).iter().zip(&earlier[link.entry as usize + 1..]) {
-                            let sum = &mut column[target as usize - entries.start];
-                            sum.lower = less_times(sum.lower, below.lower, upper);
-                            sum.upper = less_times(sum.upper, lower, below.upper);
-                        }
+        vectorized!(growth, || {
+            for node in pattern.order().iter().map(|&node| node as usize) {
+                let entries = pattern.column(node);
+                let (earlier, column) = self.mirrored[..entries.end].split_at_mut(entries.start);
+                let (mut pivot, mut side) = (self.diagonal[node], sides[node]);
+                for link in pattern.links(node) {
+                    let Mirrored { lower, upper } = earlier[link.entry as usize];
+                    pivot = less_times(pivot, lower, upper);
+                    side = less_times(side, lower, sides[link.column as usize]);
+                    for (&target, below) in pattern.targets(link).iter().zip(&earlier[link.entry as usize + 1..]) {
+                        let sum = &mut column[target as usize - entries.start];
+                        sum.lower = less_times(sum.lower, below.lower, upper);
+                        sum.upper = less_times(sum.upper, lower, below.upper);
                     }
-                    let inverse = pivot.invert().0;
-                    for Mirrored { lower, .. } in column {
-                        *lower = times(*lower, inverse);
-                        growth = growth + (lower[0][0] * lower[0][0]).plus_product(lower[1][1], lower[1][1]);
-                    }
-                    (self.diagonal[node], sides[node]) = (inverse, side);
                 }
-                for node in pattern.order().iter().rev().map(|&node| node as usize) {
-                    let mut sum = sides[node];
-                    for entry in pattern.column(node) {
-                        sum = less_times(sum, self.mirrored[entry].upper, sides[pattern.rows[entry] as usize]);
-                    }
-                    sides[node] = times(self.diagonal[node], sum);
+                let inverse = pivot.invert().0;
+                for Mirrored { lower, .. } in column {
+                    *lower = times(*lower, inverse);
+                    growth = growth + (lower[0][0] * lower[0][0]).plus_product(lower[1][1], lower[1][1]);
                 }
-                growth
-            },
-        )
+                (self.diagonal[node], sides[node]) = (inverse, side);
+            }
+            for node in pattern.order().iter().rev().map(|&node| node as usize) {
+                let mut sum = sides[node];
+                for entry in pattern.column(node) {
+                    sum = less_times(sum, self.mirrored[entry].upper, sides[pattern.rows[entry] as usize]);
+                }
+                sides[node] = times(self.diagonal[node], sum);
+            }
+            growth
+        })
     }
 }

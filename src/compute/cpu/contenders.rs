@@ -3,6 +3,7 @@
 use smallvec::{SmallVec, smallvec};
 
 use crate::compute::pursuit::{BLIND, CLEAR_TIE, INSIDE};
+use crate::simd::vectorized;
 use crate::sparse::Real;
 
 /// An atom for each lane that has a use for one.
@@ -64,27 +65,24 @@ pub fn screen<V: Real>(
     bars: V,
 ) -> (SmallVec<[Contenders; 8]>, V) {
     let mut contenders = smallvec![Contenders::new(); V::LANES];
-    bars.vectorized(
-        #[inline(always)]
-        || {
-            let (zero, blind, thin) = (bars.splat(0.0), bars.splat(BLIND), bars.splat(INSIDE));
-            let mut floors = bars;
-            for (atom, (&correlation, &Bracket { low, high })) in correlations.iter().zip(norms).enumerate() {
-                let inside = inside.get(atom).copied().unwrap_or(zero);
-                let floor = (low - inside).if_reaches(thin * high, correlation * correlation / (high - inside), zero);
-                floors = floors.larger(low.if_reaches(blind, floor, zero));
+    vectorized!(bars, || {
+        let (zero, blind, thin) = (bars.splat(0.0), bars.splat(BLIND), bars.splat(INSIDE));
+        let mut floors = bars;
+        for (atom, (&correlation, &Bracket { low, high })) in correlations.iter().zip(norms).enumerate() {
+            let inside = inside.get(atom).copied().unwrap_or(zero);
+            let floor = (low - inside).if_reaches(thin * high, correlation * correlation / (high - inside), zero);
+            floors = floors.larger(low.if_reaches(blind, floor, zero));
+        }
+        for (atom, (&correlation, &Bracket { low, high })) in correlations.iter().zip(norms).enumerate() {
+            let low = low.larger(blind);
+            let outside = (low - inside.get(atom).copied().unwrap_or(zero)).larger(thin * low);
+            let margin = high.if_reaches(blind, correlation * correlation, zero).less_product(floors, outside);
+            if margin.any(|margin| margin >= 0.0) {
+                enter(&mut contenders, atom as u32, margin, floors);
             }
-            for (atom, (&correlation, &Bracket { low, high })) in correlations.iter().zip(norms).enumerate() {
-                let low = low.larger(blind);
-                let outside = (low - inside.get(atom).copied().unwrap_or(zero)).larger(thin * low);
-                let margin = high.if_reaches(blind, correlation * correlation, zero).less_product(floors, outside);
-                if margin.any(|margin| margin >= 0.0) {
-                    enter(&mut contenders, atom as u32, margin, floors);
-                }
-            }
-            (contenders, floors)
-        },
-    )
+        }
+        (contenders, floors)
+    })
 }
 
 #[cold]

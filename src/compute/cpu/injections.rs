@@ -6,6 +6,7 @@ use super::pursuit::Whitened;
 use crate::compute::Dictionary;
 use crate::compute::pursuit::{LEAST_BAND, Readings};
 use crate::flow::{Physics, Spread};
+use crate::simd::vectorized;
 use crate::sparse::Real;
 
 /// What all fully measured trials share. Buses go by their index.
@@ -72,19 +73,16 @@ impl<V: Real> FullyRead<'_, V> {
                 .zip(trial.changes)
                 .for_each(|(bus, &change)| angles[bus.index()].lanes_mut()[lane] = change);
         }
-        zero.vectorized(
-            #[inline(always)]
-            || {
-                for &(from, to, susceptance) in branches {
-                    let flow = zero.splat(susceptance) * (angles[from as usize] - angles[to as usize]);
-                    sums[from as usize] = sums[from as usize] + flow;
-                    sums[to as usize] = sums[to as usize] - flow;
-                }
-                for (sum, &scale) in sums.iter_mut().zip(scales) {
-                    *sum = *sum * zero.splat(scale);
-                }
-            },
-        );
+        vectorized!(zero, || {
+            for &(from, to, susceptance) in branches {
+                let flow = zero.splat(susceptance) * (angles[from as usize] - angles[to as usize]);
+                sums[from as usize] = sums[from as usize] + flow;
+                sums[to as usize] = sums[to as usize] - flow;
+            }
+            for (sum, &scale) in sums.iter_mut().zip(scales) {
+                *sum = *sum * zero.splat(scale);
+            }
+        });
         self.injections = sums;
     }
 

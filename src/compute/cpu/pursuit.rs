@@ -9,6 +9,7 @@ use smallvec::{SmallVec, smallvec};
 use super::contenders::{Bracket, Contender, Contenders, Picks, best_score, keep_near_ties, picked, rescore, screen};
 use crate::compute::pursuit::{BLIND, DEPENDENT, INSIDE, LEAST_BAND, TIE, TRANSFER_TIE, ZERO};
 use crate::compute::{Found, Goal};
+use crate::simd::vectorized;
 use crate::sparse::Real;
 
 /// Below any score that counts, and far enough above the smallest f64 to be multiplied.
@@ -178,14 +179,11 @@ impl<V: Real, W: Whitened<V>> Pursuit<'_, V, W> {
         if tracks_inside {
             direction.products = self.whitened.correlations(&direction.vector);
             self.inside.resize(direction.products.len(), self.zero);
-            self.zero.vectorized(
-                #[inline(always)]
-                || {
-                    for (inside, &product) in self.inside.iter_mut().zip(&direction.products) {
-                        *inside = inside.plus_product(product * product, direction.inverse);
-                    }
-                },
-            );
+            vectorized!(self.zero, || {
+                for (inside, &product) in self.inside.iter_mut().zip(&direction.products) {
+                    *inside = inside.plus_product(product * product, direction.inverse);
+                }
+            });
         }
         self.basis.push(direction);
     }
@@ -210,27 +208,21 @@ fn total_transfer<V: Real>(basis: &[Direction<V>], taken: &[u32], contender: &Co
 }
 
 fn dot<V: Real>(a: &[V], b: &[V], zero: V) -> V {
-    zero.vectorized(
-        #[inline(always)]
-        || {
-            // Two sums take turns, so that neither waits for its own last term.
-            let (mut sum, mut other) = (zero, zero);
-            for (&a, &b) in a.iter().zip(b) {
-                (sum, other) = (other.plus_product(a, b), sum);
-            }
-            sum + other
-        },
-    )
+    vectorized!(zero, || {
+        // Two sums take turns, so that neither waits for its own last term.
+        let (mut sum, mut other) = (zero, zero);
+        for (&a, &b) in a.iter().zip(b) {
+            (sum, other) = (other.plus_product(a, b), sum);
+        }
+        sum + other
+    })
 }
 
 /// `vector −= weight · other`.
 fn take_off<V: Real>(vector: &mut [V], weight: V, other: &[V]) {
-    weight.vectorized(
-        #[inline(always)]
-        || {
-            for (value, &other) in vector.iter_mut().zip(other) {
-                *value = value.less_product(weight, other);
-            }
-        },
-    );
+    vectorized!(weight, || {
+        for (value, &other) in vector.iter_mut().zip(other) {
+            *value = value.less_product(weight, other);
+        }
+    });
 }

@@ -11,6 +11,7 @@ use crate::compute::dictionary::Atom;
 use crate::compute::pursuit::{CANCELLATION, Readings, band};
 use crate::flow::Augmented;
 use crate::grid::Bus;
+use crate::simd::vectorized;
 use crate::sparse::{Columns, Ldl, Real, Symmetric};
 
 /// The relative error of a refined solution: enough for ties, and to tell a residual from zero.
@@ -106,14 +107,11 @@ impl<V: Real> Sparse<'_, V> {
         let Workspace { factors, norms, holds, zero, .. } = &mut *self.memory;
         if holds.replace(Arc::clone(shared)).is_none_or(|held| !Arc::ptr_eq(&held, shared)) {
             factors.share(&shared.columns);
-            zero.vectorized(
-                #[inline(always)]
-                || {
-                    for (norm, shared) in norms.iter_mut().zip(&shared.norms) {
-                        *norm = Bracket { low: zero.splat(shared.low), high: zero.splat(shared.high) };
-                    }
-                },
-            );
+            vectorized!(*zero, || {
+                for (norm, shared) in norms.iter_mut().zip(&shared.norms) {
+                    *norm = Bracket { low: zero.splat(shared.low), high: zero.splat(shared.high) };
+                }
+            });
         }
     }
 
@@ -122,14 +120,11 @@ impl<V: Real> Sparse<'_, V> {
             .norms
             .resize(self.dictionary.atoms.len(), Bracket { low: self.memory.zero, high: self.memory.zero });
         let (Workspace { reached, weights, readings, forwarded, zero, .. }, system) = (&mut *self.memory, self.system);
-        zero.vectorized(
-            #[inline(always)]
-            || {
-                for node in std::mem::replace(reached, reach).into_iter().map(|node| node as usize) {
-                    (weights[node], readings[node], forwarded[node]) = (*zero, *zero, [*zero; 2]);
-                }
-            },
-        );
+        vectorized!(*zero, || {
+            for node in std::mem::replace(reached, reach).into_iter().map(|node| node as usize) {
+                (weights[node], readings[node], forwarded[node]) = (*zero, *zero, [*zero; 2]);
+            }
+        });
         system.anchors.iter().for_each(|&node| weights[node as usize] = zero.splat(system.weight));
         for (lane, trial) in trials.iter().enumerate() {
             for (bus, &change) in trial.buses.iter().zip(trial.changes) {
@@ -154,26 +149,23 @@ impl<V: Real> Sparse<'_, V> {
         );
         factors.select_inverse(pattern, reached, inverse);
         factors.select_corners(pattern, inverse, corners);
-        zero.vectorized(
-            #[inline(always)]
-            || {
-                let mut trace = zero;
-                for node in reached.iter().map(|&node| node as usize) {
-                    trace = trace.plus_product(weights[node], inverse.diagonal[node][1][1]);
-                }
-                for (&[[own]], deviation) in corners.diagonal.iter().zip(deviations) {
-                    trace = trace.plus_product(zero.splat(deviation * deviation), own);
-                }
-                let band = zero.splat(band(self.system));
-                for (bracket, &Atom { from, to, entry }) in norms.iter_mut().zip(&self.dictionary.atoms) {
-                    let ends = corners.diagonal[from as usize][0][0] + corners.diagonal[to as usize][0][0];
-                    let norm = ends.less_product(zero.splat(2.0), corners.lower[entry as usize][0][0]);
-                    let error = (band * norm.size()).plus_product(zero.splat(CANCELLATION), ends.size());
-                    *bracket = Bracket { low: norm - error, high: norm + error };
-                }
-                trace.size()
-            },
-        )
+        vectorized!(zero, || {
+            let mut trace = zero;
+            for node in reached.iter().map(|&node| node as usize) {
+                trace = trace.plus_product(weights[node], inverse.diagonal[node][1][1]);
+            }
+            for (&[[own]], deviation) in corners.diagonal.iter().zip(deviations) {
+                trace = trace.plus_product(zero.splat(deviation * deviation), own);
+            }
+            let band = zero.splat(band(self.system));
+            for (bracket, &Atom { from, to, entry }) in norms.iter_mut().zip(&self.dictionary.atoms) {
+                let ends = corners.diagonal[from as usize][0][0] + corners.diagonal[to as usize][0][0];
+                let norm = ends.less_product(zero.splat(2.0), corners.lower[entry as usize][0][0]);
+                let error = (band * norm.size()).plus_product(zero.splat(CANCELLATION), ends.size());
+                *bracket = Bracket { low: norm - error, high: norm + error };
+            }
+            trace.size()
+        })
     }
 
     /// Puts `[m, 0]` of the picked atoms in the side, and returns its reach.
@@ -203,42 +195,39 @@ impl<V: Real> Sparse<'_, V> {
         // Where nothing below a node is read, its x is not needed, and its μ follows from the μ above it.
         let solved = if is_readings && refinements == 0 { nodes } else { pattern.order() };
         let mut vector = zero.each(if *is_exact { 1 } else { 2 } * solution.len(), |_| zero);
-        zero.vectorized(
-            #[inline(always)]
-            || {
-                for &node in solved {
-                    solution[node as usize] = [zero; 2];
+        vectorized!(zero, || {
+            for &node in solved {
+                solution[node as usize] = [zero; 2];
+            }
+            factors.forward(pattern, nodes, side, solution);
+            for node in nodes.iter().map(|&node| node as usize) {
+                side[node] = [zero; 2];
+                if is_readings {
+                    forwarded[node] = solution[node];
                 }
-                factors.forward(pattern, nodes, side, solution);
-                for node in nodes.iter().map(|&node| node as usize) {
-                    side[node] = [zero; 2];
-                    if is_readings {
-                        forwarded[node] = solution[node];
-                    }
+            }
+            factors.backward(pattern, solved, solution);
+            for _ in 0..refinements {
+                let mut left = given.clone();
+                for ((left, &[_, x]), &weight) in left.iter_mut().zip(&*solution).zip(&*weights) {
+                    left[1] = left[1].plus_product(weight, x);
                 }
-                factors.backward(pattern, solved, solution);
-                for _ in 0..refinements {
-                    let mut left = given.clone();
-                    for ((left, &[_, x]), &weight) in left.iter_mut().zip(&*solution).zip(&*weights) {
-                        left[1] = left[1].plus_product(weight, x);
-                    }
-                    matrix.take_product(pattern, solution, &mut left);
-                    for (pair, correction) in solution.iter_mut().zip(factors.solve(pattern, left)) {
-                        *pair = [pair[0] + correction[0], pair[1] + correction[1]];
-                    }
+                matrix.take_product(pattern, solution, &mut left);
+                for (pair, correction) in solution.iter_mut().zip(factors.solve(pattern, left)) {
+                    *pair = [pair[0] + correction[0], pair[1] + correction[1]];
                 }
-                let (injections, errors) = vector.split_at_mut(solution.len());
-                factors.spread_firsts(pattern, solved, solution, injections);
-                for (mu, &deviation) in injections.iter_mut().zip(deviations) {
-                    *mu = *mu * zero.splat(deviation);
-                }
-                let scale = zero.splat(weight.sqrt().recip());
-                for node in if *is_exact { &[] } else { &reached[..] }.iter().map(|&node| node as usize) {
-                    let reading = if is_readings { readings[node] } else { zero };
-                    errors[node] = scale * weights[node] * (solution[node][1] + reading);
-                }
-            },
-        );
+            }
+            let (injections, errors) = vector.split_at_mut(solution.len());
+            factors.spread_firsts(pattern, solved, solution, injections);
+            for (mu, &deviation) in injections.iter_mut().zip(deviations) {
+                *mu = *mu * zero.splat(deviation);
+            }
+            let scale = zero.splat(weight.sqrt().recip());
+            for node in if *is_exact { &[] } else { &reached[..] }.iter().map(|&node| node as usize) {
+                let reading = if is_readings { readings[node] } else { zero };
+                errors[node] = scale * weights[node] * (solution[node][1] + reading);
+            }
+        });
         vector
     }
 }
@@ -254,14 +243,11 @@ impl<V: Real> Whitened<V> for Sparse<'_, V> {
 
     fn readings(&mut self, refined: bool) -> Vec<V> {
         let Workspace { reached, weights, readings, side, zero, .. } = &mut *self.memory;
-        zero.vectorized(
-            #[inline(always)]
-            || {
-                for node in reached.iter().map(|&node| node as usize) {
-                    side[node][1] = weights[node] * readings[node];
-                }
-            },
-        );
+        vectorized!(*zero, || {
+            for node in reached.iter().map(|&node| node as usize) {
+                side[node][1] = weights[node] * readings[node];
+            }
+        });
         self.whiten(&self.memory.reached.clone(), true, refined)
     }
 
@@ -276,20 +262,17 @@ impl<V: Real> Whitened<V> for Sparse<'_, V> {
         let (path, pattern) = (self.inject(picks), &self.system.pattern);
         let Workspace { factors, forwarded, side, scaled, zero, .. } = &mut *self.memory;
         factors.forward(pattern, &path, side, scaled);
-        zero.vectorized(
-            #[inline(always)]
-            || {
-                let (mut correlation, mut norm) = (*zero, *zero);
-                for node in path.iter().map(|&node| node as usize) {
-                    for part in 0..2 {
-                        correlation = correlation.plus_product(side[node][part], forwarded[node][part]);
-                        norm = norm.plus_product(side[node][part], scaled[node][part]);
-                    }
-                    (side[node], scaled[node]) = ([*zero; 2], [*zero; 2]);
+        vectorized!(*zero, || {
+            let (mut correlation, mut norm) = (*zero, *zero);
+            for node in path.iter().map(|&node| node as usize) {
+                for part in 0..2 {
+                    correlation = correlation.plus_product(side[node][part], forwarded[node][part]);
+                    norm = norm.plus_product(side[node][part], scaled[node][part]);
                 }
-                [correlation, norm]
-            },
-        )
+                (side[node], scaled[node]) = ([*zero; 2], [*zero; 2]);
+            }
+            [correlation, norm]
+        })
     }
 
     fn correlations(&self, vector: &[V]) -> Vec<V> {

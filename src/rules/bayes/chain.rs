@@ -69,17 +69,14 @@ impl Chain {
         let variance = l[count] + model.pmu_variance;
         self.whitener.resize(start + count + 1, 0.0);
         let (earlier, new) = self.whitener.split_at_mut(start);
-        vectorized(
-            #[inline(always)]
-            || {
-                for i in 0..count {
-                    let (row, first) = (&earlier_factor[i * (i + 1) / 2..][..=i], i * (i + 1) / 2);
-                    let entry = (l[i] - dot_inline(&row[..i], &l[..i])) * row[i];
-                    new.iter_mut().zip(&earlier[first..][..=i]).for_each(|(sum, weight)| *sum -= entry * weight);
-                    l[i] = entry;
-                }
-            },
-        );
+        vectorized!(|| {
+            for i in 0..count {
+                let (row, first) = (&earlier_factor[i * (i + 1) / 2..][..=i], i * (i + 1) / 2);
+                let entry = (l[i] - dot_inline(&row[..i], &l[..i])) * row[i];
+                new.iter_mut().zip(&earlier[first..][..=i]).for_each(|(sum, weight)| *sum -= entry * weight);
+                l[i] = entry;
+            }
+        });
         let left = (variance - dot(&l[..count], &l[..count])).max(model.pmu_variance).max(1e-14 * variance);
         (l[count], new[count]) = (left.sqrt().recip(), 1.0);
         new.iter_mut().for_each(|entry| *entry *= l[count]);

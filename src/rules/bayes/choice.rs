@@ -49,14 +49,11 @@ impl Choice {
             let is_open = |bus: Bus| readings.is_open(bus) && !picks.contains(&bus);
             nearby.find(problem, is_open, members.ends(model));
             lookahead.update(model, columns, chain, &nearby.buses, members.signatures());
-            let scales = vectorized(
-                #[inline(always)]
-                || {
-                    let scales = lookahead.scales(model, is_open);
-                    members.forecast(lookahead, &scales, panel);
-                    scales
-                },
-            );
+            let scales = vectorized!(|| {
+                let scales = lookahead.scales(model, is_open);
+                members.forecast(lookahead, &scales, panel);
+                scales
+            });
             let Some(place) = panel.choose(&scales) else { break };
             picks.push(Bus::new(lookahead.buses[place]));
             if picks.len() < count {

@@ -63,31 +63,28 @@ impl Lookahead {
         buses: &[Bus],
         signatures: impl Iterator<Item = u32>,
     ) {
-        vectorized(
-            #[inline(always)]
-            || {
-                let follows = !self.bus_places.is_empty()
-                    && chain.buses.starts_with(&self.given)
-                    && chain.buses[self.given.len()..].iter().all(|&bus| self.bus_places[bus] != NOWHERE);
-                let first_new = if follows { self.shapes.len() } else { 0 };
-                if !follows {
-                    self.restart(model, columns, chain);
-                }
-                while self.given.len() < chain.buses.len() {
-                    self.condition(model, chain);
-                }
-                let first_new = first_new.min(self.replace_signatures(model, columns, signatures));
-                self.replace_buses(buses);
-                let places = std::mem::take(&mut self.scratch.places);
-                for block in places.chunks(LANES) {
-                    self.admit_buses(model, columns, chain, block, first_new);
-                }
-                self.scratch.places = places;
-                for first in (first_new..self.shapes.len()).step_by(LANES) {
-                    self.admit_shapes(chain, first);
-                }
-            },
-        );
+        vectorized!(|| {
+            let follows = !self.bus_places.is_empty()
+                && chain.buses.starts_with(&self.given)
+                && chain.buses[self.given.len()..].iter().all(|&bus| self.bus_places[bus] != NOWHERE);
+            let first_new = if follows { self.shapes.len() } else { 0 };
+            if !follows {
+                self.restart(model, columns, chain);
+            }
+            while self.given.len() < chain.buses.len() {
+                self.condition(model, chain);
+            }
+            let first_new = first_new.min(self.replace_signatures(model, columns, signatures));
+            self.replace_buses(buses);
+            let places = std::mem::take(&mut self.scratch.places);
+            for block in places.chunks(LANES) {
+                self.admit_buses(model, columns, chain, block, first_new);
+            }
+            self.scratch.places = places;
+            for first in (first_new..self.shapes.len()).step_by(LANES) {
+                self.admit_shapes(chain, first);
+            }
+        });
     }
 
     /// One over the standard deviation of a reading in each place, or zero where `is_open` says no.

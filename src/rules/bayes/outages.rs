@@ -69,28 +69,24 @@ impl Outages {
         let (means, variances, log_priors) =
             (&priors.means[..count], &priors.variances[..count], &priors.log_priors[..count]);
         let (correlations, norms) = (&products.correlations[..count], &products.norms[..count]);
-        vectorized(
-            #[inline(always)]
-            || {
-                // Log-weights over that of "no event", so that the largest of all is not negative.
-                for j in 0..count {
-                    let (m, v, c, n) = (means[j], variances[j], correlations[j], norms[j]);
-                    let shrink = 1.0 / (1.0 + v * n);
-                    weights[j] = log_priors[j] - log_none + 0.5 * (v * c * c + 2.0 * m * c - m * m * n) * shrink;
-                    scales[j] = shrink.sqrt();
-                }
-                let top = largest(weights);
-                for j in 0..count {
-                    weights[j] = scales[j] * exp_of_negative(weights[j] - top);
-                }
-                let none = exp_of_negative(-top);
-                let total = none + sum(weights);
-                let share = total.recip();
-                weights.iter_mut().for_each(|weight| *weight *= share);
-                (self.likeliest, self.none, self.log_total) =
-                    (largest(weights), none * share, log_none + top + total.ln());
-            },
-        );
+        vectorized!(|| {
+            // Log-weights over that of "no event", so that the largest of all is not negative.
+            for j in 0..count {
+                let (m, v, c, n) = (means[j], variances[j], correlations[j], norms[j]);
+                let shrink = 1.0 / (1.0 + v * n);
+                weights[j] = log_priors[j] - log_none + 0.5 * (v * c * c + 2.0 * m * c - m * m * n) * shrink;
+                scales[j] = shrink.sqrt();
+            }
+            let top = largest(weights);
+            for j in 0..count {
+                weights[j] = scales[j] * exp_of_negative(weights[j] - top);
+            }
+            let none = exp_of_negative(-top);
+            let total = none + sum(weights);
+            let share = total.recip();
+            weights.iter_mut().for_each(|weight| *weight *= share);
+            (self.likeliest, self.none, self.log_total) = (largest(weights), none * share, log_none + top + total.ln());
+        });
     }
 
     /// At least the probability of the likeliest corridor.

@@ -69,18 +69,15 @@ impl Panel {
             (weights[h], answers[h], self.gain_variances[h]) = (seat.weight, seat.answer, seat.gain_variance);
             self.size += 1;
         }
-        vectorized(
-            #[inline(always)]
-            || {
-                for (h, row) in self.pairs.iter_mut().enumerate() {
-                    for g in 0..MEMBERS {
-                        let counts = (g < h) & (answers[g] != answers[h]);
-                        row[g] = if counts { weights[h] * weights[g] } else { 0.0 };
-                    }
+        vectorized!(|| {
+            for (h, row) in self.pairs.iter_mut().enumerate() {
+                for g in 0..MEMBERS {
+                    let counts = (g < h) & (answers[g] != answers[h]);
+                    row[g] = if counts { weights[h] * weights[g] } else { 0.0 };
                 }
-                rescale(&mut self.pairs);
-            },
-        );
+            }
+            rescale(&mut self.pairs);
+        });
     }
 
     /// Sets a member's means to `gain · shape · scales`, where the scales are one over the noise at each bus.
@@ -95,35 +92,32 @@ impl Panel {
     /// The place of the best bus, of those whose scale is not zero.
     pub fn choose(&mut self, scales: &[f32; BUSES]) -> Option<usize> {
         self.sampler.draw(self.pairs[..self.size].as_flattened(), &PAIR_LOTS, PAIRS);
-        vectorized(
-            #[inline(always)]
-            || {
-                // A score's bits, with its bus in the lowest, so that the largest of them names both.
-                let (scores, mut keys) = (self.screen(), [0u32; BUSES]);
-                for bus in 0..BUSES {
-                    let key = (scores[bus] + f32::MIN_POSITIVE).to_bits() & !0xff | (0xff - bus) as u32;
-                    keys[bus] = if scales[bus] > 0.0 { key } else { 0 };
+        vectorized!(|| {
+            // A score's bits, with its bus in the lowest, so that the largest of them names both.
+            let (scores, mut keys) = (self.screen(), [0u32; BUSES]);
+            for bus in 0..BUSES {
+                let key = (scores[bus] + f32::MIN_POSITIVE).to_bits() & !0xff | (0xff - bus) as u32;
+                keys[bus] = if scales[bus] > 0.0 { key } else { 0 };
+            }
+            let (mut best, mut least, mut ceiling) = (None, 0.0, u32::MAX);
+            for _ in 0..FINALISTS {
+                ceiling = keys.iter().fold(0, |top, &key| top.max(if key < ceiling { key } else { 0 }));
+                if ceiling == 0 {
+                    break;
                 }
-                let (mut best, mut least, mut ceiling) = (None, 0.0, u32::MAX);
-                for _ in 0..FINALISTS {
-                    ceiling = keys.iter().fold(0, |top, &key| top.max(if key < ceiling { key } else { 0 }));
-                    if ceiling == 0 {
-                        break;
-                    }
-                    let (bus, mut sums) = (0xff - (ceiling & 0xff) as usize, [0.0; BLOCK]);
-                    self.overlaps(
-                        bus,
-                        #[inline(always)]
-                        |pairs, overlaps| (0..BLOCK).for_each(|g| sums[g] += pairs[g] * overlaps[g]),
-                    );
-                    let confusion: f32 = sums.iter().sum();
-                    if best.is_none() || confusion < least {
-                        (best, least) = (Some(bus), confusion);
-                    }
+                let (bus, mut sums) = (0xff - (ceiling & 0xff) as usize, [0.0; BLOCK]);
+                self.overlaps(
+                    bus,
+                    #[inline(always)]
+                    |pairs, overlaps| (0..BLOCK).for_each(|g| sums[g] += pairs[g] * overlaps[g]),
+                );
+                let confusion: f32 = sums.iter().sum();
+                if best.is_none() || confusion < least {
+                    (best, least) = (Some(bus), confusion);
                 }
-                best
-            },
-        )
+            }
+            best
+        })
     }
 
     /// Notes that the bus will be read, before more are chosen in the same step.

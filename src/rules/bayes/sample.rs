@@ -29,10 +29,11 @@ impl Sampler {
         let (scale, mut weights) = (likeliest.max(f64::MIN_POSITIVE).recip(), std::mem::take(&mut self.weights));
         weights.resize(probabilities.len(), 0.0);
         for cut in NEGLIGIBLE {
-            vectorized(
-                #[inline(always)]
-                || relative(&mut weights, probabilities, scale, cut),
-            );
+            vectorized!(|| {
+                for (weight, probability) in weights.iter_mut().zip(probabilities) {
+                    *weight = if probability * scale > cut { probability * scale } else { 0.0 } as f32;
+                }
+            });
             self.draw(&weights, lots, count);
             if self.drawn.len() > 2 {
                 break;
@@ -47,34 +48,23 @@ impl Sampler {
         drawn.clear();
         priorities.truncate(weights.len());
         priorities.resize(weights.len().next_multiple_of(32), 0.0);
-        vectorized(
-            #[inline(always)]
-            || {
-                for ((priority, weight), lot) in priorities.iter_mut().zip(weights).zip(lots) {
-                    *priority = weight * lot;
+        vectorized!(|| {
+            for ((priority, weight), lot) in priorities.iter_mut().zip(weights).zip(lots) {
+                *priority = weight * lot;
+            }
+            let threshold = threshold(priorities, count);
+            for (first, block) in (0..).step_by(32).zip(priorities.as_chunks::<32>().0) {
+                let mut above = 0u32;
+                for (lane, &priority) in block.iter().enumerate() {
+                    above |= u32::from(priority > threshold) << lane;
                 }
-                let threshold = threshold(priorities, count);
-                for (first, block) in (0..).step_by(32).zip(priorities.as_chunks::<32>().0) {
-                    let mut above = 0u32;
-                    for (lane, &priority) in block.iter().enumerate() {
-                        above |= u32::from(priority > threshold) << lane;
-                    }
-                    while above != 0 {
-                        let place = first + above.trailing_zeros() as usize;
-                        drawn.push(Drawn { place, weight: weights[place].max(threshold) });
-                        above &= above - 1;
-                    }
+                while above != 0 {
+                    let place = first + above.trailing_zeros() as usize;
+                    drawn.push(Drawn { place, weight: weights[place].max(threshold) });
+                    above &= above - 1;
                 }
-            },
-        );
-    }
-}
-
-/// Each probability times `scale`, or zero if that is below `cut`.
-#[inline(always)]
-fn relative(weights: &mut [f32], probabilities: &[f64], scale: f64, cut: f64) {
-    for (weight, probability) in weights.iter_mut().zip(probabilities) {
-        *weight = if probability * scale > cut { probability * scale } else { 0.0 } as f32;
+            }
+        });
     }
 }
 

@@ -51,14 +51,11 @@ impl Sequential {
                 add_scaled(tabulated, weights.iter().zip(buses).map(|(&weight, &bus)| (weight, model.table_row(bus))));
             }
             let y = dot(weights, &readings[..=place]);
-            vectorized(
-                #[inline(always)]
-                || {
-                    for ((c, n), a) in self.correlations.iter_mut().zip(&mut self.norms).zip(&entries) {
-                        (*c, *n) = (*c + a * y, *n + a * a);
-                    }
-                },
-            );
+            vectorized!(|| {
+                for ((c, n), a) in self.correlations.iter_mut().zip(&mut self.norms).zip(&entries) {
+                    (*c, *n) = (*c + a * y, *n + a * a);
+                }
+            });
             self.energy += y * y;
             self.signatures.push(entries);
         }
