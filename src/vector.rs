@@ -34,12 +34,6 @@ pub fn dot(a: &[f64], b: &[f64]) -> f64 {
     vectorized!(|| dot_inline(a, b))
 }
 
-/// The same sum from left to right, which rounds differently: the power flows' last bits depend on it.
-#[inline]
-pub fn dot_in_order(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| a * b).sum()
-}
-
 /// `target += Σ weight · source`.
 pub fn add_scaled<'a>(target: &mut [f64], terms: impl IntoIterator<Item = (f64, &'a [f64])>) {
     let mut terms = terms.into_iter().fuse();
@@ -66,15 +60,21 @@ pub fn add_scaled<'a>(target: &mut [f64], terms: impl IntoIterator<Item = (f64, 
     });
 }
 
+/// Combines zero and all `values`, in lanes.
 #[inline(always)]
-pub fn sum(values: &[f64]) -> f64 {
-    let ((blocks, rest), mut sums) = (values.as_chunks::<16>(), [0.0; 16]);
+fn reduce(values: &[f64], combine: impl Fn(f64, f64) -> f64) -> f64 {
+    let ((blocks, rest), mut lanes) = (values.as_chunks::<16>(), [0.0; 16]);
     for block in blocks {
         for lane in 0..16 {
-            sums[lane] += block[lane];
+            lanes[lane] = combine(lanes[lane], block[lane]);
         }
     }
-    sums.iter().chain(rest).sum()
+    lanes.iter().chain(rest).copied().fold(0.0, combine)
+}
+
+#[inline(always)]
+pub fn sum(values: &[f64]) -> f64 {
+    reduce(values, |a, b| a + b)
 }
 
 /// `eˣ` for `x ≤ 0`, to 12 digits, and zero below −200. Unlike `f64::exp`, it vectorizes.
@@ -96,15 +96,7 @@ pub fn exp_of_negative(x: f64) -> f64 {
 /// The largest of some numbers, or zero if that is larger.
 #[inline(always)]
 pub fn largest(values: &[f64]) -> f64 {
-    let larger = |a: f64, b: f64| if b > a { b } else { a };
-    let (blocks, rest) = values.as_chunks::<8>();
-    let mut lanes = [0.0; 8];
-    for block in blocks {
-        for lane in 0..8 {
-            lanes[lane] = larger(lanes[lane], block[lane]);
-        }
-    }
-    lanes.iter().chain(rest).copied().fold(0.0, larger)
+    reduce(values, |a, b| if b > a { b } else { a })
 }
 
 /// Calls `found` with the place of each value that reaches `bar`, when few do.

@@ -6,10 +6,11 @@ use std::sync::Arc;
 
 use super::dc::{Dc, Disturbance};
 use super::factors::Factors;
+use super::laplacian;
 use super::lu::System;
 use super::network::{Controls, Network, PowerFlow, TwoPort, stored_state, voltages};
 use super::newton::{ANY_SOLUTION, TOLERANCE};
-use super::topology::Topology;
+use super::topology::LazyTopology;
 use crate::error::{Error, Result};
 use crate::grid::{Event, Grid};
 
@@ -17,7 +18,7 @@ use crate::grid::{Event, Grid};
 #[derive(Debug)]
 pub struct Ac {
     grid: Arc<Grid>,
-    topology: Arc<Topology>,
+    topology: LazyTopology,
     pub(super) ports: Vec<TwoPort>,
     /// The unknowns in fill-reducing order.
     order: Vec<u32>,
@@ -50,7 +51,7 @@ impl Ac {
         let (factors, jacobian, order, state) = solved().ok_or_else(|| {
             Error::Numerical(format!("{}: the AC power flow of the base case does not converge", grid.source()))
         })?;
-        Ok(Self { grid, topology: Arc::clone(dc.topology()), ports, order, state, jacobian, factors })
+        Ok(Self { grid, topology: Arc::clone(&dc.topology), ports, order, state, jacobian, factors })
     }
 
     /// In radians, by bus.
@@ -105,9 +106,7 @@ impl Ac {
 pub(super) fn derivatives(grid: &Grid, ac: Option<&Ac>) -> Vec<(usize, usize, f64)> {
     match ac {
         Some(ac) => Network::intact(grid, &ac.ports).jacobian(&voltages(&ac.state)).collect(),
-        None => (grid.branches.iter().map(|branch| (branch.from, branch.to, branch.susceptance())))
-            .flat_map(|(f, t, b)| [(f, f, b), (t, t, b), (f, t, -b), (t, f, -b)])
-            .collect(),
+        None => laplacian::entries(grid, &Event::default()).collect(),
     }
 }
 

@@ -129,9 +129,7 @@ impl Augmented {
 /// For each node, whether its pivot is the first to go bad on its path. The pivots of `K` are regular for any readings
 /// if those of `J` are, and with nothing read the corners of `L` hold the multipliers of `J`.
 fn bad_pivots(pattern: &Pattern, matrix: &Symmetric<f64, 2>) -> Vec<bool> {
-    let mut factors = Ldl::new(pattern, 0.0);
-    factors.factor(pattern, matrix, pattern.order(), |_, _| {});
-    let lower = factors.first_lane().blocks.lower;
+    let lower = Ldl::of(pattern, matrix.clone()).0.first_lane().blocks.lower;
     let is_modest = |entry: usize| lower[entry][0][0].abs().max(lower[entry][1][1].abs()) < LARGEST_MULTIPLIER;
     let is_first = |node: usize| pattern.links(node).iter().all(|link| is_modest(link.entry as usize));
     (0..pattern.nodes()).map(|node| !pattern.column(node).all(is_modest) && is_first(node)).collect()

@@ -4,17 +4,17 @@
 //! Line j loses the share `α_j = 1 − 1/factor` of its susceptance, so
 //! `s_j = α_j (flow_j + b_j m_jᵀ Δθ)`, a linear system with one row per line.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, LazyLock};
 
 use smallvec::SmallVec;
 
-use super::factors::{Factors, LANES};
+use super::factors::{Entries, Factors, LANES};
 use super::laplacian::Laplacian;
-use super::selected_inverse;
 use super::small::Small;
-use super::topology::Topology;
+use super::topology::{LazyTopology, Link, Topology};
 use crate::error::{Error, Result};
 use crate::grid::{Branch, Event, Grid, Line};
+use crate::sparse::{Ldl, Symmetric};
 
 /// Below this determinant the low-rank system is singular: negative reactances cancel the rest.
 const SINGULAR: f64 = 1e-13;
@@ -39,7 +39,7 @@ pub struct Dc {
     pub angles: Vec<f64>,
     /// Per branch, from its first bus to its second.
     pub flows: Vec<f64>,
-    topology: OnceLock<Arc<Topology>>,
+    pub(super) topology: LazyTopology,
 }
 
 impl Dc {
@@ -54,12 +54,14 @@ impl Dc {
         }
         let flow = |b: &Branch| b.susceptance() * (angles[b.from] - angles[b.to] - b.shift);
         let flows = grid.branches.iter().map(flow).collect();
-        Ok(Self { grid, laplacian, factors, angles, flows, topology: OnceLock::new() })
+        let (shared, order) = (Arc::clone(&grid), laplacian.order.clone());
+        let topology: LazyTopology = Arc::new(LazyLock::new(Box::new(move || Topology::new(&shared, order))));
+        Ok(Self { grid, laplacian, factors, angles, flows, topology })
     }
 
-    /// The pattern that the AC power flows and the estimator share, analysed on first use.
-    pub(crate) fn topology(&self) -> &Arc<Topology> {
-        self.topology.get_or_init(|| Arc::new(Topology::new(&self.grid, &self.laplacian.order)))
+    /// The pattern that the AC power flows and the estimator share.
+    pub(crate) fn topology(&self) -> &Topology {
+        &self.topology
     }
 
     /// `B m_j` for each line: the angles that a unit transfer across it causes.
@@ -68,14 +70,28 @@ impl Dc {
         self.factors.solve_sparse(&columns, self.grid.bus_count(), false)
     }
 
-    /// `m_jᵀ B m_j` for each branch: the reactance of the grid as seen across it.
+    /// `m_jᵀ B m_j` for each line, and then each open one: the reactance of the grid as seen across it.
+    ///
+    /// Every line is on the pattern, so unless `H` needs pivoting its selected inverse gives them all.
     pub fn driving_reactances(&self) -> Vec<f64> {
-        if self.factors.is_symmetric() {
-            return selected_inverse::driving_reactances(&self.grid, &self.factors);
+        let Topology { pattern, links, references, .. } = self.topology();
+        if !self.factors.is_symmetric() {
+            let lines = Vec::from_iter((0..links.len()).map(Line::new));
+            let solved = lines.chunks(LANES).flat_map(|block| block.iter().zip(self.transfers(block.iter().copied())));
+            return solved.map(|(&line, column)| self.across(line, &column)).collect();
         }
-        let lines: Vec<Line> = self.grid.lines().collect();
-        let solved = lines.chunks(LANES).flat_map(|block| block.iter().zip(self.transfers(block.iter().copied())));
-        solved.map(|(&line, column)| self.across(line, &column)).collect()
+        let mut laplacian = Symmetric::<f64, 1>::filled(pattern, 0.0);
+        for (branch, link) in self.grid.branches.iter().zip(links) {
+            laplacian.diagonal[link.from][0][0] += branch.susceptance();
+            laplacian.diagonal[link.to][0][0] += branch.susceptance();
+            *laplacian.element(link.entry, 0, 0) -= branch.susceptance();
+        }
+        // An infinite susceptance to the ground holds a reference still.
+        references.iter().for_each(|&reference| laplacian.diagonal[reference] = [[f64::INFINITY]]);
+        let Symmetric { diagonal, lower } = Ldl::of(pattern, laplacian).0.inverse(pattern);
+        let across =
+            |&Link { from, to, entry }| diagonal[from][0][0] + diagonal[to][0][0] - 2.0 * lower[entry.index][0][0];
+        links.iter().map(across).collect()
     }
 
     /// What `line` carries; or if it is open, what it would carry at the present angles.
@@ -140,8 +156,8 @@ impl Dc {
 }
 
 /// `m_j`, the line's column of the incidence matrix.
-pub fn incidence(grid: &Grid, line: Line) -> [(usize, f64); 2] {
-    [(grid.branch(line).from, 1.0), (grid.branch(line).to, -1.0)]
+pub fn incidence(grid: &Grid, line: Line) -> Entries {
+    [(grid.branch(line).from, 1.0), (grid.branch(line).to, -1.0)].into()
 }
 
 /// Solves `H θ = p + M (b ∘ shift)`, with each reference at the file's angle.

@@ -22,6 +22,7 @@ use std::sync::Arc;
 use super::ac::derivatives;
 use super::few_buses::{FewBuses, Quad};
 use super::network::{TwoPort, voltages};
+use super::topology::Link;
 use super::{Ac, Dc, Small};
 use crate::error::{Error, Result};
 use crate::grid::{Bus, Grid, Line};
@@ -182,19 +183,18 @@ impl Estimator {
             block[0][0] = if self.felt[bus][0] == 0.0 { OFFSET_VARIANCE } else { active };
             (block[1][1], block[ANGLE][ANGLE]) = (reactive, -weights[bus]);
         }
-        for ((branch, powers), link) in self.grid().branches.iter().zip(branches).zip(&self.dc.topology().links) {
+        for (powers, link) in branches.iter().zip(&self.dc.topology().links[..self.grid().branches.len()]) {
             let stray = |bus: usize, end: usize| [0, 1].map(|i| branch_error * powers[end][i] * self.felt[bus][i]);
-            let (from, to) = (stray(branch.from, 0), stray(branch.to, 1));
+            let (from, to) = (stray(link.from, 0), stray(link.to, 1));
             for (i, j) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
-                matrix.diagonal[branch.from][i][j] += from[i] * from[j];
-                matrix.diagonal[branch.to][i][j] += to[i] * to[j];
+                matrix.diagonal[link.from][i][j] += from[i] * from[j];
+                matrix.diagonal[link.to][i][j] += to[i] * to[j];
                 *matrix.element(link.entry, i, j) += from[i] * to[j];
             }
         }
-        let mut factors = Ldl::new(self.pattern(), 0.0);
-        factors.factor(self.pattern(), &matrix, self.pattern().order(), |_, _| {});
+        let (factors, log_matrix) = Ldl::of(self.pattern(), matrix);
         let products = weights.chunks(8).map(|some| some.iter().filter(|&&weight| weight > 0.0).product::<f64>());
-        let log_determinant = factors.log_determinant() - self.log_jacobian - products.map(f64::ln).sum::<f64>();
+        let log_determinant = log_matrix - self.log_jacobian - products.map(f64::ln).sum::<f64>();
         log_determinant.is_finite().then_some(Estimate { factors, weights, log_determinant })
     }
 
@@ -235,12 +235,11 @@ impl Estimator {
     }
 
     pub fn variances(&self, estimate: &Estimate) -> Variances {
-        let (mut inverse, links) = (Symmetric::filled(self.pattern(), 0.0), &self.dc.topology().links);
-        estimate.factors.select_inverse(self.pattern(), self.pattern().order(), &mut inverse);
+        let (inverse, links) = (estimate.factors.inverse(self.pattern()), &self.dc.topology().links);
         let difference = |line: usize, i: usize, weight: &dyn Fn(usize) -> f64| {
-            let [from, to] = self.grid().ends(Line::new(line)).map(Bus::index);
+            let Link { from, to, entry } = links[line];
             let own = |bus: usize| weight(bus) * inverse.diagonal[bus][i][i];
-            own(from) + own(to) - 2.0 * weight(from) * weight(to) * inverse.lower[links[line].entry.index][i][i]
+            own(from) + own(to) - 2.0 * weight(from) * weight(to) * inverse.lower[entry.index][i][i]
         };
         let lines = || 0..links.len();
         Variances {

@@ -7,9 +7,10 @@
 use std::cell::Cell;
 use std::sync::Arc;
 
-use crate::simd::vectorized;
+use smallvec::SmallVec;
 
 use crate::grid::Lists;
+use crate::simd::vectorized;
 
 /// Right-hand sides per block: one cache line per unknown.
 pub const LANES: usize = 8;
@@ -24,6 +25,9 @@ thread_local! {
 /// Columns of a unit lower triangle, without the diagonal, as `(row, value)`.
 pub type Triangle = Lists<(u32, f64)>;
 
+/// A right-hand side of a few entries, as `(index, value)`. They add up where they share an index.
+pub type Entries = SmallVec<[(usize, f64); 2]>;
+
 /// Marks an index that has no pivot, such as a reference bus.
 const NO_PIVOT: u32 = u32::MAX;
 
@@ -33,58 +37,10 @@ pub struct Factors {
     equations: Vec<u32>,
     /// The pivot of each unknown.
     unknowns: Vec<u32>,
-    pub(super) lower: Arc<Triangle>,
+    lower: Arc<Triangle>,
     /// `Uᵀ`: the same triangle as `lower` when the factors are symmetric.
     upper: Arc<Triangle>,
-    pub(super) inverse_pivots: Vec<f64>,
-}
-
-/// A right-hand side, and then its solution.
-pub trait Side {
-    /// Calls `put` with each entry that may not be zero.
-    fn entries(&self, put: impl FnMut(usize, f64));
-
-    /// Room for the solution.
-    fn solution(&mut self) -> &mut [f64];
-}
-
-impl Side for Vec<f64> {
-    #[inline(always)]
-    fn entries(&self, mut put: impl FnMut(usize, f64)) {
-        self.iter().enumerate().for_each(|(index, &value)| put(index, value));
-    }
-
-    fn solution(&mut self) -> &mut [f64] {
-        self
-    }
-}
-
-impl Side for &mut Vec<f64> {
-    #[inline(always)]
-    fn entries(&self, put: impl FnMut(usize, f64)) {
-        (**self).entries(put);
-    }
-
-    fn solution(&mut self) -> &mut [f64] {
-        self
-    }
-}
-
-/// A right-hand side of a few entries, which add up where they share an index.
-struct Sparse<'a> {
-    entries: &'a [(usize, f64)],
-    solution: Vec<f64>,
-}
-
-impl Side for Sparse<'_> {
-    #[inline(always)]
-    fn entries(&self, mut put: impl FnMut(usize, f64)) {
-        self.entries.iter().for_each(|&(index, value)| put(index, value));
-    }
-
-    fn solution(&mut self) -> &mut [f64] {
-        &mut self.solution
-    }
+    inverse_pivots: Vec<f64>,
 }
 
 impl Factors {
@@ -110,33 +66,38 @@ impl Factors {
         Arc::ptr_eq(&self.lower, &self.upper)
     }
 
-    pub(super) fn pivot_of(&self, unknown: usize) -> Option<usize> {
-        self.unknowns.get(unknown).filter(|&&pivot| pivot != NO_PIVOT).map(|&pivot| pivot as usize)
-    }
-
     /// Overwrites each vector `b` with `A⁻¹ b`, or with `A⁻ᵀ b` if `transposed`.
     ///
     /// Equations past a vector's end count as zero and unknowns past it are dropped. Entries
     /// that are no unknown, such as reference buses, come back as zero.
-    pub fn solve(&self, sides: &mut [impl Side], transposed: bool) {
-        for block in sides.chunks_mut(LANES) {
-            match block.len() {
-                1 => self.solve_block::<1>(block, transposed),
-                2..=4 => self.solve_block::<4>(block, transposed),
-                _ => self.solve_block::<LANES>(block, transposed),
-            }
+    pub fn solve(&self, sides: &mut [impl AsMut<[f64]>], transposed: bool) {
+        sides.chunks_mut(LANES).for_each(|block| self.solve_block(block, None, transposed));
+    }
+
+    /// The first `length` unknowns for each of `sides`.
+    pub fn solve_sparse(&self, sides: &[Entries], length: usize, transposed: bool) -> Vec<Vec<f64>> {
+        let mut solutions = Vec::from_iter(sides.iter().map(|_| vec![0.0; length]));
+        for (block, sides) in solutions.chunks_mut(LANES).zip(sides.chunks(LANES)) {
+            self.solve_block(block, Some(sides), transposed);
+        }
+        solutions
+    }
+
+    /// The right-hand sides are `sparse`, or else what `block` holds.
+    fn solve_block(&self, block: &mut [impl AsMut<[f64]>], sparse: Option<&[Entries]>, transposed: bool) {
+        match block.len() {
+            1 => self.solve_lanes::<1>(block, sparse, transposed),
+            2..=4 => self.solve_lanes::<4>(block, sparse, transposed),
+            _ => self.solve_lanes::<LANES>(block, sparse, transposed),
         }
     }
 
-    /// The first `length` unknowns for right-hand sides given as `(index, value)`.
-    pub fn solve_sparse(&self, sides: &[impl AsRef<[(usize, f64)]>], length: usize, transposed: bool) -> Vec<Vec<f64>> {
-        let mut sides: Vec<Sparse<'_>> =
-            sides.iter().map(|side| Sparse { entries: side.as_ref(), solution: vec![0.0; length] }).collect();
-        self.solve(&mut sides, transposed);
-        sides.into_iter().map(|side| side.solution).collect()
-    }
-
-    fn solve_block<const W: usize>(&self, block: &mut [impl Side], transposed: bool) {
+    fn solve_lanes<const W: usize>(
+        &self,
+        block: &mut [impl AsMut<[f64]>],
+        sparse: Option<&[Entries]>,
+        transposed: bool,
+    ) {
         let (input, output) =
             if transposed { (&self.unknowns, &self.equations) } else { (&self.equations, &self.unknowns) };
         let (first, second) = if transposed { (&*self.upper, &*self.lower) } else { (&*self.lower, &*self.upper) };
@@ -146,18 +107,22 @@ impl Factors {
         // Aligned, so that the lanes of one unknown share a cache line.
         let start = memory.as_ptr().align_offset(size_of::<[f64; LANES]>()).min(LANES);
         let work = &mut memory[start..].as_chunks_mut::<W>().0[..self.inverse_pivots.len()];
-        for (lane, side) in block.iter().enumerate() {
-            side.entries(|index, value| {
+        for (lane, side) in block.iter_mut().enumerate() {
+            let put = |(index, value): (usize, f64)| {
                 if let Some(lanes) = input.get(index).and_then(|&pivot| work.get_mut(pivot as usize)) {
                     lanes[lane] += value;
                 }
-            });
+            };
+            match sparse {
+                Some(sides) => sides[lane].iter().copied().for_each(put),
+                None => side.as_mut().iter().copied().enumerate().for_each(put),
+            }
         }
         vectorized!(|| substitute(first, &self.inverse_pivots, second, work));
-        let length = block.iter_mut().map(|side| side.solution().len()).max().unwrap_or(0);
+        let length = block.iter_mut().map(|side| side.as_mut().len()).max().unwrap_or(0);
         for start in (0..length).step_by(STRETCH) {
             for (lane, side) in block.iter_mut().enumerate() {
-                let solution = side.solution().get_mut(start..).unwrap_or_default();
+                let solution = side.as_mut().get_mut(start..).unwrap_or_default();
                 let pivots = output.get(start..).unwrap_or_default();
                 let (count, solved) = (solution.len().min(STRETCH), solution.len().min(STRETCH).min(pivots.len()));
                 for (value, &pivot) in solution[..solved].iter_mut().zip(pivots) {

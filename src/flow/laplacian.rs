@@ -21,20 +21,21 @@ pub struct Laplacian {
 }
 
 impl Laplacian {
-    /// Orders the buses to keep the factor sparse.
+    /// Orders the buses to keep the factor sparse, whichever lines close.
     pub fn analyse(grid: &Grid) -> Result<Self> {
         let free = grid.buses().filter(|&bus| !grid.is_reference(bus)).map(|bus| bus.index() as u32).collect();
-        let intact = Event::default();
+        let all = grid.branches.iter().chain(&grid.open_branches).flat_map(|branch| stamp(branch, 1.0));
         let too_large = || Error::Numerical(format!("{}: the Laplacian is too large to analyse", grid.source()));
-        let order = assemble(grid, free, &intact).symmetric_order().ok_or_else(too_large)?;
-        let (starts, rows, _) = assemble(grid, order.clone(), &intact).matrix.into_raw_storage();
+        let order = System::assemble(free, all).symmetric_order().ok_or_else(too_large)?;
+        let (starts, rows, _) =
+            System::assemble(order.clone(), entries(grid, &Event::default())).matrix.into_raw_storage();
         let pattern = SparsityPattern::try_from_offsets_and_indices(order.len(), order.len(), starts, rows);
         Ok(Self { symbolic: CscSymbolicCholesky::factor(pattern.map_err(|_| too_large())?), order })
     }
 
     /// The matrix after `event`. Lines that are out stay in the pattern, as zeros.
     pub(super) fn system(&self, grid: &Grid, event: &Event) -> System {
-        assemble(grid, self.order.clone(), event)
+        System::assemble(self.order.clone(), entries(grid, event))
     }
 
     /// Factors the matrix after `event`: by Cholesky, by LDLᵀ if negative reactances make it
@@ -60,17 +61,18 @@ impl Laplacian {
     }
 }
 
-fn assemble(grid: &Grid, buses: Vec<u32>, event: &Event) -> System {
+/// What a branch of susceptance `b` adds to the Laplacian, as `(row, column, value)`.
+fn stamp(&Branch { from, to, .. }: &Branch, b: f64) -> [(usize, usize, f64); 4] {
+    [(from, from, b), (to, to, b), (from, to, -b), (to, from, -b)]
+}
+
+/// The Laplacian over all buses after `event`.
+pub(super) fn entries(grid: &Grid, event: &Event) -> impl Iterator<Item = (usize, usize, f64)> {
     let mut susceptances: Vec<f64> = grid.branches.iter().map(Branch::susceptance).collect();
-    event
-        .line_changes()
-        .for_each(|(line, change)| susceptances[line.index()] = change.remaining(susceptances[line.index()]));
-    let entries = grid
-        .branches
-        .iter()
-        .zip(susceptances)
-        .flat_map(|(&Branch { from: f, to: t, .. }, b)| [(f, f, b), (t, t, b), (f, t, -b), (t, f, -b)]);
-    System::assemble(buses, entries)
+    for (line, change) in event.line_changes() {
+        susceptances[line.index()] = change.remaining(susceptances[line.index()]);
+    }
+    grid.branches.iter().zip(susceptances).flat_map(|(branch, susceptance)| stamp(branch, susceptance))
 }
 
 fn ldlt(system: &System) -> Option<Factors> {

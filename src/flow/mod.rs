@@ -15,7 +15,6 @@ mod noise;
 mod phasors;
 mod precision;
 mod rows;
-mod selected_inverse;
 mod sensitivity;
 mod small;
 #[cfg(test)]

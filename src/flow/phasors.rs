@@ -117,11 +117,11 @@ impl<V: Real> Phasors<V> {
                     *power = [power[0] + active, power[1] + reactive];
                 }
             }
-            let mut worst = Largest::new(self.zero);
+            let mut worst = self.zero;
             for bus in &self.buses {
-                worst.add(bus.mismatch());
+                worst = largest(worst, bus.mismatch());
             }
-            worst.value()
+            worst
         })
     }
 
@@ -150,7 +150,7 @@ impl<V: Real> Phasors<V> {
 
     /// Moves against the solved `sides`, with each island's step of the slack. Returns the largest move.
     pub fn advance(&mut self, topology: &Topology, sides: &mut [Block<V, 2>], slack_steps: &[V]) -> V {
-        let mut largest = Largest::new(self.zero);
+        let mut longest = self.zero;
         // Its angle would move by rounding alone.
         topology.references.iter().for_each(|&reference| sides[reference][0] = [self.zero; 2]);
         vectorized!(self.zero, || {
@@ -161,9 +161,9 @@ impl<V: Real> Phasors<V> {
                 bus.angle = bus.angle - turn;
                 bus.magnitude = bus.magnitude - fall;
                 bus.injection[0] = bus.injection[0].less_product(bus.share, slack_step);
-                largest.add([turn, fall]);
+                longest = largest(longest, [turn, fall]);
             }
-            largest.value()
+            longest
         })
     }
 }
@@ -183,27 +183,10 @@ impl<V: Real> BusState<V> {
     }
 }
 
-/// The largest size of some numbers, or NaN if any is not finite.
-struct Largest<V> {
-    size: V,
-    sum: V,
-}
-
-impl<V: Real> Largest<V> {
-    fn new(zero: V) -> Self {
-        Self { size: zero, sum: zero }
-    }
-
-    #[inline(always)]
-    fn add(&mut self, [a, b]: [V; 2]) {
-        self.size = self.size.larger(a.size().larger(b.size()));
-        self.sum = self.sum + (a + b);
-    }
-
-    #[inline(always)]
-    fn value(&self) -> V {
-        self.size.plus_product(self.sum, self.sum.splat(0.0))
-    }
+/// The largest of `so_far`, `|a|` and `|b|`; and NaN from the first number on that is not finite.
+#[inline(always)]
+fn largest<V: Real>(so_far: V, [a, b]: [V; 2]) -> V {
+    so_far.larger(a.size().larger(b.size())).plus_product(a + b, a.splat(0.0))
 }
 
 /// Adds the derivatives of `c_ij` by the angle and the magnitude at j.

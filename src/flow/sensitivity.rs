@@ -9,13 +9,13 @@ use std::sync::{Arc, OnceLock};
 use rayon::prelude::*;
 
 use super::dc::incidence;
-use super::factors::{Factors, LANES};
+use super::factors::{Entries, Factors, LANES};
 use super::lu::System;
 use super::noise::Spread;
 use super::rows::{Allowance, Row, RowCache};
 use super::{Ac, Dc, Physics};
 use crate::grid::{Event, Grid, Line};
-use crate::vector::dot_in_order;
+use crate::vector::dot;
 
 /// Up to this many buses, work of the order of buses² is cheap enough to do once.
 const SMALL_GRID: usize = 4000;
@@ -118,27 +118,16 @@ impl Sensitivity {
         solved
     }
 
-    /// `Tᵀ w` for each `w`, given as `(bus, weight)`.
-    pub fn transposed(&self, mut weights: Vec<Vec<(usize, f64)>>) -> Vec<Vec<f64>> {
-        for entries in weights.iter_mut().filter(|_| self.frame.measured) {
-            let at_anchors: Vec<(usize, f64)> =
-                entries.iter().map(|&(bus, weight)| (self.anchor(bus), -weight)).collect();
-            entries.extend(at_anchors);
-        }
-        self.factors.solve_sparse(&weights, self.grid.bus_count(), true)
+    /// `Tᵀ w`, where `w` has these weights at these buses: its product with a unit injection at each bus.
+    pub fn adjoint(&self, buses: &[usize], weights: &[f64]) -> Vec<f64> {
+        self.factors.solve_sparse(&[self.weighted(buses, weights)], self.grid.bus_count(), true).remove(0)
     }
 
-    /// Overwrites `adjoint` with `Tᵀ w`, where `w` has these weights at these buses.
-    pub fn transposed_into(&self, buses: &[usize], weights: &[f64], adjoint: &mut Vec<f64>) {
-        adjoint.clear();
-        adjoint.resize(self.grid.bus_count(), 0.0);
-        for (&bus, weight) in buses.iter().zip(weights) {
-            adjoint[bus] += weight;
-            if self.frame.measured {
-                adjoint[self.anchor(bus)] -= weight;
-            }
-        }
-        self.factors.solve(&mut [adjoint], true);
+    /// A weighted sum of readings, as weights on the angles.
+    fn weighted(&self, buses: &[usize], weights: &[f64]) -> Entries {
+        let read = || buses.iter().copied().zip(weights.iter().copied());
+        let at_anchors = read().filter(|_| self.frame.measured).map(|(bus, weight)| (self.anchor(bus), -weight));
+        read().chain(at_anchors).collect()
     }
 
     /// One row of `T`.
@@ -153,7 +142,10 @@ impl Sensitivity {
 
     /// Rows of `T`.
     pub fn rows(&self, buses: &[usize]) -> Vec<Row> {
-        self.rows.get(buses, |block| self.transposed(block.iter().map(|&bus| vec![(bus, 1.0)]).collect()))
+        self.rows.get(buses, |block| {
+            let sides = Vec::from_iter(block.iter().map(|&bus| self.weighted(&[bus], &[1.0])));
+            self.factors.solve_sparse(&sides, self.grid.bus_count(), true)
+        })
     }
 
     /// Rows of `C`, without the PMUs' errors.
@@ -173,7 +165,7 @@ impl Sensitivity {
             for (&bus, row) in block.iter().zip(self.rows(block)) {
                 let mut weighted = row.to_vec();
                 self.spread.apply(&mut weighted);
-                self.variances[bus].get_or_init(|| dot_in_order(&row, &weighted));
+                self.variances[bus].get_or_init(|| dot(&row, &weighted));
             }
         }
         buses.iter().filter_map(|&bus| self.variances[bus].get().copied()).collect()

@@ -4,8 +4,6 @@ use std::ops::{Index, IndexMut};
 
 use smallvec::SmallVec;
 
-use crate::vector::dot_in_order;
-
 /// A vector with an entry per line of an event.
 pub type Few = SmallVec<[f64; 4]>;
 
@@ -39,7 +37,7 @@ impl Small {
     }
 
     pub fn times(&self, vector: &[f64]) -> Few {
-        self.entries.chunks(self.size.max(1)).map(|row| dot_in_order(row, vector)).collect()
+        self.entries.chunks(self.size.max(1)).map(|row| row.iter().zip(vector).map(|(a, b)| a * b).sum()).collect()
     }
 
     /// `None` if singular.

@@ -1,8 +1,13 @@
 //! The sparsity pattern of a grid's buses, which holds whichever lines are out or closed.
 
-use super::lu::System;
+use std::panic::UnwindSafe;
+use std::sync::{Arc, LazyLock};
+
 use crate::grid::{Bus, Grid};
 use crate::sparse::{Entry, Pattern, Spares};
+
+/// It is analysed on first use.
+pub type LazyTopology = Arc<LazyLock<Topology, Box<dyn FnOnce() -> Topology + Send + UnwindSafe>>>;
 
 #[derive(Debug)]
 pub struct Topology {
@@ -23,11 +28,9 @@ pub struct Link {
 }
 
 impl Topology {
-    /// `free` are the buses that are no reference, in a fill-reducing order for the lines in service.
-    pub fn new(grid: &Grid, free: &[u32]) -> Self {
+    /// `order` has the buses that are no reference, in a fill-reducing order.
+    pub fn new(grid: &Grid, mut order: Vec<u32>) -> Self {
         let ends = || grid.lines().chain(grid.open_lines()).map(|line| grid.ends(line).map(Bus::index));
-        let links = ends().flat_map(|[f, t]| [(f, f, 1.0), (t, t, 1.0), (f, t, 1.0), (t, f, 1.0)]);
-        let mut order = System::assemble(free.to_vec(), links).symmetric_order().unwrap_or_else(|| free.to_vec());
         // A reference's pivot is regular only once its whole island has been eliminated.
         order.extend(grid.references.iter().map(|&bus| bus as u32));
         let pattern = Pattern::new(grid.bus_count(), &order, ends());

@@ -85,6 +85,12 @@ pub trait Pivot<V>: Sized {
     fn invert(&self) -> (Self, V);
 }
 
+impl Pivot<f64> for Block<f64, 1> {
+    fn invert(&self) -> (Self, f64) {
+        ([[1.0 / self[0][0]]], self[0][0])
+    }
+}
+
 impl<V: Real> Pivot<V> for Block<V, 2> {
     #[inline(always)]
     fn invert(&self) -> (Self, V) {

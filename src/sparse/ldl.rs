@@ -89,8 +89,12 @@ where
     Block<V, N>: Pivot<V>,
 {
     pub fn new(pattern: &Pattern, zero: V) -> Self {
-        let own = Columns { blocks: Symmetric::filled(pattern, zero), pivots: vec![[[zero; N]; N]; pattern.nodes()] };
-        Self { own, base: Arc::default(), is_own: vec![false; pattern.nodes()], zero }
+        Self::holding(Symmetric::filled(pattern, zero), zero)
+    }
+
+    fn holding(blocks: Symmetric<V, N>, zero: V) -> Self {
+        let (pivots, is_own) = (vec![[[zero; N]; N]; blocks.diagonal.len()], vec![false; blocks.diagonal.len()]);
+        Self { own: Columns { blocks, pivots }, base: Arc::default(), is_own, zero }
     }
 
     /// Gives every lane this factor.
@@ -108,8 +112,6 @@ where
 
     /// Factors the columns of `nodes`, which must be their own [`Pattern::reach`]. Each lane has `matrix`, with the
     /// diagonal blocks as `adjust` leaves them.
-    ///
-    /// `D_j = K_jj − Σ_k L_jk D_k L_jkᵀ` and `L_ij = (K_ij − Σ_k L_ik D_k L_jkᵀ) D_j⁻¹`, with k over row j.
     pub fn factor(
         &mut self,
         pattern: &Pattern,
@@ -117,30 +119,39 @@ where
         nodes: &[u32],
         adjust: impl Fn(usize, &mut Block<V, N>),
     ) {
-        let Self { own: Columns { blocks, pivots }, base, is_own, zero } = self;
-        let load = shared(*zero);
-        vectorized!(*zero, || {
+        vectorized!(self.zero, || {
             for node in nodes.iter().map(|&node| node as usize) {
-                let entries = pattern.column(node);
-                let (earlier, column) = blocks.lower[..entries.end].split_at_mut(entries.start);
-                for (block, given) in column.iter_mut().zip(&matrix.lower[entries.clone()]) {
+                let (entries, load) = (pattern.column(node), shared(self.zero));
+                for (block, given) in self.own.blocks.lower[entries.clone()].iter_mut().zip(&matrix.lower[entries]) {
                     *block = corner(given, load);
                 }
-                let mut sums = Sums { pivot: corner(&matrix.diagonal[node], load), column, start: entries.start };
-                adjust(node, &mut sums.pivot);
-                for link in pattern.links(node) {
-                    match is_own[link.column as usize] {
-                        true => sums.take_off(pattern, link, pivots, earlier, identity),
-                        false => sums.take_off(pattern, link, &base.pivots, &base.blocks.lower, load),
-                    }
-                }
-                let inverse = sums.pivot.invert().0;
-                for block in sums.column {
-                    *block = times(*block, inverse);
-                }
-                (pivots[node], blocks.diagonal[node], is_own[node]) = (sums.pivot, inverse, true);
+                let mut pivot = corner(&matrix.diagonal[node], load);
+                adjust(node, &mut pivot);
+                self.eliminate(pattern, node, pivot);
             }
         });
+    }
+
+    /// Turns column j of `K`, whose diagonal block is `pivot`, into that of the factor, and returns `det D_j`.
+    ///
+    /// `D_j = K_jj − Σ_k L_jk D_k L_jkᵀ` and `L_ij = (K_ij − Σ_k L_ik D_k L_jkᵀ) D_j⁻¹`, with k over row j.
+    #[inline(always)]
+    fn eliminate(&mut self, pattern: &Pattern, node: usize, pivot: Block<V, N>) -> V {
+        let (Self { own: Columns { blocks, pivots }, base, is_own, zero }, entries) = (self, pattern.column(node));
+        let (earlier, column) = blocks.lower[..entries.end].split_at_mut(entries.start);
+        let mut sums = Sums { pivot, column, start: entries.start };
+        for link in pattern.links(node) {
+            match is_own[link.column as usize] {
+                true => sums.take_off(pattern, link, pivots, earlier, identity),
+                false => sums.take_off(pattern, link, &base.pivots, &base.blocks.lower, shared(*zero)),
+            }
+        }
+        let (inverse, determinant) = sums.pivot.invert();
+        for block in sums.column {
+            *block = times(*block, inverse);
+        }
+        (pivots[node], blocks.diagonal[node], is_own[node]) = (sums.pivot, inverse, true);
+        determinant
     }
 
     /// Overwrites `side` with `z = L⁻¹ side`, and the zeros of `scaled` with `D⁻¹ z`. Then `aᵀ K⁻¹ b = z_aᵀ D⁻¹ z_b`.
@@ -224,18 +235,30 @@ where
     }
 }
 
-impl Ldl<f64, 4> {
-    /// `ln |det K|`, once all columns have been factored.
-    pub fn log_determinant(&self) -> f64 {
-        let (mut logarithm, mut product) = (0.0, 1.0f64);
-        for pivot in &self.own.pivots {
-            product *= pivot.invert().1.abs();
-            // A logarithm is slow, so one is taken only before the product would leave the range of f64.
-            if !(1e-100..1e100).contains(&product) {
-                logarithm += std::mem::replace(&mut product, 1.0).ln();
+impl<const N: usize> Ldl<f64, N>
+where
+    Block<f64, N>: Pivot<f64>,
+{
+    /// Factors one matrix in its own memory. Also returns `ln |det K|`.
+    pub fn of(pattern: &Pattern, matrix: Symmetric<f64, N>) -> (Self, f64) {
+        let (mut factors, mut logarithm, mut product) = (Self::holding(matrix, 0.0), 0.0, 1.0f64);
+        vectorized!(|| {
+            for node in pattern.order().iter().map(|&node| node as usize) {
+                product *= factors.eliminate(pattern, node, factors.own.blocks.diagonal[node]).abs();
+                // A logarithm is slow, so one is taken only before the product would leave the range of f64.
+                if !(1e-100..1e100).contains(&product) {
+                    logarithm += std::mem::replace(&mut product, 1.0).ln();
+                }
             }
-        }
-        logarithm + product.ln()
+        });
+        (factors, logarithm + product.ln())
+    }
+
+    /// `K⁻¹` on the pattern.
+    pub fn inverse(&self, pattern: &Pattern) -> Symmetric<f64, N> {
+        let mut inverse = Symmetric::filled(pattern, 0.0);
+        self.select_inverse(pattern, pattern.order(), &mut inverse);
+        inverse
     }
 }
 

@@ -66,17 +66,12 @@ fn noise_readings(model: &Model, buses: &[usize], pmu_variance: f64) -> Vec<Vec<
     noise_fields(sensitivity).into_iter().map(read).collect()
 }
 
-/// The adjoint `Tᵀ dual`: the correlation of the weighed readings with a unit injection at each bus.
-pub fn adjoint(model: &Model, buses: &[usize], dual: &[f64]) -> Vec<f64> {
-    model.sensitivity.transposed(vec![buses.iter().copied().zip(dual.iter().copied()).collect()]).remove(0)
-}
-
 /// Every signature's product with `dual`.
 fn correlate(model: &Model, buses: &[usize], dual: &[f64]) -> Vec<f64> {
     let mut correlations = vec![0.0; model.signature_count()];
     let (transfers, tabulated) = correlations.split_at_mut(model.transfers);
     if !transfers.is_empty() {
-        let adjoint = adjoint(model, buses, dual);
+        let adjoint = model.sensitivity.adjoint(buses, dual);
         transfers.iter_mut().zip(&model.branches).for_each(|(c, branch)| *c = branch.across(&adjoint));
     }
     add_scaled(tabulated, dual.iter().zip(buses).map(|(&weight, &bus)| (weight, model.table_row(bus))));
@@ -137,7 +132,7 @@ impl Bulk {
         let missing: Vec<usize> =
             branches.iter().map(|&branch| branch as usize).filter(|branch| !kept.contains_key(branch)).collect();
         for (&branch, weighed) in missing.iter().zip(self.weights.weigh_signatures(model, &missing)) {
-            kept.insert(branch, Arc::new(adjoint(model, &self.weights.buses, &weighed.dual)));
+            kept.insert(branch, Arc::new(model.sensitivity.adjoint(&self.weights.buses, &weighed.dual)));
         }
         branches.iter().map(|&branch| Arc::clone(&kept[&(branch as usize)])).collect()
     }

@@ -1,6 +1,6 @@
 //! The readings of one trial, weighed by the inverse covariance of their noise.
 
-use super::bulk::{self, Bulk};
+use super::bulk::Bulk;
 use super::chain::Chain;
 use super::component::Products;
 use super::model::Model;
@@ -99,6 +99,6 @@ impl Evidence {
 
     pub fn residual(&self, model: &Model, prediction: &[f64]) -> Residual {
         let Weighed { energy, dual } = self.weigh(&self.unexplained(prediction));
-        Residual { energy, adjoint: bulk::adjoint(model, &self.buses, &dual) }
+        Residual { energy, adjoint: model.sensitivity.adjoint(&self.buses, &dual) }
     }
 }

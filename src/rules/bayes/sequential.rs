@@ -70,7 +70,7 @@ impl Sequential {
             self.adjoint.fill(0.0);
             add_scaled(&mut self.adjoint, weights.iter().copied().zip(self.rows.iter().map(|row| &row[..])));
         } else {
-            sensitivity.transposed_into(buses, weights, &mut self.adjoint);
+            self.adjoint = sensitivity.adjoint(buses, weights);
         }
     }
 

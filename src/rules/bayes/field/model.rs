@@ -7,8 +7,7 @@ use super::super::coupling::{CandidateBranch, EndRows};
 use super::cause::{Cause, Source, Sources};
 use crate::error::Result;
 use crate::flow::{
-    Ac, Allowance, Controls, Dc, Disturbance, Estimator, Frame, LANES, Quad, Row, Sensitivity, Spread,
-    at_reactive_limits,
+    Ac, Allowance, Controls, Dc, Disturbance, Estimator, Frame, Quad, Row, Sensitivity, Spread, at_reactive_limits,
 };
 use crate::grid::{Bus, Event, Grid, Line, LineChange, Radial, Radials};
 use crate::lock::lock;
@@ -83,12 +82,7 @@ impl Model {
 
     fn new(dc: &Arc<Dc>, ac: Option<&Arc<Ac>>, Assumptions { noise, memory, .. }: &Assumptions) -> Result<Self> {
         let (grid, estimator) = (&*dc.grid, Estimator::new(dc, ac)?);
-        let (mut driving, open) = (dc.driving_reactances(), Vec::from_iter(grid.open_lines()));
-        for block in open.chunks(LANES) {
-            driving.extend(
-                block.iter().zip(dc.transfers(block.iter().copied())).map(|(&line, angles)| dc.across(line, &angles)),
-            );
-        }
+        let driving = dc.driving_reactances();
         let branch = |line: Line| CandidateBranch {
             line,
             ends: grid.ends(line).map(Bus::index),
@@ -110,7 +104,7 @@ impl Model {
         let beyond = |radial: &Radial| radials.cut_off(radial).iter().map(|bus| shares[bus.index()]).sum();
         let (mean_injection, shape) = noise.shape(grid);
         Ok(Self {
-            branches: grid.lines().chain(open.iter().copied()).map(branch).collect(),
+            branches: grid.lines().chain(grid.open_lines()).map(branch).collect(),
             shares_beyond: radials.list.iter().map(beyond).collect(),
             pickup: grid.buses().zip(shares).filter(|&(_, share)| share > 0.0).collect(),
             spread: shape.iter().map(|weight| weight * mean_injection).collect(),
