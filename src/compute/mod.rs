@@ -49,12 +49,14 @@ pub trait Kernels: Send + Sync {
     }
 }
 
-/// Keeps the `count` highest scores, best first; equal scores go to the lowest index.
-pub fn keep_best(list: &mut Shortlist, count: usize) {
-    let order = |a: &(u32, f64), b: &(u32, f64)| b.1.total_cmp(&a.1).then(a.0.cmp(&b.0));
+/// The `count` highest scores, best first; equal scores go to the lowest key.
+pub fn highest<K: Ord>(count: usize, scores: impl IntoIterator<Item = (K, f64)>) -> Vec<(K, f64)> {
+    let mut list = Vec::from_iter(scores);
+    let order = |a: &(K, f64), b: &(K, f64)| b.1.total_cmp(&a.1).then(a.0.cmp(&b.0));
     if count < list.len() {
         list.select_nth_unstable_by(count, order);
         list.truncate(count);
     }
     list.sort_unstable_by(order);
+    list
 }

@@ -86,16 +86,16 @@ pub fn band(system: &Augmented) -> f64 {
     (MARGIN * system.rounding).max(LEAST_BAND)
 }
 
-/// What one pursuit works on.
+/// What one pursuit works on: a trial's first readings.
 #[derive(Clone, Copy, Debug)]
-pub struct Readings<'a> {
+pub struct Prefix<'a> {
     pub buses: &'a [Bus],
     pub changes: &'a [f64],
 }
 
 impl<'a> PursuitJob<'a> {
-    pub fn first(&self, size: usize) -> Readings<'a> {
-        Readings { buses: &self.buses[..size], changes: &self.changes[..size] }
+    pub fn first(&self, size: usize) -> Prefix<'a> {
+        Prefix { buses: &self.buses[..size], changes: &self.changes[..size] }
     }
 }
 

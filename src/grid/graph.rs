@@ -5,11 +5,13 @@
 //! when some of its labels XOR to zero, save for a chance of 2⁻¹²⁸ per subset. A bridge is
 //! the case of one branch. Reactances play no part, so no pivot size is ever judged.
 
-use rand::{RngExt, SeedableRng};
-use rand_xoshiro::Xoshiro256PlusPlus;
+use std::ops::BitXor;
+
+use rand::RngExt;
 use smallvec::SmallVec;
 
-use super::{Branch, Line};
+use super::{Branch, Bus, Line};
+use crate::random::generator;
 
 /// Many short lists in one allocation.
 #[derive(Clone, Debug)]
@@ -25,12 +27,6 @@ impl<T> Default for Lists<T> {
 }
 
 impl<T> Lists<T> {
-    pub fn with_capacity(lists: usize, items: usize) -> Self {
-        let mut starts = Vec::with_capacity(lists + 1);
-        starts.push(0);
-        Self { starts, items: Vec::with_capacity(items) }
-    }
-
     /// Sorts `(list, item)` pairs into `count` lists, keeping their order within each.
     pub fn grouped(count: usize, pairs: impl IntoIterator<Item = (usize, T)>) -> Self {
         let mut pairs: Vec<(usize, T)> = pairs.into_iter().collect();
@@ -60,47 +56,61 @@ impl<T> Lists<T> {
     }
 }
 
-/// The island of each bus, numbered by first bus, and the cycle label of each branch.
-pub fn islands_and_labels(branches: &[Branch], incident: &Lists<Line>) -> (Vec<usize>, Vec<u128>) {
-    const UNSEEN: usize = usize::MAX;
-    let mut island = vec![UNSEEN; incident.count()];
-    let mut forest: Vec<(usize, usize, usize)> = Vec::new();
-    let mut in_forest = vec![false; branches.len()];
-    let mut count = 0;
-    for root in 0..island.len() {
-        if island[root] != UNSEEN {
-            continue;
-        }
-        island[root] = count;
-        let mut stack = vec![root];
-        while let Some(bus) = stack.pop() {
-            for line in incident.get(bus) {
-                let branch = &branches[line.index()];
-                let other = branch.from + branch.to - bus;
-                if island[other] == UNSEEN {
-                    island[other] = count;
-                    in_forest[line.index()] = true;
-                    forest.push((other, bus, line.index()));
-                    stack.push(other);
-                }
+/// A depth-first spanning forest.
+pub struct Forest {
+    pub order: Vec<Bus>,
+    /// Each bus's parent, and the line to it.
+    pub uplinks: Vec<Option<(Bus, Line)>>,
+}
+
+impl Forest {
+    /// A tree grows from each of `roots` that no earlier one has reached.
+    pub fn new(branches: &[Branch], incident: &Lists<Line>, roots: impl DoubleEndedIterator<Item = usize>) -> Self {
+        let count = incident.count();
+        let (mut order, mut uplinks, mut seen) = (Vec::with_capacity(count), vec![None; count], vec![false; count]);
+        let mut stack = Vec::from_iter(roots.rev().map(|root| (root, None)));
+        while let Some((bus, uplink)) = stack.pop() {
+            if !std::mem::replace(&mut seen[bus], true) {
+                order.push(Bus::new(bus));
+                uplinks[bus] = uplink;
+                let far_end = |line: Line| branches[line.index()].from + branches[line.index()].to - bus;
+                stack.extend(incident.get(bus).iter().map(|&line| (far_end(line), Some((Bus::new(bus), line)))));
             }
         }
-        count += 1;
+        Self { order, uplinks }
     }
 
-    let mut rng = Xoshiro256PlusPlus::seed_from_u64(0);
-    let mut labels = vec![0u128; branches.len()];
-    let mut below = vec![0u128; island.len()];
-    for (index, branch) in branches.iter().enumerate().filter(|(index, _)| !in_forest[*index]) {
-        labels[index] = rng.random();
-        below[branch.from] ^= labels[index];
-        below[branch.to] ^= labels[index];
+    /// For each bus, the `values` at it and below it, joined.
+    pub fn gather<T: Copy>(&self, mut values: Vec<T>, join: impl Fn(T, T) -> T) -> Vec<T> {
+        for bus in self.order.iter().rev().map(|bus| bus.index()) {
+            if let Some((parent, _)) = self.uplinks[bus] {
+                values[parent.index()] = join(values[parent.index()], values[bus]);
+            }
+        }
+        values
     }
-    for &(child, parent, index) in forest.iter().rev() {
-        labels[index] = below[child];
-        below[parent] ^= below[child];
+}
+
+/// The island of each bus, numbered by first bus, and the cycle label of each branch.
+pub fn islands_and_labels(branches: &[Branch], incident: &Lists<Line>) -> (Vec<usize>, Vec<u128>) {
+    let forest = Forest::new(branches, incident, 0..incident.count());
+    let (mut islands, mut count) = (vec![0; incident.count()], 0);
+    for bus in forest.order.iter().map(|bus| bus.index()) {
+        count += usize::from(forest.uplinks[bus].is_none());
+        islands[bus] = count - 1;
     }
-    (island, labels)
+
+    let mut rng = generator(0);
+    let mut labels: Vec<u128> = branches.iter().map(|_| rng.random()).collect();
+    forest.uplinks.iter().flatten().for_each(|(_, line)| labels[line.index()] = 0);
+    let at_bus = |bus: usize| incident.get(bus).iter().fold(0, |sum, line| sum ^ labels[line.index()]);
+    let below = forest.gather((0..islands.len()).map(at_bus).collect(), u128::bitxor);
+    for (uplink, label) in forest.uplinks.iter().zip(below) {
+        if let Some((_, line)) = uplink {
+            labels[line.index()] = label;
+        }
+    }
+    (islands, labels)
 }
 
 /// Whether some non-empty subset of `labels` XORs to zero.

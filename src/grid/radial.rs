@@ -3,8 +3,9 @@
 //! Those are the buses on the side without the reference, as on a feeder. But where the other side has most of the
 //! island's buses and most of its generation, the reference is one plant among many, and it is the one that is lost.
 
-use std::ops::{AddAssign, Range};
+use std::ops::{Add, Range};
 
+use super::graph::Forest;
 use super::{Bus, Grid, Line, Node};
 
 #[derive(Clone, Debug)]
@@ -26,47 +27,14 @@ pub struct Radials {
     pub list: Vec<Radial>,
 }
 
-/// A depth-first spanning forest.
-struct Forest {
-    order: Vec<Bus>,
-    /// The line to each bus's parent.
-    uplinks: Vec<Option<Line>>,
-}
-
-impl Forest {
-    fn new(grid: &Grid, roots: &[usize]) -> Self {
-        let count = grid.bus_count();
-        let (mut order, mut uplinks, mut seen) = (Vec::with_capacity(count), vec![None; count], vec![false; count]);
-        let mut stack: Vec<(Bus, Option<Line>)> = roots.iter().map(|&root| (Bus::new(root), None)).collect();
-        while let Some((bus, uplink)) = stack.pop() {
-            if !std::mem::replace(&mut seen[bus.index()], true) {
-                order.push(bus);
-                uplinks[bus.index()] = uplink;
-                stack.extend(grid.incident.get(bus.index()).iter().map(|&line| (far_end(grid, line, bus), Some(line))));
-            }
-        }
-        Self { order, uplinks }
-    }
-
-    /// For each bus, the sum of `values` at it and below it.
-    fn sums<T: Copy + AddAssign>(&self, grid: &Grid, mut values: Vec<T>) -> Vec<T> {
-        for &bus in self.order.iter().rev() {
-            if let Some(line) = self.uplinks[bus.index()] {
-                let below = values[bus.index()];
-                values[far_end(grid, line, bus).index()] += below;
-            }
-        }
-        values
-    }
-}
-
 /// In each island, a bus that no radial outage cuts off: the deepest with most buses and most generation below it.
 fn centres(grid: &Grid) -> Vec<usize> {
-    let (forest, mut centres) = (Forest::new(grid, &grid.references), grid.references.clone());
-    let sizes = forest.sums(grid, vec![1; grid.bus_count()]);
-    let generation = forest.sums(grid, grid.nodes.iter().map(Node::generation).collect());
+    let forest = Forest::new(&grid.branches, &grid.incident, grid.references.iter().copied());
+    let mut centres = grid.references.clone();
+    let sizes = forest.gather(vec![1; grid.bus_count()], usize::add);
+    let generation = forest.gather(grid.nodes.iter().map(Node::generation).collect(), f64::add);
     // The reference makes up the balance whatever its schedule, so the island's generation is its load.
-    let load = forest.sums(grid, grid.nodes.iter().map(|node| node.load).collect());
+    let load = forest.gather(grid.nodes.iter().map(|node| node.load).collect(), f64::add);
     for bus in forest.order.iter().map(|bus| bus.index()) {
         let island = grid.nodes[bus].island;
         let reference = grid.references[island];
@@ -77,20 +45,16 @@ fn centres(grid: &Grid) -> Vec<usize> {
     centres
 }
 
-fn far_end(grid: &Grid, line: Line, bus: Bus) -> Bus {
-    let [from, to] = grid.ends(line);
-    if from == bus { to } else { from }
-}
-
 impl Radials {
     pub fn of(grid: &Grid) -> Self {
-        let forest = Forest::new(grid, &if grid.fed_by_references { grid.references.clone() } else { centres(grid) });
-        let (sizes, Forest { order, uplinks }) = (forest.sums(grid, vec![1; grid.bus_count()]), forest);
+        let roots = if grid.fed_by_references { grid.references.clone() } else { centres(grid) };
+        let forest = Forest::new(&grid.branches, &grid.incident, roots.into_iter());
+        let (sizes, Forest { order, uplinks }) = (forest.gather(vec![1; grid.bus_count()], usize::add), forest);
         let (mut places, mut list) = (vec![0; order.len()], Vec::new());
         for (place, &bus) in order.iter().enumerate() {
             places[bus.index()] = place;
-            if let Some(line) = uplinks[bus.index()].filter(|&line| grid.is_bridge(line)) {
-                list.push(Radial { line, near: far_end(grid, line, bus), beyond: place..place + sizes[bus.index()] });
+            if let Some((near, line)) = uplinks[bus.index()].filter(|&(_, line)| grid.is_bridge(line)) {
+                list.push(Radial { line, near, beyond: place..place + sizes[bus.index()] });
             }
         }
         list.sort_by_key(|radial| radial.line);

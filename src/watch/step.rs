@@ -4,10 +4,9 @@
 
 use std::ops::Range;
 
-use super::history::{Channel, History};
+use nalgebra::{Matrix4, Vector4};
 
-const TERMS: usize = 4;
-type Terms = [f64; TERMS];
+use super::history::{Channel, History};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Shape {
@@ -26,36 +25,18 @@ pub struct Step {
 pub struct StepFit {
     frames: Range<usize>,
     /// The terms at each frame.
-    rows: Vec<Terms>,
+    rows: Vec<Vector4<f64>>,
     terms: usize,
     /// What each frame counts for in the step, when none is lost.
     weights: Vec<f64>,
-    normal: [Terms; TERMS],
-    inverse: [Terms; TERMS],
+    normal: Matrix4<f64>,
+    inverse: Matrix4<f64>,
 }
 
-fn dot(a: &Terms, b: &Terms) -> f64 {
-    a.iter().zip(b).map(|(a, b)| a * b).sum()
-}
-
-fn add_outer(matrix: &mut [Terms; TERMS], row: &Terms, sign: f64) {
-    for (line, first) in matrix.iter_mut().zip(row) {
-        line.iter_mut().zip(row).for_each(|(entry, second)| *entry += sign * first * second);
-    }
-}
-
-/// By Gauss and Jordan, unless the frames do not fix all terms.
-fn inverted(mut matrix: [Terms; TERMS]) -> Option<[Terms; TERMS]> {
-    for k in 0..TERMS {
-        let pivot = Some(std::mem::replace(&mut matrix[k][k], 1.0)).filter(|&pivot| pivot > 1e-9)?;
-        let row = matrix[k].map(|entry| entry / pivot);
-        for line in &mut matrix {
-            let factor = std::mem::take(&mut line[k]);
-            line.iter_mut().zip(row).for_each(|(entry, own)| *entry -= factor * own);
-        }
-        matrix[k] = row;
-    }
-    Some(matrix)
+/// `None` unless the frames fix all terms.
+fn inverted(normal: Matrix4<f64>) -> Option<Matrix4<f64>> {
+    let factor = normal.cholesky()?;
+    (factor.l_dirty().diagonal().min().powi(2) > 1e-9).then(|| factor.inverse())
 }
 
 impl StepFit {
@@ -65,27 +46,20 @@ impl StepFit {
         let row = |frame: usize| {
             let (t, step) = ((history.time(frame) - origin) / span, f64::from(frame >= onset));
             match shape {
-                Shape::Level => [step, 1.0, 0.0, 0.0],
-                Shape::Parabola => [step, 1.0, t, t * t],
+                Shape::Level => Vector4::new(step, 1.0, 0.0, 0.0),
+                Shape::Parabola => Vector4::new(step, 1.0, t, t * t),
             }
         };
         let terms = match shape {
             Shape::Level => 2,
             Shape::Parabola => 4,
         };
-        let mut normal = [[0.0; TERMS]; TERMS];
-        let rows: Vec<Terms> = frames.clone().map(row).collect();
-        rows.iter().for_each(|row| add_outer(&mut normal, row, 1.0));
-        (terms..TERMS).for_each(|unused| normal[unused][unused] = 1.0);
+        let rows = Vec::from_iter(frames.clone().map(row));
+        let mut normal: Matrix4<f64> = rows.iter().map(|row| row * row.transpose()).sum();
+        (terms..4).for_each(|unused| normal[(unused, unused)] = 1.0);
         let inverse = inverted(normal)?;
-        Some(Self {
-            weights: rows.iter().map(|row| dot(row, &inverse[0])).collect(),
-            frames,
-            rows,
-            terms,
-            normal,
-            inverse,
-        })
+        let weights = rows.iter().map(|row| row.dot(&inverse.column(0))).collect();
+        Some(Self { frames, rows, terms, weights, normal, inverse })
     }
 
     /// The step in the values that one PMU has.
@@ -95,7 +69,7 @@ impl StepFit {
         if size.is_nan() {
             self.fit(angles).map(|(step, _)| step)
         } else {
-            Some(Step { size, gain: self.inverse[0][0] })
+            Some(Step { size, gain: self.inverse[(0, 0)] })
         }
     }
 
@@ -106,19 +80,19 @@ impl StepFit {
 
     fn fit(&self, angles: &[f64]) -> Option<(Step, f64)> {
         let origin = angles.iter().find(|angle| !angle.is_nan())?;
-        let (mut sums, mut squares, mut count, mut normal) = ([0.0; TERMS], 0.0, 0.0, None);
+        let (mut sums, mut squares, mut count, mut normal) = (Vector4::zeros(), 0.0, 0.0, None);
         for (row, angle) in self.rows.iter().zip(angles) {
             if angle.is_nan() {
-                add_outer(normal.get_or_insert(self.normal), row, -1.0);
+                *normal.get_or_insert(self.normal) -= row * row.transpose();
             } else {
                 let value = angle - origin;
-                sums.iter_mut().zip(row).for_each(|(sum, term)| *sum += term * value);
+                sums += row * value;
                 (squares, count) = (squares + value * value, count + 1.0);
             }
         }
         let inverse = normal.map_or(Some(self.inverse), inverted)?;
-        let (fitted, degrees) = (inverse.map(|line| dot(&line, &sums)), (count - self.terms as f64).max(1.0));
-        Some((Step { size: fitted[0], gain: inverse[0][0] }, (squares - dot(&fitted, &sums)).max(0.0) / degrees))
+        let (fitted, degrees) = (inverse * sums, (count - self.terms as f64).max(1.0));
+        Some((Step { size: fitted[0], gain: inverse[(0, 0)] }, (squares - fitted.dot(&sums)).max(0.0) / degrees))
     }
 }
 

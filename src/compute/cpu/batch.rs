@@ -6,7 +6,7 @@ use super::dense::DenseAtoms;
 use super::injections::Injections;
 use super::pursuit;
 use super::sparse::{SharedFactor, Sparse, Workspace};
-use crate::compute::pursuit::{LARGEST_DEFECT, Readings, are_same};
+use crate::compute::pursuit::{LARGEST_DEFECT, Prefix, are_same};
 use crate::compute::{Dictionary, Found, Goal, PursuitJob};
 use crate::error::Result;
 use crate::grid::Bus;
@@ -18,7 +18,6 @@ use crate::sparse::{Columns, InLanes, Real, in_lanes};
 enum Shared {
     Sparse(Arc<SharedFactor>),
     Dense(Arc<DenseAtoms>),
-    Injections(Arc<Injections>),
 }
 
 #[derive(Default)]
@@ -62,7 +61,7 @@ impl Batch<'_> {
             |job: &PursuitJob<'_>, size: usize| size <= job.common || Injections::suit(self.dictionary, size);
         let all =
             self.jobs.iter().flat_map(|job| job.sizes.iter().map(|&size| (job.first(size), is_common(job, size))));
-        let (all, is_common): (Vec<Readings<'_>>, Vec<bool>) = all.unzip();
+        let (all, is_common): (Vec<Prefix<'_>>, Vec<bool>) = all.unzip();
         // A trial's own budgets stay together, for they reach the same columns.
         let (mut common, own): (Vec<usize>, Vec<usize>) = (0..all.len()).partition(|&place| is_common[place]);
         common.sort_by_key(|&place| all[place].buses.len());
@@ -82,20 +81,22 @@ impl Batch<'_> {
     /// Trials that all read the same buses.
     fn together<V: Real>(
         &self,
-        trials: &[Readings<'_>],
+        trials: &[Prefix<'_>],
         mut sparse: Option<&mut Sparse<'_, V>>,
         zero: V,
     ) -> Result<Vec<Found>> {
         let mut found = Vec::with_capacity(trials.len());
+        if Injections::suit(self.dictionary, trials[0].buses.len()) {
+            let injections = self.dictionary.shared.get(|_| true, || Ok(Injections::new(self.dictionary)))?;
+            let mut lanes = injections.in_lanes(zero);
+            for some in trials.chunks(V::LANES) {
+                lanes.read(some);
+                found.extend(pursuit::pursue(&mut lanes, self.goal, some.len(), zero));
+            }
+            return Ok(found);
+        }
         match self.shared(trials[0].buses, sparse.as_deref_mut())? {
             Shared::Dense(atoms) => found.extend(trials.iter().flat_map(|trial| self.densely(&atoms, trial))),
-            Shared::Injections(injections) => {
-                let mut lanes = injections.in_lanes(zero);
-                for some in trials.chunks(V::LANES) {
-                    lanes.read(some);
-                    found.extend(pursuit::pursue(&mut lanes, self.goal, some.len(), zero));
-                }
-            }
             Shared::Sparse(factor) => sparse.into_iter().for_each(|sparse| {
                 for some in trials.chunks(V::LANES) {
                     sparse.read_shared(some, &factor);
@@ -107,12 +108,7 @@ impl Batch<'_> {
     }
 
     /// Up to a trial for each lane, each with its own factor.
-    fn apart<V: Real>(
-        &self,
-        trials: &[Readings<'_>],
-        sparse: Option<&mut Sparse<'_, V>>,
-        zero: V,
-    ) -> Result<Vec<Found>> {
+    fn apart<V: Real>(&self, trials: &[Prefix<'_>], sparse: Option<&mut Sparse<'_, V>>, zero: V) -> Result<Vec<Found>> {
         let (mut found, mut is_sound) = (vec![Found::default(); trials.len()], vec![false; trials.len()]);
         if let Some(sparse) = sparse {
             let unread = || Ok(sparse.factor_to_share(&[]).0.columns);
@@ -126,18 +122,11 @@ impl Batch<'_> {
         Ok(found)
     }
 
-    fn densely(&self, atoms: &DenseAtoms, trial: &Readings<'_>) -> Vec<Found> {
+    fn densely(&self, atoms: &DenseAtoms, trial: &Prefix<'_>) -> Vec<Found> {
         pursuit::pursue(&mut atoms.with(trial.changes), self.goal, 1, 0.0)
     }
 
     fn shared<V: Real>(&self, buses: &[Bus], sparse: Option<&mut Sparse<'_, V>>) -> Result<Shared> {
-        if Injections::suit(self.dictionary, buses.len()) {
-            return self
-                .dictionary
-                .shared
-                .get(|_| true, || Ok(Injections::new(self.dictionary)))
-                .map(Shared::Injections);
-        }
         let sets = self.dictionary.shared.get(|_| true, || Ok(SharedSets::default()))?;
         // Held while building, so that other threads wait for the result instead of repeating the work.
         let mut sets = lock(&sets.0);

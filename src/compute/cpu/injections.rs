@@ -4,7 +4,7 @@
 use super::contenders::{Bracket, Picks, picked};
 use super::pursuit::Whitened;
 use crate::compute::Dictionary;
-use crate::compute::pursuit::{LEAST_BAND, Readings};
+use crate::compute::pursuit::{LEAST_BAND, Prefix};
 use crate::flow::{Physics, Spread};
 use crate::simd::vectorized;
 use crate::sparse::Real;
@@ -63,7 +63,7 @@ impl Injections {
 }
 
 impl<V: Real> FullyRead<'_, V> {
-    pub fn read(&mut self, trials: &[Readings<'_>]) {
+    pub fn read(&mut self, trials: &[Prefix<'_>]) {
         let (Injections { scales, branches, .. }, zero) = (self.shared, self.zero);
         let (mut angles, mut sums) = (zero.each(scales.len(), |_| zero), zero.each(scales.len(), |_| zero));
         for (lane, trial) in trials.iter().enumerate() {

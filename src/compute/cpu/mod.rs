@@ -14,8 +14,7 @@ pub use batch::defect;
 pub use batch::pursue;
 
 use super::{
-    BackendInfo, Dictionary, Found, Goal, Kernels, METRIC_TIE, MetricJob, PursuitJob, Shortlist, Stars, Status,
-    keep_best,
+    BackendInfo, Dictionary, Found, Goal, Kernels, METRIC_TIE, MetricJob, PursuitJob, Shortlist, Stars, Status, highest,
 };
 use crate::error::Result;
 
@@ -46,17 +45,11 @@ impl Kernels for Cpu {
     fn metrics(&self, stars: &Stars, jobs: &mut [MetricJob<'_>]) -> Result<Vec<Shortlist>> {
         let score = |job: &MetricJob<'_>| {
             let open = (0..job.known.status.len()).filter(|&bus| job.known.status[bus] == Status::Open);
-            within(open.map(|bus| (bus as u32, job.known.exact(stars, bus))).collect(), job.keep, METRIC_TIE)
+            let mut all: Shortlist = open.map(|bus| (bus as u32, job.known.exact(stars, bus))).collect();
+            let cut = highest(job.keep, all.clone()).last().map_or(f64::INFINITY, |last| last.1 - METRIC_TIE);
+            all.retain(|entry| entry.1 >= cut);
+            all
         };
         Ok(jobs.iter().map(score).collect())
     }
-}
-
-/// The entries within `band` of the `keep` best.
-fn within(mut all: Shortlist, keep: usize, band: f64) -> Shortlist {
-    let mut best = all.clone();
-    keep_best(&mut best, keep);
-    let cut = best.last().map_or(f64::INFINITY, |last| last.1 - band);
-    all.retain(|entry| entry.1 >= cut);
-    all
 }

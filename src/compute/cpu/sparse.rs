@@ -8,7 +8,7 @@ use super::contenders::{Bracket, Picks, picked};
 use super::pursuit::Whitened;
 use crate::compute::Dictionary;
 use crate::compute::dictionary::Atom;
-use crate::compute::pursuit::{CANCELLATION, Readings, band};
+use crate::compute::pursuit::{CANCELLATION, Prefix, band};
 use crate::flow::Augmented;
 use crate::grid::Bus;
 use crate::simd::vectorized;
@@ -86,7 +86,7 @@ pub struct Sparse<'a, V> {
 
 impl<V: Real> Sparse<'_, V> {
     /// Factors each trial in its lane, and returns their defects. `base` is the factor with nothing read.
-    pub fn read_apart(&mut self, trials: &[Readings<'_>], base: &Arc<Columns<f64, 2>>) -> V {
+    pub fn read_apart(&mut self, trials: &[Prefix<'_>], base: &Arc<Columns<f64, 2>>) -> V {
         self.read(trials, self.system.reach(trials.iter().flat_map(|trial| trial.buses)));
         self.memory.factors.share(base);
         self.factor()
@@ -94,7 +94,7 @@ impl<V: Real> Sparse<'_, V> {
 
     /// The factor for trials that read `buses`, and its defect.
     pub fn factor_to_share(&mut self, buses: &[Bus]) -> (SharedFactor, f64) {
-        self.read(&[Readings { buses, changes: &vec![0.0; buses.len()] }], self.system.pattern.order().to_vec());
+        self.read(&[Prefix { buses, changes: &vec![0.0; buses.len()] }], self.system.pattern.order().to_vec());
         let defect = self.factor().lanes()[0];
         let first = |norm: &Bracket<V>| Bracket { low: norm.low.lanes()[0], high: norm.high.lanes()[0] };
         let (norms, columns) = (self.memory.norms.iter().map(first).collect(), self.memory.factors.first_lane());
@@ -102,7 +102,7 @@ impl<V: Real> Sparse<'_, V> {
     }
 
     /// Takes trials that all read the buses of `shared`.
-    pub fn read_shared(&mut self, trials: &[Readings<'_>], shared: &Arc<SharedFactor>) {
+    pub fn read_shared(&mut self, trials: &[Prefix<'_>], shared: &Arc<SharedFactor>) {
         self.read(trials, shared.reached.clone());
         let Workspace { factors, norms, holds, zero, .. } = &mut *self.memory;
         if holds.replace(Arc::clone(shared)).is_none_or(|held| !Arc::ptr_eq(&held, shared)) {
@@ -115,7 +115,7 @@ impl<V: Real> Sparse<'_, V> {
         }
     }
 
-    fn read(&mut self, trials: &[Readings<'_>], reach: Vec<u32>) {
+    fn read(&mut self, trials: &[Prefix<'_>], reach: Vec<u32>) {
         self.memory
             .norms
             .resize(self.dictionary.atoms.len(), Bracket { low: self.memory.zero, high: self.memory.zero });

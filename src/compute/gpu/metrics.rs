@@ -28,8 +28,8 @@ struct Home {
     /// The states of the trials that came together.
     states: Arc<Lease>,
     slot: u32,
-    /// How many of each list of [`MetricJob::changed`] it has.
-    known: [usize; 2],
+    /// How many of each list of [`MetricJob::changed`] it has, once it has been set up.
+    known: Option<[usize; 2]>,
 }
 
 /// A job, with what its state lacks.
@@ -45,39 +45,16 @@ struct Update<'a> {
 pub fn run(gpu: &Gpu, stars: &Stars, jobs: &mut [MetricJob<'_>]) -> Result<Vec<Shortlist>> {
     let buses = jobs.first().map_or(1, |job| job.known.status.len());
     let table = gpu.table(Kernel::Metrics, &stars.tables, || (pack_stars(stars), ()))?;
-    let (state_bytes, mut spare) = (gpu.device.bindable(buses * size_of::<f32>())?, Vec::new());
-    let mut homeless = jobs.iter().filter(|job| job.resident.as_ref().is_none_or(|home| !home.is::<Home>())).count();
-    let mut earlier = Vec::with_capacity(jobs.len());
-    for job in jobs.iter_mut() {
-        let home = job.resident.take().and_then(|home| home.downcast::<Home>().ok());
-        if home.is_none() && spare.is_empty() {
-            let count = homeless.min(gpu.device.limits.binding / state_bytes);
-            let states = Arc::new(gpu.device.lease(count * state_bytes, BufferUsages::STORAGE));
-            spare.extend(
-                (0..count as u32).rev().map(|slot| Box::new(Home { states: Arc::clone(&states), slot, known: [0; 2] })),
-            );
-            homeless -= count;
+    let state_bytes = gpu.device.bindable(buses * size_of::<f32>())?;
+    let mut homeless = Vec::from_iter(jobs.iter_mut().map(|job| &mut *job.resident));
+    homeless.retain(|resident| resident.as_ref().is_none_or(|home| !home.is::<Home>()));
+    for together in homeless.chunks_mut(gpu.device.limits.binding / state_bytes) {
+        let states = Arc::new(gpu.device.lease(together.len() * state_bytes, BufferUsages::STORAGE));
+        for (slot, resident) in (0..).zip(together) {
+            **resident = Some(Box::new(Home { states: Arc::clone(&states), slot, known: None }));
         }
-        let is_new = home.is_none();
-        let Some(mut home) = home.or_else(|| spare.pop()) else { continue };
-        let known = std::mem::replace(&mut home.known, job.changed.map(<[_]>::len));
-        earlier.push((Arc::clone(&home.states), home.slot, (!is_new).then_some(known)));
-        *job.resident = Some(home);
     }
-    let updates: Vec<Update<'_>> = jobs
-        .iter()
-        .zip(earlier)
-        .map(|(job, (states, slot, known))| {
-            let buses = match known {
-                None => (0..buses as u32).filter(|&bus| job.known.status[bus as usize] != Status::Open).collect(),
-                Some(known) => {
-                    (0..2).flat_map(|list| &job.changed[list][known[list]..]).map(|bus| bus.index() as u32).collect()
-                }
-            };
-            let probe = gpu.probes.fetch_add(1, Ordering::Relaxed).wrapping_mul(PROBE_STRIDE) % job.known.status.len();
-            Update { job, states, slot, is_new: known.is_none(), buses, probe }
-        })
-        .collect();
+    let updates: Vec<Update<'_>> = jobs.iter_mut().filter_map(|job| Update::new(gpu, job)).collect();
 
     // In the reply a job has a summary, marks and lows; and in the data at worst two words for each bus.
     let most_bytes = size_of::<u32>() * (2 * buses + 2 * LANES);
@@ -170,7 +147,21 @@ fn pack_stars(Stars { spokes, events, .. }: &Stars) -> Vec<u32> {
     table
 }
 
-impl Update<'_> {
+impl<'a> Update<'a> {
+    /// `None` unless the job has a home, which is then taken to know all its readings.
+    fn new(gpu: &Gpu, job: &'a mut MetricJob<'_>) -> Option<Self> {
+        let (home, status) = (job.resident.as_mut()?.downcast_mut::<Home>()?, job.known.status);
+        let known = home.known.replace(job.changed.map(<[_]>::len));
+        let buses = match known {
+            None => (0..status.len() as u32).filter(|&bus| status[bus as usize] != Status::Open).collect(),
+            Some(known) => {
+                (0..2).flat_map(|list| &job.changed[list][known[list]..]).map(|bus| bus.index() as u32).collect()
+            }
+        };
+        let probe = gpu.probes.fetch_add(1, Ordering::Relaxed).wrapping_mul(PROBE_STRIDE) % status.len();
+        Some(Self { states: Arc::clone(&home.states), slot: home.slot, job, is_new: known.is_none(), buses, probe })
+    }
+
     /// The exact metric of an open bus.
     fn metric(&self, stars: &Stars, bus: usize) -> Option<f64> {
         (self.job.known.status.get(bus) == Some(&Status::Open)).then(|| self.job.known.by_own_stars(stars, bus))

@@ -27,7 +27,7 @@ const WEIGHTS: RangeInclusive<f64> = 1e-12..=1e30;
 const SUSCEPTANCES: RangeInclusive<f64> = 1e-6..=1e8;
 const DEVIATIONS: RangeInclusive<f64> = 1e-3..=1e3;
 /// Past this, as with reactances of 1e-6, pairs of f32 have too few digits to screen with.
-const LARGEST_ROUNDING: f64 = 1e-5;
+const ROUNDING_FOR_PAIRS: f64 = 1e-5;
 const LARGEST_READING: f64 = 1e3;
 /// The device has no excuse for a bad pivot where the CPU's defect is below this.
 const CLEAN_DEFECT: f64 = 1e-12;
@@ -100,7 +100,7 @@ pub fn run(
 fn is_in_range(Augmented { matrix, weight, rounding, deviations, .. }: &Augmented) -> bool {
     let is_within = |value: f64, range: &RangeInclusive<f64>| value == 0.0 || range.contains(&value.abs());
     WEIGHTS.contains(weight)
-        && *rounding < LARGEST_ROUNDING
+        && *rounding < ROUNDING_FOR_PAIRS
         && deviations.iter().all(|&deviation| is_within(deviation, &DEVIATIONS))
         && matrix.diagonal.iter().all(|block| is_within(block[0][1], &SUSCEPTANCES))
 }

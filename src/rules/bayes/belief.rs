@@ -8,7 +8,7 @@ use super::hypothesis::{Hypothesis, rank, singles};
 use super::model::Model;
 use super::outages::Outages;
 use super::search::Search;
-use crate::compute::{Shortlist, keep_best};
+use crate::compute::{Shortlist, highest};
 use crate::error::Result;
 use crate::rules::{Problem, Readings};
 use crate::vector::each_reaching;
@@ -54,11 +54,9 @@ impl Belief {
         let (Outages { probabilities, likeliest, log_total, .. }, mut leaders) = (&self.outages, Shortlist::new());
         let bar = (likeliest * (-REACH).exp()).max(f64::MIN_POSITIVE);
         each_reaching(probabilities, bar, |line| leaders.push((line as u32, probabilities[line])));
-        keep_best(&mut leaders, count);
         let products = self.evidence.products();
-        leaders
-            .iter_mut()
-            .for_each(|(line, weight)| *weight = products.exact(&model.priors.components[*line as usize]));
+        let weighed = |(line, _): (u32, f64)| (line, products.exact(&model.priors.components[line as usize]));
+        let leaders = highest(count, leaders).into_iter().map(weighed).collect();
         self.hypotheses = within_reach(self.with_none(model, &leaders));
         self.probabilities = self.hypotheses.iter().map(|one| (one.log_weight() - log_total).exp()).collect();
     }

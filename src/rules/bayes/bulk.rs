@@ -8,7 +8,7 @@ use std::sync::{Arc, Mutex, OnceLock};
 
 use super::model::{DRAWS, Model, noise_fields};
 use super::sequential::Weighed;
-use crate::compute::{Shortlist, keep_best};
+use crate::compute::highest;
 use crate::error::Result;
 use crate::flow::{LANES, Precision, Row, draw};
 use crate::lock::lock;
@@ -106,20 +106,16 @@ impl Bulk {
         let dual = weights.precision.apply(&[readings.to_vec()]).remove(0);
         let (correlations, mut norms) = (correlate(model, buses, &dual), weights.sampled_norms.clone());
 
-        let score = |(signature, (c, n)): (u32, (&f64, &f64))| (signature, c * c / n.max(f64::MIN_POSITIVE));
-        let mut leaders: Shortlist = (0..).zip(correlations.iter().zip(&norms)).map(score).collect();
-        keep_best(&mut leaders, EXACT_NORMS);
-        let leaders = || leaders.iter().map(|entry| entry.0 as usize);
-        let unknown: Vec<usize> =
-            leaders().filter(|&signature| weights.exact_norms[signature].get().is_none()).collect();
+        let scores = correlations.iter().zip(&norms).map(|(c, n)| c * c / n.max(f64::MIN_POSITIVE));
+        let leaders = Vec::from_iter(highest(EXACT_NORMS, scores.enumerate()).iter().map(|entry| entry.0));
+        let (exact, mut unknown) = (&weights.exact_norms, leaders.clone());
+        unknown.retain(|&signature| exact[signature].get().is_none());
         for block in unknown.chunks(LANES) {
             for (&signature, weighed) in block.iter().zip(weights.weigh_signatures(model, block)) {
-                weights.exact_norms[signature].get_or_init(|| weighed.energy.max(0.0));
+                exact[signature].get_or_init(|| weighed.energy.max(0.0));
             }
         }
-        leaders().for_each(|signature| {
-            norms[signature] = weights.exact_norms[signature].get().copied().unwrap_or(norms[signature])
-        });
+        leaders.iter().for_each(|&signature| norms[signature] = *exact[signature].wait());
         Ok(Self { energy: dot(readings, &dual), weights, products: Mutex::default(), correlations, norms })
     }
 

@@ -56,6 +56,13 @@ pub struct Gaussian {
     pub covariance: Small,
 }
 
+impl Gaussian {
+    pub fn independent(mean: &[f64], variance: impl Fn(usize) -> f64) -> Self {
+        let covariance = Small::from_fn(mean.len(), |i, j| if i == j { variance(i) } else { 0.0 });
+        Self { mean: Few::from_slice(mean), covariance }
+    }
+}
+
 /// How the lines of a set load each other.
 pub struct Coupling<'a> {
     pub branches: SmallVec<[&'a CandidateBranch; 4]>,
@@ -114,8 +121,6 @@ impl<'a> Coupling<'a> {
     /// The transfers when every reactance changes by an unknown amount, of either sign.
     pub fn unknown_changes(&self) -> Gaussian {
         let spread = |branch: &CandidateBranch| branch.transfer(0.75).mean.powi(2) + branch.transfer(0.75).variance;
-        let covariance =
-            Small::from_fn(self.branches.len(), |i, j| if i == j { spread(self.branches[i]) } else { 0.0 });
-        Gaussian { mean: self.branches.iter().map(|_| 0.0).collect(), covariance }
+        Gaussian::independent(&Few::from_elem(0.0, self.branches.len()), |j| spread(self.branches[j]))
     }
 }

@@ -74,6 +74,12 @@ pub fn fit(prior: &Gaussian, correlations: &[f64], gram: &Small) -> Option<Fit> 
     log_likelihood.is_finite().then_some(Fit { log_likelihood, explained, gains })
 }
 
+/// The log-likelihood when each gain is free, with mean 0 and its own `variance`.
+pub fn promise(variance: impl Fn(usize) -> f64, correlations: &[f64], gram: &Small) -> f64 {
+    let free = Gaussian::independent(&Few::from_elem(0.0, correlations.len()), variance);
+    fit(&free, correlations, gram).map_or(f64::NEG_INFINITY, |fit| fit.log_likelihood)
+}
+
 /// `I + V G`.
 fn widened(covariance: &Small, gram: &Small, size: usize) -> Small {
     Small::identity_plus(size, |i, j| (0..size).map(|k| covariance[(i, k)] * gram[(k, j)]).sum())
@@ -168,8 +174,7 @@ pub fn singles(model: &Model, evidence: &Evidence, shortlist: &[(u32, f64)]) -> 
         let Gain { mean: gain, relative_variance } = component.gain(c, n);
         let kind = match owner.change {
             LineChange::Reactance(_) => {
-                let covariance = Small::from_fn(1, |_, _| component.variance);
-                let prior = Box::new(Gaussian { mean: Few::from_slice(&[component.mean]), covariance });
+                let prior = Box::new(Gaussian::independent(&[component.mean], |_| component.variance));
                 Kind::Reactance { prior, shares: Coupling::new(&model.branches, &[owner.branch], &[]).shares(&[gain]) }
             }
             _ => Kind::Outage,

@@ -7,14 +7,14 @@
 use std::collections::HashSet;
 
 use super::component::REACH;
-use super::coupling::{CandidateBranch, Coupling, EndRows, Gaussian, IndexSet};
+use super::coupling::{CandidateBranch, Coupling, EndRows, IndexSet};
 use super::evidence::Evidence;
 use super::goodness::fits;
-use super::hypothesis::{Hypothesis, Kind, fit, large_changes_only, log_sum, rank, singles};
+use super::hypothesis::{Hypothesis, Kind, large_changes_only, log_sum, promise, rank, singles};
 use super::model::Model;
 use super::priors::Owner;
 use super::refine::refine;
-use crate::compute::{Shortlist, keep_best};
+use crate::compute::{Shortlist, highest};
 use crate::flow::{Few, Small};
 use crate::rules::Detect;
 
@@ -119,9 +119,7 @@ impl<'a> Search<'a> {
             return f64::NEG_INFINITY;
         }
         let variance = |j: usize| priors.broad_variance + (3.0 * model.branches[set[j] as usize].flow).powi(2);
-        let covariance = Small::from_fn(set.len(), |i, j| if i == j { variance(j) } else { 0.0 });
-        let free = Gaussian { mean: set.iter().map(|_| 0.0).collect(), covariance };
-        fit(&free, &self.evidence.correlations_of(set), &gram).map_or(f64::NEG_INFINITY, |fit| fit.log_likelihood)
+        promise(variance, &self.evidence.correlations_of(set), &gram)
     }
 
     /// The outage of the set, unless it splits the grid, and its change by unknown amounts, if looked for.
@@ -166,9 +164,7 @@ impl<'a> Search<'a> {
             let (c, n) = (products.correlations[branch], products.norms[branch]);
             (branch as u32, 0.5 * (variance * c * c / (1.0 + variance * n) - (variance * n).ln_1p()))
         };
-        let mut lines: Shortlist = (0..self.model.transfers).map(promise).collect();
-        keep_best(&mut lines, count);
-        lines
+        highest(count, (0..self.model.transfers).map(promise))
     }
 
     fn grow_locally(&mut self) {
@@ -226,8 +222,7 @@ impl<'a> Search<'a> {
             let score = |(index, branch): (u32, &CandidateBranch)| {
                 (index, branch.across(&adjoint).powi(2) / (norms[index as usize] + 1e-12))
             };
-            let mut lines: Shortlist = (0..).zip(&model.branches).map(score).collect();
-            keep_best(&mut lines, FAR_CHILDREN + size);
+            let lines = highest(FAR_CHILDREN + size, (0..).zip(&model.branches).map(score));
             let first_new = self.pool.len();
             let children = self.extend(&parent, lines.iter().map(|entry| entry.0), nearby.ln());
             // Their linear scores suffer from the parent's own AC error, so the best are solved at once.

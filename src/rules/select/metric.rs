@@ -1,7 +1,7 @@
 //! `metric` and `exhaustive`: read the buses with the largest `M_i(t)`.
 
 use super::{blind, stars};
-use crate::compute::{Known, METRIC_TIE, MetricJob, Resident, Shortlist, keep_best};
+use crate::compute::{Known, METRIC_TIE, MetricJob, Resident, Shortlist, highest};
 use crate::error::Result;
 use crate::grid::Bus;
 use crate::rules::{Problem, Trial};
@@ -22,10 +22,9 @@ pub fn select(problem: &Problem, trials: &mut [Trial<'_>], count: usize, over_ev
     let kernels = trials[0].means.kernels;
     let mut jobs: Vec<MetricJob<'_>> = trials.iter_mut().map(|trial| job(problem, trial, count)).collect();
     let shortlists = kernels.metrics(&*stars::table(problem, over_events)?, &mut jobs)?;
-    let choose = |mut list: Shortlist| {
-        list.iter_mut().for_each(|entry| entry.1 = (entry.1 / METRIC_TIE).round() + 0.0);
-        keep_best(&mut list, count);
-        list.iter().map(|entry| Bus::new(entry.0 as usize)).collect()
+    let choose = |list: Shortlist| {
+        let rounded = list.into_iter().map(|(bus, metric)| (bus, (metric / METRIC_TIE).round() + 0.0));
+        highest(count, rounded).iter().map(|entry| Bus::new(entry.0 as usize)).collect()
     };
     Ok(shortlists.into_iter().map(choose).collect())
 }

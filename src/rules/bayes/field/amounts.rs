@@ -29,9 +29,9 @@ impl<'a> Priors<'a> {
     /// The prior of the amounts of [`Model::sources`](super::model::Model::sources), for a step of about this `size`.
     /// The pickup's own noise is not in it.
     pub fn amounts(&self, cause: &Cause, size: f64, rows: &[EndRows]) -> Vec<Amounts> {
-        let diagonal = |log_weight: f64, mean: &[f64], variances: &[f64]| {
-            let covariance = Small::from_fn(mean.len(), |i, j| if i == j { variances[i] } else { 0.0 });
-            Amounts { log_weight, gaussian: Gaussian { mean: Few::from_slice(mean), covariance } }
+        let diagonal = |log_weight: f64, mean: &[f64], variances: &[f64]| Amounts {
+            log_weight,
+            gaussian: Gaussian::independent(mean, |i| variances[i]),
         };
         let stepping = |bus: Bus, island_variance: Option<f64>| {
             let parts = self

@@ -5,12 +5,12 @@
 
 use std::collections::{BTreeMap, HashSet};
 
-use super::super::coupling::{EndRows, Gaussian};
-use super::super::hypothesis::{fit, log_sum};
+use super::super::coupling::EndRows;
+use super::super::hypothesis::{fit, log_sum, promise};
 use super::cause::{Cause, Explanation, Source, Suspect, Suspects};
 use super::priors::{Priors, Size, of_jump};
 use super::screen::Products;
-use crate::compute::{Shortlist, keep_best};
+use crate::compute::highest;
 use crate::flow::{Few, Small};
 use crate::grid::{Bus, Line, LineSet};
 use crate::rules::Detect;
@@ -94,13 +94,12 @@ impl<'a> Search<'a> {
             };
             causes.push((cause, source, most));
         }
-        let mut leaders: Shortlist = (0..).zip(&causes).map(|(place, &(.., most))| (place, most)).collect();
-        keep_best(&mut leaders, BEAM);
+        let leaders = highest(BEAM, causes.iter().map(|&(.., most)| most).enumerate());
         let best_line =
             causes.iter().filter(|(cause, ..)| !cause.lines().is_empty()).map(|&(.., most)| most).fold(0.0, f64::max);
         let mut needed = f64::NEG_INFINITY;
         for pass in 0..2 {
-            for (place, (cause, source, most)) in (0..).zip(&causes) {
+            for (place, (cause, source, most)) in causes.iter().enumerate() {
                 let leads = leaders.iter().any(|&(leader, _)| leader == place)
                     || (*most == best_line && !cause.lines().is_empty());
                 if leads == (pass == 0) && (leads || *most >= needed || !scene.dark.is_empty()) {
@@ -207,10 +206,8 @@ impl<'a> Search<'a> {
     }
 
     fn promising_steps(&self, products: &Products<'_>) -> Vec<Bus> {
-        let promise = |bus: Bus| (bus.index() as u32, products.promise(Source::Injection(bus), self.broad_step()));
-        let mut buses: Shortlist = products.screen.scene.grid().buses().map(promise).collect();
-        keep_best(&mut buses, PAIRED);
-        buses.into_iter().map(|(bus, _)| Bus::new(bus as usize)).collect()
+        let promise = |bus: Bus| (bus, products.promise(Source::Injection(bus), self.broad_step()));
+        highest(PAIRED, products.screen.scene.grid().buses().map(promise)).into_iter().map(|(bus, _)| bus).collect()
     }
 
     /// An outage with a step: each is looked for in what the likeliest of the other leaves. A swing looks like many
@@ -240,10 +237,8 @@ impl<'a> Search<'a> {
     }
 
     fn promising(&self, products: &Products<'_>, lines: impl Iterator<Item = Line>, count: usize) -> Vec<Line> {
-        let promise = |line: Line| (line.index() as u32, products.promise(Source::Transfer(line), self.broad(line)));
-        let mut lines: Shortlist = lines.map(promise).collect();
-        keep_best(&mut lines, count);
-        lines.into_iter().map(|(line, _)| Line::new(line as usize)).collect()
+        let promise = |line: Line| (line, products.promise(Source::Transfer(line), self.broad(line)));
+        highest(count, lines.map(promise)).into_iter().map(|(line, _)| line).collect()
     }
 
     /// Sets of lines, grown in a beam by their likelihood with free transfers; and radial lines beyond which PMUs live on.
@@ -294,8 +289,6 @@ impl<'a> Search<'a> {
     fn promise(&self, lines: &[Line], new: Line) -> f64 {
         let (correlations, gram) =
             self.gram(&lines.iter().copied().map(Source::Transfer).collect::<Vec<_>>(), Source::Transfer(new));
-        let covariance = Small::from_fn(lines.len(), |i, j| if i == j { self.broad(lines[i]) } else { 0.0 });
-        let free = Gaussian { mean: Few::from_elem(0.0, lines.len()), covariance };
-        fit(&free, &correlations, &gram).map_or(f64::NEG_INFINITY, |fit| fit.log_likelihood)
+        promise(|j| self.broad(lines[j]), &correlations, &gram)
     }
 }

@@ -6,7 +6,7 @@ use super::cause::{Cause, Explanation, Source, Suspects};
 use super::priors::Priors;
 use super::scene::Scene;
 use super::screen::Products;
-use crate::compute::{Shortlist, keep_best};
+use crate::compute::highest;
 use crate::flow::Few;
 use crate::grid::{Bus, Grid, Line, Radial};
 
@@ -53,11 +53,9 @@ fn darkening(scene: &Scene, priors: &Priors<'_>) -> Option<Cause> {
 fn resistive<'a>(scene: &'a Scene, products: &Products<'_>) -> impl Iterator<Item = Line> + 'a {
     let (grid, broad) = (scene.grid(), (10.0 * scene.model.mean_injection).powi(2));
     let lines = scene.candidates.lines.iter().copied().filter(|&line| !grid.is_bridge(line)).chain(grid.open_lines());
-    let mut leading: Shortlist =
-        lines.map(|line| (line.index() as u32, products.promise(Source::Transfer(line), broad))).collect();
-    keep_best(&mut leading, LEADING);
+    let leading = highest(LEADING, lines.map(|line| (line, products.promise(Source::Transfer(line), broad))));
     let is_resistive = |&line: &Line| grid.branch(line).resistance > RESISTIVE * grid.branch(line).reactance.abs();
-    leading.into_iter().map(|(line, _)| Line::new(line as usize)).filter(is_resistive)
+    leading.into_iter().map(|(line, _)| line).filter(is_resistive)
 }
 
 /// The lines at the leader's suspects, if one is at an end of its own line. Lines in series differ only in the buses
