@@ -18,8 +18,7 @@ impl Grid {
                 Change::Line(line, LineChange::Closing) => all[line.index()].1 = false,
                 Change::Line(line, LineChange::Reactance(factor)) => all[line.index()].0.reactance *= factor,
                 Change::Line(line, LineChange::RadialOutage) => {
-                    let radials = Radials::of(self);
-                    for bus in radials.get(line).into_iter().flat_map(|radial| radials.cut_off(radial)) {
+                    for bus in Radials::of(self).beyond(line) {
                         let node = &mut grid.nodes[bus.index()];
                         (node.active, node.reactive, node.load, node.reactive_load) = (0.0, 0.0, 0.0, 0.0);
                         (node.regulated, node.shunt_conductance, node.shunt_susceptance) = (false, 0.0, 0.0);

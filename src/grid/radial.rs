@@ -69,6 +69,11 @@ impl Radials {
         &self.order[radial.beyond.clone()]
     }
 
+    /// The buses that the outage of `line` cuts off; none unless it is radial.
+    pub fn beyond(&self, line: Line) -> &[Bus] {
+        self.get(line).map_or(&[], |radial| self.cut_off(radial))
+    }
+
     pub fn cuts_off(&self, radial: &Radial, bus: usize) -> bool {
         radial.beyond.contains(&self.places[bus])
     }

@@ -81,14 +81,7 @@ impl Cause {
                 Change::Line(_, LineChange::Outage) if cause.kind == CauseKind::Reactance => continue,
                 Change::Line(_, LineChange::Outage) => CauseKind::Outage,
                 Change::Line(line, LineChange::RadialOutage) => {
-                    let radials = Radials::of(grid);
-                    cause.cut_off.extend(
-                        radials
-                            .get(line)
-                            .into_iter()
-                            .flat_map(|radial| radials.cut_off(radial))
-                            .map(|&bus| grid.number(bus)),
-                    );
+                    cause.cut_off.extend(Radials::of(grid).beyond(line).iter().map(|&bus| grid.number(bus)));
                     cause.cut_off.sort_unstable();
                     CauseKind::Outage
                 }

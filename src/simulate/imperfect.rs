@@ -57,8 +57,7 @@ impl<'a> DrawnTrial<'a> {
         add_steps(&grid, event, &mut injection);
         let mut connected = vec![true; grid.bus_count()];
         let lost = event.line_changes().filter(|&(_, change)| change == LineChange::RadialOutage);
-        let cut_off = lost.filter_map(|(line, _)| radials.get(line)).flat_map(|radial| radials.cut_off(radial));
-        cut_off.for_each(|bus| connected[bus.index()] = false);
+        lost.flat_map(|(line, _)| radials.beyond(line)).for_each(|bus| connected[bus.index()] = false);
         Self { grid, event, injection, connected }
     }
 }

@@ -223,6 +223,19 @@ impl Selector for CheckedWalk {
     }
 }
 
+/// Branches 8 to 10 tie buses 6 to 14 to the rest.
+#[test]
+fn the_selected_inverse_serves_open_lines_and_every_island() {
+    for opened in ["[3 17]", "[3 8 9 10 17]"] {
+        let text = format!("{}mpc.branch({opened}, 11) = 0;", include_str!("../../cases/case14.m"));
+        let dc = Dc::new(Arc::new(Grid::parse("opened.m", text.as_bytes()).unwrap())).unwrap();
+        assert_eq!(dc.grid.open_lines().len(), 2);
+        let lines = || dc.grid.lines().chain(dc.grid.open_lines());
+        let solved = lines().zip(dc.transfers(lines())).map(|(line, angles)| dc.across(line, &angles));
+        assert_close(dc.driving_reactances(), &Vec::from_iter(solved), 1e-12, opened);
+    }
+}
+
 proptest! {
     #![proptest_config(seeded(48))]
 

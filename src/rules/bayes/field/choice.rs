@@ -52,9 +52,8 @@ impl Forecaster<'_> {
             self.response(own.chain(explanation.suspects.iter().map(|one| (Source::Jump(one.bus), one.jump))));
         shape.iter_mut().zip(pickup).for_each(|(value, unit)| *value += picked_up * unit);
         if let Cause::Radial(line) = explanation.cause {
-            let dark = model.radials.get(line).into_iter().flat_map(|radial| model.radials.cut_off(radial));
-            dark.filter_map(|bus| buses.iter().position(|other| other.index() == bus.index()))
-                .for_each(|place| shape[place] = DARK);
+            let dark = model.radials.beyond(line).iter().filter_map(|bus| buses.iter().position(|other| other == bus));
+            dark.for_each(|place| shape[place] = DARK);
         }
         shape
     }
