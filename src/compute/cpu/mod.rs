@@ -9,7 +9,7 @@ mod sparse;
 #[cfg(test)]
 mod tests;
 
-#[cfg(any(test, feature = "gpu"))]
+#[cfg(feature = "gpu")]
 pub use batch::defect;
 pub use batch::pursue;
 
