@@ -32,9 +32,14 @@ fn main() -> Result<()> {
     sweep.settings.select = Some(vec![Select::Static, Select::Adaptive]);
     sweep.settings.budgets = Some(vec![30, 50, 70]);
     sweep.settings.trials = 10;
-    sweep.rules.push(Rule::new(Surprise, Omp::default()));
-    for row in sweep.run(&Grid::load("case118")?)?.results {
+    sweep.rules.push(Rule::new(Surprise, Omp::default()).with_version("1"));
+    sweep.settings.against = Some("adaptive".into());
+    let results = sweep.run(&Grid::load("case118")?)?;
+    for row in &results.results {
         println!("{:<9} {} buses: accuracy {:.3}", row.select, row.budget, row.accuracy);
+    }
+    for pair in results.comparisons.iter().filter(|pair| pair.select == "surprise") {
+        println!("at {} buses: {:+.3} against adaptive, p = {:.3}", pair.budget, pair.difference, pair.p_value);
     }
     Ok(())
 }

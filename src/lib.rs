@@ -9,6 +9,7 @@
 //! | name the event behind measured angles | [`Locator`] |
 //! | find and name the events in a recording | [`Watcher`] and [`FrameReader`] |
 //! | score rules over many events | [`Sweep`] |
+//! | repeat that over grids and over the values of a flag | [`curves`] |
 //! | add a rule | [`Selector`], [`Decider`] and [`Rule`] |
 //! | follow or cancel a sweep, and see each trial | [`Study`] |
 //! | store, resume and merge sweeps | [`store`] |
@@ -42,7 +43,7 @@ mod watch;
 pub use compute::{Adapter, Backend, BackendInfo, DeviceWork, GpuPrecision, KernelTimes, Machine, Resources, adapters};
 pub use error::{Error, Result};
 pub use flow::{GridInfo, Noise, NoiseModel, Physics};
-pub use grid::{Bus, BusChange, BusNumber, Change, ChangeLabel, Event, Grid, Line, LineChange, LineLabel};
+pub use grid::{Bus, BusChange, BusNumber, Change, ChangeLabel, Event, Grid, Impedance, Line, LineChange, LineLabel};
 pub use input::{AngleUnit, ChannelMap, FrameReader, LineName, RecordedFrame};
 pub use locate::{
     Angles, Answer, BusAngles, Cause, CauseKind, Device, DeviceKind, Estimate, Evidence, Locate, Locator, RunnerUp,
@@ -53,8 +54,9 @@ pub use rules::{
 };
 pub use simulate::{FieldErrors, Pmus, Simulation, Simulator};
 pub use study::{
-    Anomaly, Cell, Check, CheckRow, Conditions, Config, EventCounts, FailedEvent, Header, ResultRow, Results, Scored,
-    Seconds, Settings, Shard, Study, Sweep, TrialRecord, paper, scale, timing, wilson,
+    Anomaly, BayesModel, Cell, Check, CheckRow, Comparison, Conditions, Config, EventCounts, FailedEvent, Header,
+    OwnRule, ResultRow, Results, Scored, Seconds, Settings, Shard, Study, Sweep, TrialRecord, curves, paper, scale,
+    timing, wilson,
 };
 pub use watch::{Sighting, Watch, Watcher};
 

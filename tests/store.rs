@@ -9,8 +9,14 @@ use std::process::{Command, Output};
 use serde_json::Value;
 use tempfile::TempDir;
 
+#[path = "store/curves.rs"]
+mod curves;
 #[path = "store/fixture.rs"]
 mod fixture;
+#[path = "store/latex.rs"]
+mod latex;
+#[path = "store/own_rules.rs"]
+mod own_rules;
 #[path = "store/refusals.rs"]
 mod refusals;
 #[path = "store/resuming.rs"]
@@ -75,6 +81,16 @@ impl Desk {
             .unwrap();
     }
 
+    /// Changes the first record of a journal, and its checksum.
+    fn edit_header(&self, folder: &str, edit: impl FnOnce(&mut Value)) {
+        let name = format!("{folder}/journal.log");
+        let journal = self.read(&name);
+        let (first, rest) = journal.split_once('\n').unwrap();
+        let mut record: Value = serde_json::from_str(first.split_once(' ').unwrap().1).unwrap();
+        edit(&mut record["header"]);
+        self.write(&name, &format!("{:08x} {record}\n{rest}", crc32fast::hash(record.to_string().as_bytes())));
+    }
+
     #[track_caller]
     fn assert_same_run(&self, one: &str, other: &str) {
         for name in ["trials.csv", "results.csv"] {
@@ -102,6 +118,7 @@ fn assert_same_results(one: &Value, other: &Value) {
     assert!(one["results"][0]["trials"].as_u64().unwrap() > 0);
     assert_eq!(one["results"], other["results"]);
     assert_eq!(one["events"], other["events"]);
+    assert_eq!(one["comparisons"], other["comparisons"]);
 }
 
 /// Everything under `folder`, with the contents of the files.

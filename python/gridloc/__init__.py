@@ -1,7 +1,8 @@
 """Locate power-line outages from few phase-angle (PMU) measurements, and benchmark the rules that do.
 
-Load a `Grid`, then `simulate`, `locate`, `watch` or `sweep`. Keywords are the flags of the `gridloc` command, and
-attributes are its JSON fields. A `Rule` holds a selector or a decider of your own.
+Load a `Grid`, then `simulate`, `locate` or `watch`; or study rules with `sweep`, `curves`, `timing` or `scale`.
+Keywords are the flags of the `gridloc` command, and attributes are its JSON fields.
+A `Rule` holds a selector or a decider of your own.
 """
 
 import importlib

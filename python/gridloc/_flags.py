@@ -17,8 +17,8 @@ from .errors import ArgumentError
 
 Function = TypeVar("Function", bound=Callable[..., object])
 
-COMMANDS = ("simulate", "locate", "watch", "sweep")
-LISTS = ("select", "budgets")
+COMMANDS = ("simulate", "locate", "watch", "sweep", "curves", "timing", "scale")
+LISTS = ("select", "decide", "budgets")
 PATHS = ("out", "event_file", "channels")
 
 # A flag, and then the placeholder for its value, or a word that may be its value.
@@ -56,17 +56,18 @@ def to_flags(command: str, options: Mapping[str, object], without: Collection[st
             hints = [f"; did you mean {near}?" for near in difflib.get_close_matches(keyword, known, 1, 0.7)]
             raise ArgumentError(f"there is no keyword {keyword} here" + "".join(hints))
         if value is not None:
-            flags.append(f"--{keyword.replace('_', '-')}={_spelled(keyword, value)}")
+            spelled = spelled_list if keyword in LISTS else spelled_scalar
+            flags.append(f"--{keyword.replace('_', '-')}={spelled(keyword, value)}")
     return flags
 
 
-def _spelled(keyword: str, value: object) -> str:
-    if keyword in LISTS and not np.isscalar(value):
-        return ",".join(_scalar(keyword, one) for one in listed(keyword, value, "a list"))
-    return _scalar(keyword, value)
+def spelled_list(keyword: str, values: object) -> str:
+    if np.isscalar(values) or callable(values):
+        return spelled_scalar(keyword, values)
+    return ",".join(spelled_scalar(keyword, one) for one in listed(keyword, values, "a list"))
 
 
-def _scalar(keyword: str, value: object) -> str:
+def spelled_scalar(keyword: str, value: object) -> str:
     if is_path(value) or keyword in PATHS:
         return path(keyword, value)
     if isinstance(value, bool | np.bool_):

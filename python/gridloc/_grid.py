@@ -23,6 +23,9 @@ LineName: TypeAlias = str | Line | tuple[str, int] | tuple[str, int, str]
 
 AnyRecord = TypeVar("AnyRecord", bound=Record)
 
+MOST_PLACEMENTS = 1000
+IMPEDANCES = ["r_pu", "x_pu", "b_pu", "tap", "shift_deg"]
+
 
 class GridInfo(Record):
     """A grid's size and health."""
@@ -130,12 +133,18 @@ class Grid:
                 return self._by_row[self._row(name, is_open=True)]
             raise
 
-    def to_pandas(self) -> Any:
-        """A DataFrame of `lines` and `open_lines`, by the branch `row` that arrays and deciders go by."""
+    def to_pandas(self, *, impedances: bool = False) -> Any:
+        """A DataFrame of `lines` and `open_lines`, by the branch `row` that arrays and deciders go by.
+
+        With `impedances` it also has each branch's `r_pu`, `x_pu`, `b_pu`, `tap` and `shift_deg`.
+        """
         columns = ["row", "from_bus", "to_bus"] + (["element", "index", "side"] if self._names.branches else [])
         lines = [[getattr(line, column) for column in columns] for line in self.lines + self.open_lines]
         table = optional("pandas").DataFrame(lines, columns=columns)
-        return table.assign(in_service=table.index < len(self.lines)).set_index("row").sort_index()
+        table["in_service"] = table.index < len(self.lines)
+        if impedances:
+            table[IMPEDANCES] = np.reshape([values for _, values in self._native.impedances()], (-1, len(IMPEDANCES)))
+        return table.set_index("row").sort_index()
 
     def info(self, *, ac: bool = False) -> GridInfo:
         """Size and health. With `ac`, it also tries the AC power flow."""
@@ -187,7 +196,10 @@ class Grid:
             raise ArgumentError(f"{element} is no branch of {self._native.source()}")
         return self._names.rows[element]
 
-    def _pmus(self, pmus: object, seed: object) -> object:
+    def _with_pmus(self, options: Mapping[str, Any]) -> dict[str, Any]:
+        return {**options, "pmus": self._pmus(options.get("pmus"), options.get("seed"), options.get("placements"))}
+
+    def _pmus(self, pmus: object, seed: object, placements: object = None) -> object:
         """The value of the flag for this keyword, such that no internal bus gets a PMU."""
         if pmus is None:
             buses = self.buses.tolist() if self._names.internal else None
@@ -201,7 +213,9 @@ class Grid:
                 raise refusal("pmus", "above 0% and at most 100%", pmus)
             generator = np.random.default_rng(0 if seed is None else integer("seed", seed, most=2**64 - 1))
             count = max(1, round(float(share[1]) / 100 * len(self.buses)))
-            buses = sorted(generator.choice(self.buses, count, replace=False).tolist())
+            draws = range(1 if placements is None else integer("placements", placements, 1, MOST_PLACEMENTS))
+            sets = (sorted(generator.choice(self.buses, count, replace=False).tolist()) for _ in draws)
+            return "buses:" + ";".join(",".join(map(str, buses)) for buses in sets)
         elif self._names.internal:
             raise refusal("on a grid with internal buses, pmus", 'a share such as "30%" or a list of buses', pmus)
         else:

@@ -50,7 +50,7 @@ def locate(
     if rule is not None:
         if options.get("select") is not None or options.get("decide") is not None:
             raise ArgumentError("a rule takes the place of select and decide; give those to gridloc.Rule")
-        parts = RuleParts.of(rule, grid, "bayes")
+        parts = RuleParts.of(rule, [grid], "bayes")
         options["decide"] = parts.decide if isinstance(parts.decide, str) else None
     with grid._monitor(progress) as monitor:
         flags = to_flags("locate", options)

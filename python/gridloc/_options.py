@@ -34,10 +34,8 @@ class EventOptions(SimulateOptions, total=False):
 
 
 class RuleOptions(TypedDict, total=False):
-    decide: str | None
     ell: SupportsIndex | None
     beta: float | None
-    gamma: float | None
     model: str | None
     lines: SupportsIndex | None
     max_lines: SupportsIndex | None
@@ -55,16 +53,40 @@ class RuleOptions(TypedDict, total=False):
 
 class LocateOptions(NoiseOptions, RuleOptions, total=False):
     select: str | None
+    decide: str | None
     budget: SupportsIndex | None
+    gamma: float | None
 
 
-class SweepOptions(SimulateOptions, RuleOptions, total=False):
-    select: str | Iterable[str] | None
+class TrialOptions(SimulateOptions, RuleOptions, total=False):
     budgets: SupportsIndex | Iterable[SupportsIndex] | None
     anomaly: str | None
     events: SupportsIndex | None
     trials: SupportsIndex | None
+    bayes: str | None
+    placements: SupportsIndex | None
+
+
+class ManyRuleOptions(TrialOptions, total=False):
+    select: str | Iterable[str] | None
+    decide: str | Iterable[str] | None
+    gamma: float | None
+
+
+class SweepOptions(ManyRuleOptions, total=False):
+    against: str | None
     shard: str | None
+
+
+class TimingOptions(TrialOptions, total=False):
+    decide: str | None
+    repeats: SupportsIndex | None
+    warmup: SupportsIndex | None
+
+
+class ScaleOptions(ManyRuleOptions, total=False):
+    repeats: SupportsIndex | None
+    share: float | str | None
 
 
 class WatchOptions(TypedDict, total=False):

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _native
-from ._arguments import real, refusal
+from ._arguments import integer, is_integer, real, refusal
 from ._flags import keywords
 from ._grid import Grid
 from ._trials import PADDING, Batch, Problem, Trials
@@ -51,6 +51,10 @@ class Rule:
     """Whether your decider is asked after every step, and a trial ends once it is settled."""
     gamma: float | None = None
     """The residual at which `omp` stops, in place of the run's."""
+    ell: int | None = None
+    """The buses that it reads per step, in place of the run's."""
+    version: str | None = None
+    """Names this state of your code. A results folder refuses another version, so raise it with every change."""
 
     def __post_init__(self) -> None:
         for keyword, part in ("select", self.select), ("decide", "omp" if self.decide is None else self.decide):
@@ -67,6 +71,10 @@ class Rule:
             raise ArgumentError('gamma stops the omp decider; add decide="omp"')
         if self.gamma is not None and not 0 < real("gamma", self.gamma) < np.inf:
             raise refusal("gamma", "a finite number above 0", self.gamma)
+        if self.ell is not None:
+            integer("ell", self.ell, 1)
+        if not (self.version is None or is_integer(self.version) or isinstance(self.version, str)):
+            raise refusal("version", 'a string such as "1"', self.version)
 
 
 def _name(function: object) -> str:
@@ -77,18 +85,23 @@ def _name(function: object) -> str:
 class Own:
     """One of the user's functions, as the extension calls it."""
 
-    def __init__(self, function: Callable[..., Any], role: str, grid: Grid) -> None:
-        self.name, self._function, self._role, self._grid = _name(function), function, role, grid
-        self._problem: Problem | None = None
+    def __init__(self, function: Callable[..., Any], role: str, grids: list[Grid]) -> None:
+        self.name, self._function, self._role = _name(function), function, role
+        self._grids = {(grid._native.source(), grid._native.fingerprint()): grid for grid in grids}
+        self._usual_grid = grids[0]
+        self._problems: dict[int, Problem] = {}
 
     def __str__(self) -> str:
         return self.name
 
     def call(self, lent: _native.Problem, batch: Batch, count: int | None) -> list[Any]:
         """A selector gets a `count`, and a decider none."""
-        self._problem = self._problem or Problem(self._grid, lent)
-        self._problem._lent = lent
-        trials = Trials(self._problem, batch)
+        if lent.serial not in self._problems:
+            # `locate` may take dark buses off its grid, which then has another fingerprint.
+            self._problems[lent.serial] = Problem(self._grids.get(lent.grid(), self._usual_grid), lent)
+        problem = self._problems[lent.serial]
+        problem._lent, names = lent, problem.grid._names
+        trials = Trials(problem, batch)
         size = len(trials)
         try:
             returned = self._function(trials) if count is None else self._function(trials, count)
@@ -98,7 +111,7 @@ class Own:
         if count is None:
             return self._guesses(returned if isinstance(returned, Decisions) else Decisions(returned), size)
         picks = self._lists(returned, size, "bus numbers", PADDING)
-        return [[*map(self._grid._names.node, buses)] for buses in picks] if self._grid._names.fused else picks
+        return [[*map(names.node, buses)] for buses in picks] if names.fused else picks
 
     def _broke(self, cause: str) -> RuleError:
         return RuleError(f"the {self._role} `{self.name}` {cause}")
@@ -155,9 +168,16 @@ class RuleParts:
     decide: str | Own
     stops_early: bool
     gamma: float | None
+    ell: int | None
+    version: str | None
+
+    @property
+    def key(self) -> object:
+        """All that tells it from another in the results."""
+        return str(self.select), str(self.decide), self.gamma, self.ell, self.version
 
     @classmethod
-    def of(cls, rule: object, grid: Grid, usual_decider: str | None) -> "RuleParts":
+    def of(cls, rule: object, grids: list[Grid], usual_decider: str | None) -> "RuleParts":
         """Without a `usual_decider`, a rule that names none gets `bayes` for that selector and else `omp`."""
         if not isinstance(rule, Rule):
             raise refusal("a rule", "a gridloc.Rule(select, decide)", rule)
@@ -165,8 +185,10 @@ class RuleParts:
         if decide is None:
             decide = usual_decider or ("bayes" if select == "bayes" else "omp")
         return cls(
-            select if isinstance(select, str) else Own(select, "selector", grid),
-            decide if isinstance(decide, str) else Own(decide, "decider", grid),
+            select if isinstance(select, str) else Own(select, "selector", grids),
+            decide if isinstance(decide, str) else Own(decide, "decider", grids),
             rule.stops_early,
             None if rule.gamma is None else float(rule.gamma),
+            None if rule.ell is None else int(rule.ell),
+            None if rule.version is None else str(rule.version),
         )

@@ -1,23 +1,20 @@
 """Accuracy and cost over many events."""
 
-import itertools
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any, Unpack
 
 import numpy as np
 
 from . import _native
-from ._arguments import listed, real
+from ._arguments import listed
 from ._flags import documented, to_flags
 from ._grid import Grid, checked
-from ._monitor import Progress, warn
+from ._monitor import Progress
 from ._options import SweepOptions
 from ._results import Results
 from ._rules import Rule, RuleParts
 from .errors import ArgumentError
-
-STOPS = ("beta", "gamma")
 
 
 @documented("sweep")
@@ -30,50 +27,31 @@ def sweep(
     Your own `rules` meet the same trials, after the built-in ones; `select=[]` leaves those out.
     """
     grid = checked(grid)
-    settings: dict[str, Any] = {**options, "pmus": grid._pmus(options.get("pmus"), options.get("seed"))}
-    if not (settings.get("select") is None or np.isscalar(settings["select"]) or callable(settings["select"])):
-        settings["select"] = listed("select", settings["select"], "a list of names")
+    own, only_rules, flags = rules_and_flags([grid], rules, grid._with_pmus(options))
+    with grid._monitor(progress, "trials") as monitor:
+        document, [details] = _native.sweep(monitor, grid._native, flags, own, only_rules)
+        return Results._of(json.loads(document), details, grid)
+
+
+def rules_and_flags(
+    grids: list[Grid], rules: object, options: Mapping[str, Any]
+) -> tuple[list[RuleParts], bool, list[str]]:
+    """The user's rules, whether no built-in one runs beside them, and the flags of a sweep."""
+    settings = dict(options)
+    for keyword in "select", "decide":
+        if not (settings.get(keyword) is None or np.isscalar(settings[keyword]) or callable(settings[keyword])):
+            settings[keyword] = listed(keyword, settings[keyword], "a list of names")
     only_rules = isinstance(settings.get("select"), list) and not settings["select"]
     flags = to_flags("sweep", (settings | {"select": None}) if only_rules else settings)
-    own = [RuleParts.of(rule, grid, options.get("decide")) for rule in listed("rules", rules, "a list of Rules")]
-    stops = _stops(own, settings)
-    if own and options.get("out") is not None:
-        raise ArgumentError("out does not go with rules: a resumed run could not tell that yours had changed")
+    decide = settings.get("decide")
+    deciders = decide.split(",") if isinstance(decide, str) else decide or [None]
 
-    with grid._monitor(progress, "trials") as monitor:
-        fields = json.loads(_native.sweep(monitor, grid._native, flags, own, only_rules))
-        for rows, stop in zip(reversed(_by_rule(fields["results"])), reversed(stops), strict=False):
-            for row in rows:
-                row.update(stop)
-        results = grid._record(Results, fields)
-        results._text = grid._names.reworded(_native.sweep_text(json.dumps(fields)))
-    return results
-
-
-def _by_rule(rows: list[dict[str, Any]]) -> list[list[dict[str, Any]]]:
-    """A rule's rows follow each other, by rising budget."""
-    rules = [rows[:1]]
-    for last, row in itertools.pairwise(rows):
-        if (row["select"], row["decide"]) != (last["select"], last["decide"]) or row["budget"] <= last["budget"]:
-            rules.append([])
-        rules[-1].append(row)
-    return rules
-
-
-def _stops(rules: list[RuleParts], settings: dict[str, Any]) -> list[dict[str, float]]:
-    """For each rule, what its built-in decider stops at, which the library leaves blank."""
-    stops: list[tuple[str, dict[str, float]]] = []
-    beta, usual_gamma = (None if settings.get(name) is None else real(name, settings[name]) for name in STOPS)
-    for rule in rules:
-        name, gamma = f"{rule.select} + {rule.decide}", usual_gamma if rule.gamma is None else rule.gamma
-        stop = {}
-        if rule.decide == "bayes":
-            stop = {} if beta is None else {"beta": beta}
-        elif isinstance(rule.decide, str) and gamma is not None:
-            stop = {"gamma": gamma}
-        elif isinstance(rule.decide, str) and beta is not None:
-            warn(f"{name} reads its whole budget: only built-in rules get a gamma calibrated to beta")
-        if (name, stop) in stops:
+    own: dict[object, RuleParts] = {}
+    for rule in listed("rules", rules, "a list of Rules"):
+        # One that names its decider is the same with each of the run's.
+        paired = {parts.key: parts for parts in (RuleParts.of(rule, grids, decider) for decider in deciders)}
+        if twins := [parts for key, parts in paired.items() if key in own]:
+            name = f"{twins[0].select} + {twins[0].decide}"
             raise ArgumentError(f"two rules are called {name}; a function of yours may have a `name` attribute")
-        stops.append((name, stop))
-    return [stop for _, stop in stops]
+        own |= paired
+    return [*own.values()], only_rules, flags

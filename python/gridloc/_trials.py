@@ -27,7 +27,11 @@ class Batch(TypedDict):
 
 
 class Problem:
-    """All that a rule knows before its first measurement. It is the same in every trial of a run."""
+    """All that a rule knows before its first measurement.
+
+    The trials of one grid, one point and one placement of the PMUs get the same object, so it can key a rule's tables.
+    Its methods work only while the rule is being called.
+    """
 
     grid: Grid
     buses: Integers
@@ -38,6 +42,8 @@ class Problem:
     """The branch rows of the lines that occur in some candidate event."""
     flows_mw: Floats
     """Their DC flows before any event."""
+    impedances_pu: np.ndarray[Any, np.dtype[np.complex128]]
+    """Their series impedances. `grid.to_pandas(impedances=True)` has every branch's whole model."""
 
     def __init__(self, grid: Grid, lent: _native.Problem) -> None:
         candidates = lent.candidates()
@@ -45,7 +51,9 @@ class Problem:
         self.readable = np.array(lent.readable(), np.int64)
         self.candidates = np.array([row for row, _ in candidates], np.int64)
         self.flows_mw = np.array([flow for _, flow in candidates], np.float64)
-        for shared in self.readable, self.candidates, self.flows_mw:
+        impedances = {row: complex(r, x) for row, (r, x, *_) in grid._native.impedances()}
+        self.impedances_pu = np.array([impedances[row] for row, _ in candidates], np.complex128)
+        for shared in self.readable, self.candidates, self.flows_mw, self.impedances_pu:
             shared.flags.writeable = False
         self._live = np.array(grid._native.buses(), np.int64)
         self._has_column = np.isin(self._live, self.buses)
@@ -55,16 +63,28 @@ class Problem:
     def sensitivity(self, buses: ArrayLike) -> Floats:
         """(len(buses), all buses): the degrees that each of `buses` turns, per MW injected at each bus.
 
-        It is of the model that the run assumes. Ask for it while the rule is being called.
+        It is of the model that the run assumes.
         """
         return matrix(self._lent.sensitivity(self._numbers(buses)), len(self._live))[:, self._has_column]
 
     def deviations_deg(self, buses: ArrayLike) -> Floats:
-        """The standard deviation of the reading at each of `buses` when nothing has happened.
-
-        Ask for it while the rule is being called.
-        """
+        """The standard deviation of the reading at each of `buses` when nothing has happened."""
         return matrix(self._lent.deviations(self._numbers(buses)), 1).ravel()
+
+    def covariance_deg2(self, buses: ArrayLike) -> Floats:
+        """(len(buses), len(buses)): the covariance of those readings, from the injections' noise and the PMUs'."""
+        numbers = self._numbers(buses)
+        return np.frombuffer(self._lent.covariance(numbers), np.float64).reshape(len(numbers), len(numbers)).copy()
+
+    def signatures_deg(self, rows: ArrayLike | None = None) -> Floats:
+        """(len(rows), all buses): the change of each angle when that branch alone goes out, without noise.
+
+        `rows` are by default the `candidates`. It is of the model that the run assumes, and NaN for an outage that
+        splits the grid or has no AC solution.
+        """
+        wanted = listed("rows", self.candidates if rows is None else rows, "a list of branch rows")
+        signatures = self._lent.signatures([integer("a branch row", row) for row in wanted])
+        return matrix(signatures, len(self._live))[:, self._has_column]
 
     def _numbers(self, buses: object) -> list[int]:
         return [self.grid._names.node(integer("a bus", bus)) for bus in listed("buses", buses, "a list of buses")]

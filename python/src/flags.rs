@@ -46,6 +46,9 @@ pub fn flags_of(command: &str) -> PyResult<Vec<(String, Vec<String>, String)>> {
         "locate" => parser::<cli::locate::Args>(),
         "watch" => parser::<cli::watch::Args>(),
         "sweep" => parser::<cli::sweep::Args>(),
+        "curves" => parser::<cli::curves::Args>(),
+        "timing" => parser::<cli::timing::Args>(),
+        "scale" => parser::<cli::scale::Args>(),
         _ => return Err(invalid(format!("the command `{command}` has no Python function"))),
     };
     let choices = |flag: &clap::Arg| flag.get_possible_values().iter().map(|value| value.get_name().into()).collect();
@@ -53,5 +56,7 @@ pub fn flags_of(command: &str) -> PyResult<Vec<(String, Vec<String>, String)>> {
         let usual = flag.get_default_values().iter().map(|value| format!(" [default: {}]", value.display()));
         flag.get_help().map(ToString::to_string).into_iter().chain(usual).collect()
     };
-    Ok(parser.get_arguments().filter_map(|flag| Some((flag.get_long()?.into(), choices(flag), help(flag)))).collect())
+    // That one is how `scale` talks to its own children.
+    let shown = parser.get_arguments().filter(|flag| flag.get_id() != "sample");
+    Ok(shown.filter_map(|flag| Some((flag.get_long()?.into(), choices(flag), help(flag)))).collect())
 }

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use gridloc::{Event, GridInfo, Line, LineName};
+use gridloc::{Event, GridInfo, Impedance, Line, LineName};
 use pyo3::prelude::*;
 
 use crate::caller::attend;
@@ -39,6 +39,19 @@ impl Grid {
 
     fn source(&self) -> &str {
         self.0.source()
+    }
+
+    fn fingerprint(&self) -> &str {
+        self.0.fingerprint()
+    }
+
+    /// Each branch's row, then its resistance, reactance and charging per unit, its tap, and its shift in degrees.
+    fn impedances(&self) -> Vec<(usize, [f64; 5])> {
+        let of = |line| {
+            let Impedance { resistance, reactance, charging, tap, shift, .. } = self.0.impedance(line);
+            (self.0.label(line).row, [resistance, reactance, charging, tap, shift.to_degrees()])
+        };
+        self.0.lines().chain(self.0.open_lines()).map(of).collect()
     }
 
     fn warnings(&self) -> Vec<String> {

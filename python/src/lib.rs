@@ -7,10 +7,12 @@ mod caller;
 mod errors;
 mod flags;
 mod grid;
+mod listener;
 mod locate;
 mod problem;
 mod rules;
 mod simulate;
+mod speed;
 mod sweep;
 mod watch;
 
@@ -38,15 +40,20 @@ mod _native {
         super::command,
         super::flags::flags_of,
         super::grid::Grid,
+        super::listener::KeptTrials,
         super::locate::locate,
         super::problem::Problem,
         super::simulate::{record, simulate, simulate_many},
-        super::sweep::{sweep, sweep_figure, sweep_text},
+        super::speed::{scale, timing},
+        super::sweep::{curves, curves_files, curves_text, merge, sweep, sweep_files, sweep_text},
         super::watch::watch,
     };
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+    #[pymodule_export]
+    const MOST_KEPT_ROWS: u64 = super::listener::MOST_KEPT_ROWS;
 
     #[pymodule_export]
     const BUNDLED: &[&str] = gridloc::Grid::BUNDLED;

@@ -25,8 +25,13 @@ pub enum Part {
     /// `call` takes the problem, a [`Batch`] and, for a selector, the number of buses wanted.
     Python {
         name: String,
-        call: Py<PyAny>,
+        #[pyo3(from_py_with = shared)]
+        call: Arc<Py<PyAny>>,
     },
+}
+
+fn shared(function: &Bound<'_, PyAny>) -> PyResult<Arc<Py<PyAny>>> {
+    Ok(Arc::new(function.clone().unbind()))
 }
 
 #[derive(FromPyObject)]
@@ -35,6 +40,8 @@ pub struct RuleParts {
     decide: Part,
     stops_early: bool,
     gamma: Option<f64>,
+    ell: Option<usize>,
+    version: Option<String>,
 }
 
 fn named<T: DeserializeOwned>(name: &str) -> Result<T> {
@@ -43,27 +50,37 @@ fn named<T: DeserializeOwned>(name: &str) -> Result<T> {
 
 impl RuleParts {
     /// A built-in decider stops at the run's `beta`, or at its `gamma` unless the rule has its own.
-    pub fn rule(self, caller: &Caller, beta: Option<f64>, gamma: Option<f64>) -> Result<Rule> {
-        let Self { select, decide, stops_early, gamma: own_gamma } = self;
-        let own = |name, call| Own { name, call: Arc::new(call), caller: caller.clone(), stops_early };
-        let gamma = own_gamma.or(gamma);
-        match select {
-            Part::BuiltIn(name) => paired(named::<Select>(&name)?, decide, own, beta, gamma),
-            Part::Python { name, call } => paired(own(name, call), decide, own, beta, gamma),
-        }
+    pub fn rule(&self, caller: &Caller, beta: Option<f64>, gamma: Option<f64>) -> Result<Rule> {
+        let stop = (beta, self.gamma.or(gamma));
+        let rule = match &self.select {
+            Part::BuiltIn(name) => self.behind(named::<Select>(name)?, caller, stop),
+            Part::Python { name, call } => self.behind(self.own(name, call, caller), caller, stop),
+        }?;
+        let rule = self.ell.into_iter().fold(rule, Rule::with_ell);
+        Ok(self.version.iter().fold(rule, Rule::with_version))
     }
-}
 
-fn paired(
-    selector: impl Selector + 'static,
-    decide: Part,
-    own: impl Fn(String, Py<PyAny>) -> Own,
-    beta: Option<f64>,
-    gamma: Option<f64>,
-) -> Result<Rule> {
-    match decide {
-        Part::Python { name, call } => Ok(Rule::new(selector, own(name, call))),
-        Part::BuiltIn(name) => Ok(named::<Decide>(&name)?.rule(selector, beta, gamma)),
+    /// Its decider behind `selector`.
+    fn behind(
+        &self,
+        selector: impl Selector + 'static,
+        caller: &Caller,
+        (beta, gamma): (Option<f64>, Option<f64>),
+    ) -> Result<Rule> {
+        let name = match &self.decide {
+            Part::Python { name, call } => return Ok(Rule::new(selector, self.own(name, call, caller))),
+            Part::BuiltIn(name) => name,
+        };
+        let decide: Decide = named(name)?;
+        if decide.is_pursuit() && beta.is_some() && gamma.is_none() {
+            let cause = "only built-in rules get a gamma calibrated to beta";
+            caller.warn(vec![format!("{} + {name} reads its whole budget: {cause}", selector.name())]);
+        }
+        Ok(decide.stated_rule(selector, beta, gamma))
+    }
+
+    fn own(&self, name: &str, call: &Arc<Py<PyAny>>, caller: &Caller) -> Own {
+        Own { name: name.into(), call: Arc::clone(call), caller: caller.clone(), stops_early: self.stops_early }
     }
 }
 

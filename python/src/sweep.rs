@@ -1,22 +1,38 @@
-//! A sweep, and its results as a table and a figure.
+//! Sweeps, alone or as the points of curves, and their tables and figures.
 
 use std::ffi::OsString;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use gridloc::store::{StoredSweep, SweepFolder};
-use gridloc::{ResultRow, Results, Shard, Sweep, TrialRecord};
+use gridloc::curves::Curves;
+use gridloc::{Results, Sweep};
 use pyo3::prelude::*;
+use serde::de::DeserializeOwned;
 
 use crate::caller::{Caller, attend};
-use crate::cli::sweep::Args;
+use crate::cli;
+use crate::cli::merge::Merged;
+use crate::cli::sweep::Job;
 use crate::errors::{OrRaise, invalid, json};
 use crate::flags::Flags;
 use crate::grid::Grid;
-use crate::report::stored::{self, page::figure, results_csv, shard_text};
+use crate::listener::{Details, Listener};
+use crate::report::{self, stored};
 use crate::rules::RuleParts;
 
-/// The results as JSON. With `only_rules`, no built-in rule is swept beside `rules`.
+/// The results as JSON, and the details of each sweep in them.
+type Answer = (String, Vec<Details>);
+
+/// With `only_rules`, no built-in rule is swept beside `rules`.
+fn add_rules(sweep: &mut Sweep, rules: &[RuleParts], only_rules: bool, caller: &Caller) -> PyResult<()> {
+    if only_rules {
+        sweep.settings.select = Some(Vec::new());
+    }
+    let (beta, gamma) = (sweep.settings.beta, sweep.settings.gamma);
+    sweep.rules = rules.iter().map(|parts| parts.rule(caller, beta, gamma)).collect::<Result<_, _>>().or_raise()?;
+    Ok(())
+}
+
 #[pyfunction]
 pub fn sweep(
     monitor: Bound<'_, PyAny>,
@@ -24,72 +40,82 @@ pub fn sweep(
     flags: Vec<OsString>,
     rules: Vec<RuleParts>,
     only_rules: bool,
-) -> PyResult<String> {
-    let (flags, grid) = (Flags::<Args>::parse(flags)?, Arc::clone(&grid.0));
+) -> PyResult<Answer> {
+    let (flags, grid) = (Flags::<cli::sweep::Args>::parse(flags)?.args.flags, Arc::clone(&grid.0));
     attend(monitor, move |caller| {
-        let mut sweep = flags.args.sweep().or_raise()?;
-        if only_rules {
-            sweep.settings.select = Some(Vec::new());
-        }
-        let (beta, gamma) = (sweep.settings.beta, sweep.settings.gamma);
-        for parts in rules {
-            sweep.rules.push(parts.rule(caller, beta, gamma).or_raise()?);
-        }
-        let shard = flags.get("shard").unwrap_or(Shard::WHOLE);
-        let results = run(caller, &grid, &sweep, shard, flags.get("out")).or_raise()?;
-        caller.warn(results.warnings.clone());
-        json(&results)
+        let (mut sweep, listener) = (flags.sweep().or_raise()?, Listener::new(caller));
+        add_rules(&mut sweep, &rules, only_rules, caller)?;
+        let job = Job { grid: &grid, sweep: &sweep, shard: flags.shard(), out: flags.out.as_deref() };
+        let swept = job.run(&listener).or_raise()?;
+        Ok((json(swept.results())?, listener.details(vec![swept])?))
     })
 }
 
-fn run(
-    caller: &Caller,
-    grid: &gridloc::Grid,
-    sweep: &Sweep,
-    shard: Shard,
-    out: Option<PathBuf>,
-) -> gridloc::Result<Results> {
-    let study = sweep.prepare(grid)?;
-    let folder = out.map(|out| SweepFolder::open(&out, study.header(), shard)).transpose()?;
-    let (mut done, total) = (folder.as_ref().map_or(0, SweepFolder::done), Some(shard.trials(study.header().total())));
-    caller.warn(study.warnings());
-    caller.advance(done, total).continue_value().ok_or(gridloc::Error::Cancelled)?;
-    let observe = |records: &[TrialRecord]| {
-        done += records.len() as u64;
-        caller.advance(done, total)
-    };
-    let Some(mut folder) = folder else { return study.run(shard, observe) };
-    folder.run(&study, observe)?;
-    let files = |sweep: &StoredSweep| {
-        vec![("results.csv", results_csv(&sweep.results)), ("report.html", stored::page(std::slice::from_ref(sweep)))]
-    };
-    Ok(folder.finish(files)?.results)
+/// `pmus` takes a point's grid by its place, the PMUs if they are varied, its seed and its placements. It returns the
+/// value of that flag there.
+#[pyfunction]
+pub fn curves(
+    monitor: Bound<'_, PyAny>,
+    grids: Vec<PyRef<'_, Grid>>,
+    flags: Vec<OsString>,
+    rules: Vec<RuleParts>,
+    only_rules: bool,
+    pmus: Bound<'_, PyAny>,
+) -> PyResult<Answer> {
+    let cli::curves::Args { vary, flags, .. } = Flags::parse(flags)?.args;
+    let cases = grids.iter().map(|grid| gridloc::Grid::clone(&grid.0)).collect();
+    let mut curves = Curves::new(cases, &flags.sweep().or_raise()?, vary).or_raise()?;
+    let each_grid = curves.points.len() / grids.len();
+    for (place, point) in curves.points.iter_mut().enumerate() {
+        let settings = &mut point.sweep.settings;
+        let question = (place / each_grid, settings.pmus.take().map(String::from), settings.seed, settings.placements);
+        let spelled: Option<String> = pmus.call1(question)?.extract()?;
+        settings.pmus =
+            spelled.map(|pmus| pmus.parse()).transpose().map_err(|cause| invalid(format!("pmus: {cause}")))?;
+    }
+    attend(monitor, move |caller| {
+        curves.points.iter_mut().try_for_each(|point| add_rules(&mut point.sweep, &rules, only_rules, caller))?;
+        let listener = Listener::new(caller);
+        let (results, points) = cli::curves::sweep_points(&curves, &flags, &listener).or_raise()?;
+        Ok((json(&results)?, listener.details(points)?))
+    })
 }
 
-fn parsed(results: &str) -> PyResult<Results> {
-    serde_json::from_str(results).map_err(|error| invalid(format!("these are not the results of a sweep: {error}")))
+#[pyfunction]
+pub fn merge(monitor: Bound<'_, PyAny>, shards: Vec<PathBuf>, out: PathBuf) -> PyResult<Answer> {
+    attend(monitor, move |caller| {
+        let listener = Listener::new(caller);
+        let (merged, sweeps) = cli::merge::merge(&shards, &out, &listener).or_raise()?;
+        let results = match merged {
+            Merged::Sweep(results) => json(&results)?,
+            Merged::Curves(results) => json(&results)?,
+        };
+        Ok((results, listener.details(sweeps)?))
+    })
+}
+
+fn parsed<T: DeserializeOwned>(results: &str) -> PyResult<T> {
+    serde_json::from_str(results).map_err(|error| invalid(format!("these are not the results of a study: {error}")))
 }
 
 /// What the command prints of these results.
 #[pyfunction]
 pub fn sweep_text(results: &str) -> PyResult<String> {
-    Ok(shard_text(&parsed(results)?))
+    Ok(stored::shard_text(&parsed(results)?))
 }
 
-/// The figure of the command's report, as SVG.
+/// The name and text of each table and figure.
 #[pyfunction]
-pub fn sweep_figure(results: &str) -> PyResult<String> {
-    let results = parsed(results)?;
-    let scored: Vec<&ResultRow> = results.results.iter().filter(|row| row.trials > 0).collect();
-    let rules = scored.chunk_by(|a, b| (&a.select, &a.decide) == (&b.select, &b.decide) && a.budget < b.budget);
-    let name = |row: &ResultRow| {
-        format!(
-            "{} + {}{}",
-            row.select,
-            row.decide,
-            row.gamma.map(|gamma| format!(", γ = {gamma}")).unwrap_or_default()
-        )
-    };
-    let curves = rules.enumerate().map(|(slot, rows)| (name(rows[0]), slot, rows.to_vec()));
-    Ok(figure(curves).to_string())
+pub fn sweep_files(results: &str) -> PyResult<Vec<(&'static str, String)>> {
+    Ok(stored::files::of_results(&parsed::<Results>(results)?))
+}
+
+#[pyfunction]
+pub fn curves_text(results: &str) -> PyResult<String> {
+    Ok(report::curves::text(&parsed(results)?))
+}
+
+#[pyfunction]
+pub fn curves_files(results: &str) -> PyResult<Vec<(String, String)>> {
+    Ok(report::curves::files(&parsed(results)?))
 }

@@ -88,6 +88,9 @@ for needs_one in gridloc.sweep(grid, select="full", backend="cpu").to_pandas, la
         ("locate", _options.LocateOptions, set()),
         ("watch", _options.WatchOptions, set()),
         ("sweep", _options.SweepOptions, set()),
+        ("curves", _options.SweepOptions, {"vary"}),
+        ("timing", _options.TimingOptions, {"rules"}),
+        ("scale", _options.ScaleOptions, set()),
     ],
 )
 def test_the_declared_keywords_are_the_flags(name, declared, named_in_signature):
@@ -107,6 +110,8 @@ def test_the_declared_attributes_are_the_json_fields(case14, case118):
     outputs = [
         case14.info(ac=True),
         gridloc.sweep(case14, select="full", backend="cpu"),
+        gridloc.curves(case14, {"seed": [1]}, select=["static", "random"], budgets=4, backend="cpu"),
+        gridloc.timing(case14, budgets=4, repeats=1, backend="cpu"),
         gridloc.locate(case118, gridloc.simulate(case118, inject={10: -450}, truth="ac", noise=0.01)),
         gridloc.watch(case14, gridloc.simulate(case14, outage="9-14", recording=6)),
     ]

@@ -206,13 +206,13 @@ def test_a_decider_that_breaks_the_rules_is_named(case14, answers, words):
         sweep(case14, Rule("static", broken), budgets=2)
 
 
-def test_rules_that_could_be_confused_are_refused(case14, tmp_path):
+def test_rules_that_could_be_confused_are_refused(case14):
     with pytest.raises(gridloc.ArgumentError, match="one of static"):
         Rule("statik")
     with pytest.raises(gridloc.ArgumentError, match="two rules are called"):
         sweep(case14, Rule("static", nothing), Rule("static", nothing))
-    with pytest.raises(gridloc.ArgumentError, match="resumed"):
-        sweep(case14, Rule("static", nothing), out=tmp_path)
+    with pytest.raises(gridloc.ArgumentError, match="ell must be a whole number from 1"):
+        Rule("static", ell=0)
 
 
 def test_rules_that_differ_only_in_gamma_are_swept_together(case14):

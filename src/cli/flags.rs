@@ -4,13 +4,14 @@ use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use gridloc::{
-    Anomaly, Backend, Conditions, Decide, Detect, GpuPrecision, Noise, NoiseModel, Physics, Pmus, Resources, Select,
-    Settings,
+    Anomaly, Backend, BayesModel, Conditions, Decide, Detect, GpuPrecision, Noise, NoiseModel, Physics, Pmus,
+    Resources, Select, Settings,
 };
 use serde::de::DeserializeOwned;
 
 pub const CASE_HELP: &str = "A MATPOWER (.m, .mat) or PSS/E RAW file, or case14, case118 or case2383wp";
 pub const SELECTORS: [&str; 7] = ["static", "random", "full", "adaptive", "metric", "exhaustive", "bayes"];
+pub const DECIDERS: [&str; 3] = ["omp", "oomp", "bayes"];
 pub const PRECISIONS: [&str; 3] = ["auto", "f64", "pairs"];
 
 /// Parses one of `names` into the enum that JSON spells the same way.
@@ -37,9 +38,7 @@ pub fn size(text: &str) -> Result<usize, String> {
 
 /// A share, as in `0.01` or `1%`.
 pub fn share(text: &str) -> Result<f64, &'static str> {
-    // Through the exponent, so that `7%` is the very number that `0.07` is.
-    let number = text.strip_suffix('%').map_or_else(|| text.into(), |percent| format!("{}e-2", percent.trim_end()));
-    number.parse().map_err(|_| "expected a share such as 0.01 or 1%")
+    gridloc::curves::parse_share(text).ok_or("expected a share such as 0.01 or 1%")
 }
 
 #[derive(clap::Args, Clone)]
@@ -155,9 +154,9 @@ pub struct RuleFlags {
     /// How to choose buses [default: static, random, adaptive, full, and bayes stopping at β = 0.05]
     #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = choice::<Select, 7>(SELECTORS))]
     select: Option<Vec<Select>>,
-    /// How to name the lines [default: bayes for the bayes selector, else omp]
-    #[arg(long, value_name = "RULE", value_parser = choice::<Decide, 3>(["omp", "oomp", "bayes"]))]
-    decide: Option<Decide>,
+    /// How to name the lines; every selector runs with each [default: bayes for the bayes selector, else omp]
+    #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = choice::<Decide, 3>(DECIDERS))]
+    decide: Option<Vec<Decide>>,
     /// Numbers of measurements; caps with --beta or --gamma [default: suited to the grid]
     #[arg(long, value_name = "LIST", value_delimiter = ',')]
     budgets: Option<Vec<usize>>,
@@ -174,7 +173,11 @@ pub struct RuleFlags {
 
 impl RuleFlags {
     pub fn apply(self, mut settings: Settings) -> Settings {
-        (settings.select, settings.decide, settings.budgets) = (self.select, self.decide, self.budgets);
+        (settings.select, settings.budgets) = (self.select, self.budgets);
+        (settings.decide, settings.deciders) = match self.decide.as_deref() {
+            Some(&[one]) => (Some(one), None),
+            _ => (None, self.decide),
+        };
         (settings.ell, settings.beta, settings.gamma) = (self.ell, self.beta, self.gamma);
         settings
     }
@@ -220,6 +223,12 @@ pub struct TrialFlags {
     /// The equations that the localizer assumes [default: the truth]
     #[arg(long, value_name = "PHYSICS", value_parser = choice::<Physics, 2>(["dc", "ac"]))]
     model: Option<Physics>,
+    /// The model of the bayes rules; auto takes ideal where that is exactly right for the trials, and else field
+    #[arg(long, value_name = "MODEL", default_value = "auto", value_parser = choice::<BayesModel, 3>(["auto", "ideal", "field"]))]
+    bayes: BayesModel,
+    /// With --pmus N%, spread the trials over this many seeded sets of PMUs
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    placements: usize,
     #[command(flatten)]
     candidates: CandidateFlags,
     #[command(flatten)]
@@ -232,6 +241,7 @@ impl TrialFlags {
         let (mut settings, candidates) = (self.world.settings(Noise::default()), self.candidates.clone());
         (settings.anomaly, settings.lines, settings.events) = (self.anomaly, self.lines, self.events);
         (settings.trials, settings.seed, settings.model) = (self.trials, self.seed, self.model);
+        (settings.bayes, settings.placements) = (self.bayes, self.placements);
         (settings.max_lines, settings.detect) = (candidates.max_lines, candidates.detect);
         (settings.event_file, settings.prior_none) = (candidates.event_file, candidates.prior_none);
         settings
@@ -240,13 +250,7 @@ impl TrialFlags {
 
 #[cfg(test)]
 mod tests {
-    use super::{share, size};
-
-    #[test]
-    fn a_share_may_be_in_percent() {
-        assert_eq!(["0.07", "7%", "7 %", "0.5%"].map(share), [0.07, 0.07, 0.07, 0.005].map(Ok));
-        assert!(["", "%", "7%%", "some"].map(share).iter().all(Result::is_err));
-    }
+    use super::size;
 
     #[test]
     fn sizes_take_binary_and_decimal_units() {

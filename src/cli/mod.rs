@@ -2,19 +2,21 @@
 //!
 //! The Python extension compiles this module too, for the wheel's command and to read its keywords as flags.
 
+pub mod audience;
+pub mod curves;
 mod devices;
 mod flags;
 mod info;
 pub mod locate;
-mod merge;
+pub mod merge;
 pub mod output;
 mod paper;
 mod progress;
 mod report;
-mod scale;
+pub mod scale;
 pub mod simulate;
 pub mod sweep;
-mod timing;
+pub mod timing;
 pub mod watch;
 
 use std::ffi::OsString;
@@ -49,6 +51,7 @@ enum Command {
     Locate(locate::Args),
     Watch(watch::Args),
     Sweep(sweep::Args),
+    Curves(curves::Args),
     Timing(timing::Args),
     Scale(Box<scale::Args>),
     Paper(paper::Args),
@@ -85,6 +88,7 @@ pub fn main(invocation: &Invocation) -> ExitCode {
         Command::Locate(args) => args.run(),
         Command::Watch(args) => args.run(),
         Command::Sweep(args) => args.run(),
+        Command::Curves(args) => args.run(),
         Command::Timing(args) => args.run(),
         Command::Scale(args) => args.run(invocation),
         Command::Paper(args) => args.run(),

@@ -9,9 +9,15 @@ pub fn bar(total: u64, unit: &'static str) -> ProgressBar {
     bar.with_message(unit).with_finish(ProgressFinish::AndClear)
 }
 
-/// Shows a spinner during `work` of unknown length.
-pub fn spinning<T>(doing: impl Into<String>, work: impl FnOnce() -> T) -> T {
+/// For work of unknown length. It clears itself when dropped.
+pub fn spinner(doing: impl Into<String>) -> ProgressBar {
     let spinner = ProgressBar::new_spinner().with_message(doing.into()).with_finish(ProgressFinish::AndClear);
     spinner.enable_steady_tick(std::time::Duration::from_millis(120));
+    spinner
+}
+
+/// Shows a spinner during `work`.
+pub fn spinning<T>(doing: impl Into<String>, work: impl FnOnce() -> T) -> T {
+    let _spinner = spinner(doing);
     work()
 }

@@ -26,6 +26,9 @@ pub struct Args {
     /// Also draw them, as report.html in this folder
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
+    /// The rule that the others are compared with [default: that of each sweep]
+    #[arg(long, value_name = "SELECT+DECIDE")]
+    against: Option<String>,
     /// Print JSON
     #[arg(long)]
     json: bool,
@@ -33,8 +36,11 @@ pub struct Args {
 
 impl Args {
     pub fn run(self) -> Outcome {
-        let read = || self.runs.iter().map(|run| StoredSweep::read(run)).collect::<Result<Vec<_>, _>>();
-        let runs = progress::spinning("reading", read)?;
+        let read = |run: &PathBuf| match &self.against {
+            Some(against) => StoredSweep::read_against(run, against),
+            None => StoredSweep::read(run),
+        };
+        let runs = progress::spinning("reading", || self.runs.iter().map(read).collect::<Result<Vec<_>, _>>())?;
         for run in &runs {
             let named = |warning| format!("{}: {warning}", run.folder.display());
             output::warn(&run.results.warnings.iter().map(named).collect::<Vec<_>>());

@@ -1,16 +1,14 @@
 //! `gridloc sweep`.
 
-use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
-use gridloc::store::SweepFolder;
-use gridloc::{Grid, Results, Shard, Study, Sweep, TrialRecord};
-use indicatif::ProgressBar;
+use gridloc::store::{StoredSweep, SweepFolder};
+use gridloc::{Grid, Result, Results, Shard, Study, Sweep, TrialRecord};
 
+use super::audience::{Audience, Terminal};
 use super::flags::{CASE_HELP, MachineFlags, RuleFlags, TrialFlags};
 use super::output::{self, Outcome};
-use super::progress;
-use crate::report::stored::{page, results_csv, shard_text};
+use crate::report::stored::{files, shard_text};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -19,6 +17,8 @@ Examples:
   gridloc sweep case118 --select bayes --truth ac --beta 0.05 --budgets 30
   gridloc sweep case118 --conditions field --select bayes --beta 0.05 --budgets 30
   gridloc sweep case118 --select full --lines 3 --decide bayes --json
+  gridloc sweep case118 --select static,adaptive --decide omp,bayes --budgets 30 --against adaptive+omp
+  gridloc sweep case118 --select full --pmus 10% --placements 20 --trials 20
   gridloc sweep case118 --trials 100 --out study
   gridloc sweep case118 --trials 100 --shard 0/4 --out parts/0
 
@@ -39,97 +39,151 @@ Deciders:
 pub struct Args {
     #[arg(help = CASE_HELP)]
     case: PathBuf,
+    #[command(flatten)]
+    pub flags: SweepFlags,
+}
+
+/// All that `sweep` and `curves` have in common.
+#[derive(clap::Args)]
+pub struct SweepFlags {
     /// Print JSON
     #[arg(long)]
-    json: bool,
-    /// Store trials as they finish, then results.json, results.csv, trials.csv and report.html; the same command resumes
+    pub json: bool,
+    /// Store trials as they finish, then JSON, CSV, a page, and its tables and figures as LaTeX; the same command resumes
     #[arg(long, value_name = "DIR")]
-    out: Option<PathBuf>,
+    pub out: Option<PathBuf>,
     /// Run only part I of N, counted from 0; merge joins the stored parts
     #[arg(long, value_name = "I/N")]
     shard: Option<Shard>,
     #[command(flatten)]
     rules: RuleFlags,
+    /// The rule that the others are compared with, on the same trials [default: the first]
+    #[arg(long, value_name = "SELECT+DECIDE", help_heading = "Rules")]
+    against: Option<String>,
     #[command(flatten)]
     trials: TrialFlags,
     #[command(flatten)]
     machine: MachineFlags,
 }
 
-impl Args {
-    pub fn sweep(&self) -> gridloc::Result<Sweep> {
+impl SweepFlags {
+    pub fn sweep(&self) -> Result<Sweep> {
         let mut sweep = Sweep::default();
         sweep.settings = self.rules.clone().apply(self.trials.settings());
+        sweep.settings.against = self.against.clone();
         sweep.resources = self.machine.resources()?;
         Ok(sweep)
     }
 
+    pub fn shard(&self) -> Shard {
+        self.shard.unwrap_or(Shard::WHOLE)
+    }
+}
+
+impl Args {
     pub fn run(self) -> Outcome {
-        let (grid, shard) = (Grid::load(&self.case)?, self.shard.unwrap_or(Shard::WHOLE));
-        if let Some(out) = &self.out {
-            return self.run_into(out, &grid, shard);
+        let (grid, flags) = (Grid::load(&self.case)?, self.flags);
+        let job = Job { grid: &grid, sweep: &flags.sweep()?, shard: flags.shard(), out: flags.out.as_deref() };
+        let swept = job.run(&Terminal::counting("trials"))?;
+        show(swept.results(), flags.json)
+    }
+}
+
+pub fn show(results: &Results, json: bool) -> Outcome {
+    if json { output::json(results, false) } else { output::print(&shard_text(results)) }
+}
+
+/// One shard of a sweep, and where it is to be stored.
+pub struct Job<'a> {
+    pub grid: &'a Grid,
+    pub sweep: &'a Sweep,
+    pub shard: Shard,
+    pub out: Option<&'a Path>,
+}
+
+/// A finished [`Job`].
+pub enum Swept {
+    InMemory(Box<Results>),
+    Stored(Box<StoredSweep>),
+}
+
+impl Swept {
+    pub fn results(&self) -> &Results {
+        match self {
+            Self::InMemory(results) => results,
+            Self::Stored(sweep) => &sweep.results,
         }
-        let study = self.set_up(&grid)?;
-        let shown = study.warnings();
-        let results = study.run(shard, advancing(progress::bar(shard.trials(study.header().total()), "trials")))?;
-        show(&results, &shown, self.json)
+    }
+}
+
+impl Job<'_> {
+    pub fn run(&self, audience: &dyn Audience) -> Result<Swept> {
+        let Some(out) = self.out else {
+            let study = self.set_up(audience)?;
+            audience.begin_trials(study.header());
+            let (mut done, total) = (0, self.shard.trials(study.header().total()));
+            audience.proceed(done, total)?;
+            let results = study.run(self.shard, |records| {
+                audience.see_trials(records);
+                done += records.len() as u64;
+                audience.advance(done, total)
+            })?;
+            audience.warn(&results.warnings);
+            return Ok(Swept::InMemory(Box::new(results)));
+        };
+        conclude(self.run_into(out, audience)?, audience)
     }
 
-    fn set_up(&self, grid: &Grid) -> Outcome<Study> {
-        let study = progress::spinning("setting up", || self.sweep()?.prepare(grid))?;
-        output::warn(&study.warnings());
+    fn set_up(&self, audience: &dyn Audience) -> Result<Study> {
+        audience.doing("setting up");
+        let study = self.sweep.prepare(self.grid)?;
+        audience.warn(&study.warnings());
         Ok(study)
     }
 
-    fn run_into(&self, out: &Path, grid: &Grid, shard: Shard) -> Outcome {
-        let sweep = self.sweep()?;
-        // Events that come through a pipe can be read only once, which rules out a preview.
-        let piped = sweep.settings.event_file.as_ref().is_some_and(|path| !path.is_file());
-        let ready = piped.then(|| self.set_up(grid)).transpose()?;
-        let header = ready.as_ref().map_or_else(|| sweep.header(grid), |study| Ok(study.header().clone()))?;
-        let mut folder = SweepFolder::open(out, &header, shard)?;
-        let (done, planned, mut shown) = (folder.done(), shard.trials(header.total()), Vec::new());
+    fn run_into(&self, out: &Path, audience: &dyn Audience) -> Result<SweepFolder> {
+        // A list that comes through a pipe can be read only once, which rules out a preview.
+        let ready = self.sweep.settings.pipe().map(|_| self.set_up(audience)).transpose()?;
+        let header = ready.as_ref().map_or_else(|| self.sweep.header(self.grid), |study| Ok(study.header().clone()))?;
+        let mut folder = SweepFolder::open(out, &header, self.shard)?;
+        let (mut done, total) = (folder.done(), self.shard.trials(header.total()));
         if done > 0 {
-            output::note(&format!("{}: {done} of {planned} trials are stored already", out.display()));
+            audience.note(&format!("{}: {done} of {total} trials are stored already", out.display()));
+            audience.warn(&unversioned(&header.config));
         }
-        if folder.needs_trials() {
-            let study = ready.map_or_else(|| self.set_up(grid), Ok)?;
-            let bar = progress::bar(planned, "trials").with_position(done);
-            bar.reset_eta();
-            shown = study.warnings();
-            folder.run(&study, advancing(bar))?;
+        let study = folder.needs_trials().then(|| ready.map_or_else(|| self.set_up(audience), Ok)).transpose()?;
+        audience.proceed(done, total)?;
+        if let Some(study) = study {
+            folder.run(&study, |records: &[TrialRecord]| {
+                done += records.len() as u64;
+                audience.advance(done, total)
+            })?;
         }
-        conclude(folder, &shown, self.json)
+        Ok(folder)
     }
 }
 
-fn advancing(bar: ProgressBar) -> impl FnMut(&[TrialRecord]) -> ControlFlow<()> {
-    move |records| {
-        bar.inc(records.len() as u64);
-        ControlFlow::Continue(())
-    }
+/// A warning for each rule of the user's whose stored trials may be those of other code.
+pub fn unversioned(config: &gridloc::Config) -> Vec<String> {
+    let is_built_in = |name: &str| name.parse::<gridloc::timing::Contender>().is_ok();
+    let rules = config.rules.iter().filter(|rule| rule.version.is_none() && !is_built_in(&rule.name));
+    let advice = "give it a version, and raise that whenever it changes";
+    rules
+        .map(|rule| format!("the stored trials of {} count as they are, even if it has changed; {advice}", rule.name))
+        .collect()
 }
 
-/// Writes a stored sweep's final files and prints it.
-pub fn conclude(folder: SweepFolder, shown: &[String], json: bool) -> Outcome {
+/// Writes a stored sweep's final files.
+pub fn conclude(folder: SweepFolder, audience: &dyn Audience) -> Result<Swept> {
+    audience.doing("writing trials.csv");
     let mut wrote = false;
-    let sweep = progress::spinning("writing trials.csv", || {
-        folder.finish(|sweep| {
-            wrote = true;
-            vec![("results.csv", results_csv(&sweep.results)), ("report.html", page(std::slice::from_ref(sweep)))]
-        })
+    let sweep = folder.finish(|sweep| {
+        wrote = true;
+        files::of_folder(sweep)
     })?;
     if wrote {
-        output::note(&format!(
-            "wrote results.json, results.csv, trials.csv and report.html in {}",
-            sweep.folder.display()
-        ));
+        audience.wrote(&sweep.folder);
     }
-    show(&sweep.results, shown, json)
-}
-
-/// Prints results, with the warnings that have not been `shown`.
-fn show(results: &Results, shown: &[String], json: bool) -> Outcome {
-    output::warn(results.warnings.iter().filter(|warning| !shown.contains(warning)));
-    if json { output::json(results, false) } else { output::print(&shard_text(results)) }
+    audience.warn(&sweep.results.warnings);
+    Ok(Swept::Stored(Box::new(sweep)))
 }

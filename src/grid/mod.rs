@@ -82,6 +82,22 @@ impl Branch {
     }
 }
 
+/// A branch's π model, as MATPOWER has it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Impedance {
+    /// In series, per unit.
+    pub resistance: f64,
+    /// In series, per unit.
+    pub reactance: f64,
+    /// The charging susceptance of both ends together, per unit.
+    pub charging: f64,
+    /// The turns ratio at the first bus; 1 for a line.
+    pub tap: f64,
+    /// The phase shift, in radians.
+    pub shift: f64,
+}
+
 /// A power grid under MATPOWER's conventions, without the parts that are out of service.
 ///
 /// ```
@@ -126,7 +142,7 @@ impl Grid {
     pub const BUNDLED: &[&str] = &BUNDLED;
 
     /// Reads a MATPOWER case (`.m` or `.mat`), a PSS/E RAW file, or one of the bundled `case14`, `case118`
-    /// and `case2383wp`.
+    /// and `case2383wp`. The name `synthetic-polish-N` gives N copies of the last, tied together.
     ///
     /// # Errors
     /// [`Error::Io`](crate::Error::Io) if the file cannot be read, and
@@ -234,6 +250,12 @@ impl Grid {
     pub fn ends(&self, line: Line) -> [Bus; 2] {
         let branch = self.branch(line);
         [branch.from, branch.to].map(Bus::new)
+    }
+
+    /// The impedance of `line`, as the case gives it.
+    pub fn impedance(&self, line: Line) -> Impedance {
+        let &Branch { resistance, reactance, charging, tap, shift, .. } = self.branch(line);
+        Impedance { resistance, reactance, charging, tap, shift }
     }
 
     /// Whether `bus` is the reference of its island.

@@ -22,7 +22,7 @@ mod words;
 
 pub use angles::{AngleRow, AngleTable, wrapped};
 pub use buses::parse_buses;
-pub use case::BUNDLED;
+pub use case::{BUNDLED, SYNTHETIC};
 pub use events::{EventList, LineName};
 pub use file::read_file;
 pub use recording::{ChannelMap, FrameReader, RecordedFrame};

@@ -7,7 +7,7 @@ const LIMIT: f64 = 1e100;
 #[derive(Clone, Debug, Default)]
 pub struct Axis {
     pub(super) label: String,
-    log: bool,
+    pub(super) log: bool,
     integer: bool,
     range: Option<[f64; 2]>,
     ticks: Vec<f64>,
@@ -114,7 +114,7 @@ impl Axis {
 /// An axis fitted to data.
 pub(super) struct Scale {
     log: bool,
-    ends: (f64, f64),
+    pub ends: (f64, f64),
     /// Values in rising order, with their labels.
     pub ticks: Vec<(f64, String)>,
 }

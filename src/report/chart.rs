@@ -1,5 +1,7 @@
 //! Line charts: the frame, the axes, and series set within them.
 
+use std::ops::Range;
+
 use plotters::style::RGBColor;
 use plotters::style::text_anchor::HPos;
 
@@ -20,9 +22,9 @@ const FRAME: Pen = Pen::solid(INK, 0.9);
 /// A line chart with its legend underneath. It has no heading: that is the caption's job.
 #[derive(Clone, Debug)]
 pub struct Chart {
-    x: Axis,
-    y: Axis,
-    series: Vec<Series>,
+    pub(super) x: Axis,
+    pub(super) y: Axis,
+    pub(super) series: Vec<Series>,
 }
 
 impl Chart {
@@ -68,7 +70,7 @@ impl Chart {
         })
     }
 
-    fn looks(&self) -> Vec<Look> {
+    pub(super) fn looks(&self) -> Vec<Look> {
         let asked: Vec<_> = self.series.iter().map(|series| series.slot).collect();
         let mut free = (0..).filter(|&slot| !asked.contains(&Some(slot)));
         let look = |(index, series): (usize, &Series)| match series.slot {
@@ -81,6 +83,25 @@ impl Chart {
 
     fn shows(&self, (x, y): Point) -> bool {
         self.x.shows(x) && self.y.shows(y)
+    }
+
+    /// Both axes, fitted to the data.
+    pub(super) fn scales(&self) -> (Scale, Scale) {
+        let points = self.series.iter().flat_map(|series| &series.points);
+        let (xs, ys): (Vec<_>, Vec<_>) = points.copied().filter(|&p| self.shows(p)).unzip();
+        let intervals = self.series.iter().flat_map(|series| &series.intervals);
+        let bounds: Vec<_> = intervals.flat_map(|&(low, high)| [low, high]).collect();
+        (self.x.fit(&xs, &[]), self.y.fit(&ys, &bounds))
+    }
+
+    /// The places of the unbroken stretches of a series.
+    pub(super) fn runs(&self, series: &Series) -> impl Iterator<Item = Range<usize>> {
+        let runs = series.points.split(|&point| !self.shows(point)).scan(0, |start, run| {
+            let places = *start..*start + run.len();
+            *start = places.end + 1;
+            Some(places)
+        });
+        runs.filter(|run| !run.is_empty())
     }
 }
 
@@ -96,12 +117,7 @@ struct Plot<'a> {
 
 impl<'a> Plot<'a> {
     fn new(chart: &'a Chart) -> Self {
-        let points = chart.series.iter().flat_map(|series| &series.points);
-        let (xs, ys): (Vec<_>, Vec<_>) = points.copied().filter(|&p| chart.shows(p)).unzip();
-        let intervals = chart.series.iter().flat_map(|series| &series.intervals);
-        let bounds: Vec<_> = intervals.flat_map(|&(low, high)| [low, high]).collect();
-        let (x, y) = (chart.x.fit(&xs, &[]), chart.y.fit(&ys, &bounds));
-
+        let (x, y) = chart.scales();
         let width = |tick: &(f64, String)| text::width(&tick.1, FONT);
         let y_label = text::wrap(&chart.y.label, FONT, BOTTOM - TOP, 3);
         let y_ticks = y.ticks.iter().map(width).fold(0.0, f64::max);
@@ -125,20 +141,15 @@ impl<'a> Plot<'a> {
         (BOTTOM - INSET - self.y.share(y) * (BOTTOM - TOP - 2.0 * INSET)).clamp(TOP, BOTTOM)
     }
 
-    /// The unbroken stretches of a series.
+    /// The unbroken stretches of a series, on the canvas.
     fn runs(&self, series: &Series) -> impl Iterator<Item = Vec<Placed>> {
-        let mut runs = Vec::new();
-        let mut run = Vec::new();
-        for (index, &(x, y)) in series.points.iter().enumerate() {
-            if !self.chart.shows((x, y)) {
-                runs.push(std::mem::take(&mut run));
-                continue;
-            }
+        let placed = |index: usize| {
+            let (x, y) = series.points[index];
             let place = |y| (self.across(x), self.down(y));
             let interval = series.intervals.get(index).filter(|ends| ends.0 <= ends.1);
-            run.push(Placed { at: place(y), interval: interval.map(|&(low, high)| [place(low), place(high)]) });
-        }
-        runs.into_iter().chain([run]).filter(|run| !run.is_empty())
+            Placed { at: place(y), interval: interval.map(|&(low, high)| [place(low), place(high)]) }
+        };
+        self.chart.runs(series).map(move |run| run.map(placed).collect())
     }
 
     /// Draws the grid, frame and labels, and returns where the free space below them starts.
@@ -204,6 +215,7 @@ mod tests {
                     }
                 }
                 chart.to_svg();
+                assert!(["NaN", "inf"].iter().all(|word| !chart.to_pgfplots().contains(word)), "{a} {b}");
             }
         }
         assert!(chart().to_svg().to_string().contains("no data"));

@@ -44,6 +44,10 @@ impl Look {
         Pen { dashes: DASHES[self.0 % DASHES.len()], ..Pen::solid(self.colour(), 1.6) }
     }
 
+    pub fn is_open(self) -> bool {
+        self.0 / MARKERS.len() % 2 == 1
+    }
+
     pub fn mark(self, canvas: &mut Canvas, (x, y): Point) {
         let (count, start, radii) = MARKERS[self.0 % MARKERS.len()];
         let corner = |index: usize| {
@@ -51,8 +55,7 @@ impl Look {
             (x + radii[index % 2] * cos, y + radii[index % 2] * sin)
         };
         let corners: Vec<_> = (0..count).map(corner).collect();
-        let open = self.0 / MARKERS.len() % 2 == 1;
-        let fill = if open { WHITE } else { self.colour() };
+        let fill = if self.is_open() { WHITE } else { self.colour() };
         canvas.shape(&corners, fill, Pen::solid(self.colour(), 1.1));
     }
 }

@@ -16,12 +16,12 @@ pub struct Series {
     pub(super) intervals: Vec<(f64, f64)>,
     pub(super) slot: Option<usize>,
     pub(super) reference: bool,
-    bars: bool,
-    stroke: Stroke,
+    pub(super) bars: bool,
+    pub(super) stroke: Stroke,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-enum Stroke {
+pub(super) enum Stroke {
     #[default]
     LineAndMarkers,
     Markers,

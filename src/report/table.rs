@@ -11,12 +11,16 @@ pub enum Cell {
     Integer(u64),
     /// A value and the decimals to show. CSV keeps every digit, and NaN counts as no value.
     Number(f64, usize),
+    /// Two values that are not negative, as in `0.43-0.46`, and the decimals to show.
+    Range([f64; 2], usize),
+    /// Two values of either sign, as in `-0.02 to 0.05`.
+    SignedRange([f64; 2], usize),
     /// No value.
     Empty,
 }
 
 impl Cell {
-    fn shown(&self) -> String {
+    pub(super) fn shown(&self) -> String {
         match *self {
             Self::Text(ref text) => printable(text),
             Self::Integer(value) => value.to_string(),
@@ -25,6 +29,8 @@ impl Cell {
                 let negative = value < 0.0 && digits.contains(|c| c != '0' && c != '.');
                 format!("{}{digits}", if negative { "-" } else { "" })
             }
+            Self::Range(ends, decimals) => ends.map(|end| Self::Number(end, decimals).shown()).join("-"),
+            Self::SignedRange(ends, decimals) => ends.map(|end| Self::Number(end, decimals).shown()).join(" to "),
             Self::Number(..) | Self::Empty => String::new(),
         }
     }
@@ -85,8 +91,8 @@ impl<T: Into<Cell>> From<Option<T>> for Cell {
 #[derive(Clone, Debug)]
 pub struct Table {
     /// The headers are row 0, and every row has their length.
-    rows: Vec<Vec<Cell>>,
-    numeric: Vec<bool>,
+    pub(super) rows: Vec<Vec<Cell>>,
+    pub(super) numeric: Vec<bool>,
 }
 
 impl Table {
@@ -101,10 +107,25 @@ impl Table {
         let mut row: Vec<_> = cells.into_iter().collect();
         row.resize(self.numeric.len(), Cell::Empty);
         for (numeric, cell) in self.numeric.iter_mut().zip(&row) {
-            *numeric |= matches!(cell, Cell::Integer(_) | Cell::Number(..));
+            *numeric |= matches!(cell, Cell::Integer(_) | Cell::Number(..) | Cell::SignedRange(..));
         }
         self.rows.push(row);
         self
+    }
+
+    /// Tables with the same columns under each other, each row after its table's leading cells. Nothing, of none.
+    pub fn stacked(
+        leading_headers: impl IntoIterator<Item = String>,
+        parts: impl IntoIterator<Item = (Vec<Cell>, Self)>,
+    ) -> Option<Self> {
+        let mut parts = parts.into_iter().peekable();
+        let mut whole = Self::new(leading_headers.into_iter().chain(parts.peek()?.1.rows[0].iter().map(Cell::shown)));
+        for (leading, part) in parts {
+            for row in part.rows.into_iter().skip(1) {
+                whole.row(leading.iter().cloned().chain(row));
+            }
+        }
+        Some(whole)
     }
 
     /// Aligned columns for a terminal, each line ended by a newline.

@@ -18,6 +18,11 @@ pub fn counted(count: impl std::fmt::Display, noun: &str) -> String {
     format!("{count} {noun}{}", if count == "1" { "" } else { "s" })
 }
 
+/// A case without its folder.
+pub fn short_name(case: &str) -> &str {
+    case.rsplit(std::path::is_separator).next().unwrap_or(case)
+}
+
 /// Text as the content of an HTML or SVG element, or of a quoted attribute.
 pub(super) fn escape(text: &str) -> String {
     printable(text)

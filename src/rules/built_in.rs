@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Bayes, Omp, Rule, Selector};
+use super::{Bayes, Omp, Rule, Select, Selector};
 
 /// The built-in deciders.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -23,6 +23,11 @@ impl Decide {
         matches!(self, Self::Omp | Self::Oomp)
     }
 
+    /// The one that `select` gets when none is named.
+    pub fn usual_for(select: Select) -> Self {
+        if select == Select::Bayes { Self::Bayes } else { Self::Omp }
+    }
+
     /// This decider behind `select`, stopping early at whichever of `beta` and `gamma` is its own.
     pub fn rule(self, select: impl Selector + 'static, beta: Option<f64>, gamma: Option<f64>) -> Rule {
         match self {
@@ -30,5 +35,11 @@ impl Decide {
             Self::Oomp => Rule::new(select, gamma.into_iter().fold(Omp::default().order_recursive(), Omp::with_gamma)),
             Self::Bayes => Rule::new(select, beta.into_iter().fold(Bayes::default(), Bayes::with_beta)),
         }
+    }
+
+    /// The same rule, whose rows and folder also state what it stops at.
+    pub fn stated_rule(self, select: impl Selector + 'static, beta: Option<f64>, gamma: Option<f64>) -> Rule {
+        let (beta, gamma) = if self.is_pursuit() { (None, gamma) } else { (beta, None) };
+        Rule { beta, gamma, ..self.rule(select, beta, gamma) }
     }
 }

@@ -5,10 +5,9 @@ use std::cmp::Reverse;
 use std::sync::Arc;
 
 use super::Candidates;
-
 use crate::error::Result;
-use crate::flow::{Ac, Allowance, Dc, Frame, Noise, Sensitivity, Spread};
-use crate::grid::{Bus, Grid, Line};
+use crate::flow::{Ac, Allowance, Dc, Disturbance, Frame, Noise, Sensitivity, Spread};
+use crate::grid::{Bus, Event, Grid, Line};
 use crate::tables::Tables;
 
 /// The injection noise assumed when told there is no noise at all, since whitening needs a scale.
@@ -55,7 +54,8 @@ pub struct Recorded {
     pub swing: f64,
 }
 
-/// The grid, the candidate events and the noise: the same for every trial, and free of any truth.
+/// The grid, its PMUs, the candidate events and the noise. It is free of any truth, and the same for every trial
+/// of one placement of the PMUs.
 pub struct Problem {
     pub(crate) assumptions: Assumptions,
     pub(crate) sensitivity: Arc<Sensitivity>,
@@ -64,8 +64,18 @@ pub struct Problem {
     /// The standard deviation of an average bus's injection, per unit; never zero.
     pub(crate) sigma: f64,
     by_degree: Vec<Bus>,
-
     tables: Tables,
+    /// Those that do not depend on which buses have a PMU.
+    common_tables: Arc<Tables>,
+}
+
+/// The buses that can be read, by falling degree and then in the file's order.
+fn by_degree(sensitivity: &Sensitivity, equipped: Option<&[bool]>) -> Vec<Bus> {
+    let readable =
+        |bus: &Bus| sensitivity.anchor(bus.index()) != bus.index() && equipped.is_none_or(|has| has[bus.index()]);
+    let mut buses: Vec<Bus> = sensitivity.grid.buses().filter(readable).collect();
+    buses.sort_by_key(|&bus| Reverse(sensitivity.grid.neighbours(bus).len()));
+    buses
 }
 
 impl Problem {
@@ -82,20 +92,26 @@ impl Problem {
         let spread = Spread::Independent(deviations);
         let sensitivity =
             Sensitivity::new(dc, ac.as_deref(), frame.clone(), spread, pmu_variance, Allowance::new(*memory));
-
-        let readable = |bus: &Bus| {
-            sensitivity.anchor(bus.index()) != bus.index() && equipped.as_ref().is_none_or(|has| has[bus.index()])
-        };
-        let mut by_degree: Vec<Bus> = dc.grid.buses().filter(readable).collect();
-        by_degree.sort_by_key(|&bus| Reverse(dc.grid.neighbours(bus).len()));
         Self {
+            by_degree: by_degree(&sensitivity, equipped.as_deref()),
             sensitivity: Arc::new(sensitivity),
             assumptions,
             mean_injection,
             sigma,
-            by_degree,
-
             tables: Tables::default(),
+            common_tables: Arc::default(),
+        }
+    }
+
+    /// The same problem with other PMUs. The two share their factors, caches and common tables.
+    pub(crate) fn with_pmus(&self, equipped: Option<Vec<bool>>) -> Self {
+        Self {
+            by_degree: by_degree(&self.sensitivity, equipped.as_deref()),
+            sensitivity: Arc::clone(&self.sensitivity),
+            assumptions: Assumptions { equipped, ..self.assumptions.clone() },
+            tables: Tables::default(),
+            common_tables: Arc::clone(&self.common_tables),
+            ..*self
         }
     }
 
@@ -132,21 +148,57 @@ impl Problem {
         variances.iter().zip(&buses).map(|(variance, &bus)| self.sigma * (variance + error(bus)).sqrt()).collect()
     }
 
-    /// The one value of type `T` that all trials share, built on first use.
+    /// The covariance of the readings at `buses` when nothing has happened, in radians squared, row by row.
+    /// It holds the injections' noise and the PMUs' own.
+    pub fn covariance(&self, buses: &[Bus]) -> Vec<Vec<f64>> {
+        let (sensitivity, buses) = (&self.sensitivity, Vec::from_iter(buses.iter().map(|bus| bus.index())));
+        let entry = |bus: usize, other: usize, of_injections: f64| {
+            let of_pmus = sensitivity.pmu_variance * (f64::from(bus == other) + sensitivity.shared_error(bus, other));
+            self.sigma.powi(2) * (of_injections + of_pmus)
+        };
+        let rows = buses.iter().zip(sensitivity.covariance_rows(&buses));
+        rows.map(|(&bus, row)| buses.iter().map(|&other| entry(bus, other, row[other])).collect()).collect()
+    }
+
+    /// For each of `lines`, the change of every bus's angle when that line alone goes out: in radians, without
+    /// noise, under the model in use. There is none if the outage splits the grid, or has no AC solution.
+    pub fn signatures(&self, lines: &[Line]) -> Vec<Option<Vec<f64>>> {
+        let Assumptions { dc, ac, .. } = &self.assumptions;
+        let can_trip = |line: &&Line| !dc.grid.is_bridge(**line) && !dc.grid.is_open(**line);
+        let outages = Vec::from_iter(lines.iter().filter(can_trip).map(|&line| Event::default().with_outage(line)));
+        let quiet = Vec::from_iter(outages.iter().map(|event| Disturbance { event, injection: Vec::new() }));
+        let mut solved = match ac {
+            Some(ac) => ac.changes(&quiet).into_iter(),
+            None => dc.changes(quiet).into_iter(),
+        };
+        let signature = |line: &Line| {
+            let mut angles = if can_trip(&line) { solved.next()?.ok()? } else { return None };
+            self.sensitivity.rebase(&mut angles);
+            Some(angles)
+        };
+        lines.iter().map(signature).collect()
+    }
+
+    /// The one value of type `T` that all trials with these PMUs share, built on first use.
     ///
     /// # Errors
     /// Whatever `build` returns.
     pub fn table<T: Any + Send + Sync>(&self, build: impl FnOnce() -> Result<T>) -> Result<Arc<T>> {
+        self.tables.get(|_| true, build)
+    }
+
+    /// Like [`Self::table`], for a value that does not depend on which buses have a PMU.
+    pub(crate) fn common_table<T: Any + Send + Sync>(&self, build: impl FnOnce() -> Result<T>) -> Result<Arc<T>> {
         self.matching_table(|_| true, build)
     }
 
-    /// Like [`Self::table`], for a type of which there are several.
+    /// Like [`Self::common_table`], for a type of which there are several.
     pub(crate) fn matching_table<T: Any + Send + Sync>(
         &self,
         wanted: impl Fn(&T) -> bool,
         build: impl FnOnce() -> Result<T>,
     ) -> Result<Arc<T>> {
-        self.tables.get(wanted, build)
+        self.common_tables.get(wanted, build)
     }
 
     /// The warning for a budget that is too large.

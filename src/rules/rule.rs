@@ -148,12 +148,35 @@ pub(super) fn only<T>(answers: Result<Vec<T>>) -> Result<T> {
 pub struct Rule {
     pub(crate) selector: Arc<dyn Selector>,
     pub(crate) decider: Arc<dyn Decider>,
+    pub(crate) ell: Option<usize>,
+    pub(crate) version: Option<String>,
+    /// What its decider stops at, if [`Decide::stated_rule`](super::Decide::stated_rule) made it.
+    pub(crate) beta: Option<f64>,
+    pub(crate) gamma: Option<f64>,
 }
 
 impl Rule {
     /// Any selector goes with any decider.
     pub fn new(selector: impl Selector + 'static, decider: impl Decider + 'static) -> Self {
-        Self { selector: Arc::new(selector), decider: Arc::new(decider) }
+        let (selector, decider) = (Arc::new(selector), Arc::new(decider));
+        Self { selector, decider, ell: None, version: None, beta: None, gamma: None }
+    }
+
+    /// Reads `ell` buses per step, whatever the run gives its other rules.
+    #[must_use]
+    pub fn with_ell(self, ell: usize) -> Self {
+        Self { ell: Some(ell), ..self }
+    }
+
+    /// Names this state of the rule's code and parameters. A results folder refuses another version.
+    #[must_use]
+    pub fn with_version(self, version: impl Into<String>) -> Self {
+        Self { version: Some(version.into()), ..self }
+    }
+
+    /// As in `adaptive+omp`.
+    pub fn name(&self) -> String {
+        format!("{}+{}", self.selector.name(), self.decider.name())
     }
 
     pub(crate) fn prepare(&self, problem: &Problem) -> Result<()> {

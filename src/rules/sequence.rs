@@ -48,7 +48,8 @@ pub struct Schedule {
 
 impl Schedule {
     pub fn new(problem: &Problem, rule: &Rule, ell: Option<usize>, budgets: &[usize]) -> Self {
-        let (all, step) = (problem.readable().len(), ell.unwrap_or_else(|| rule.selector.default_step(problem)));
+        let all = problem.readable().len();
+        let step = rule.ell.or(ell).unwrap_or_else(|| rule.selector.default_step(problem));
         let (step, budgets) = if rule.selector.reads_all() { (all, vec![all]) } else { (step, budgets.to_vec()) };
         Self { step: step.max(1), budgets }
     }

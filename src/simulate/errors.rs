@@ -74,19 +74,42 @@ impl FieldErrors {
 #[serde(into = "String", try_from = "String")]
 #[non_exhaustive]
 pub enum Pmus {
-    /// So many in a hundred, drawn once from the seed.
+    /// So many in a hundred, drawn from the seed.
     Percent(f64),
     /// Those that a file lists.
     File(PathBuf),
     /// These.
     Buses(Vec<BusNumber>),
+    /// One of these sets for each placement of a sweep, as in `buses:4,9;2,14`.
+    Sets(Vec<Vec<BusNumber>>),
 }
 
 impl Pmus {
+    /// For each of `count` placements, whether each bus has one. The first does not depend on `count`.
+    pub(crate) fn placements(&self, grid: &Grid, seed: u64, count: usize) -> Result<Vec<Vec<bool>>> {
+        let seed_of = |number: u64| if number == 0 { seed } else { derive(seed, Stream::Pmus, [number]) };
+        match self {
+            Self::Percent(_) => (0..count as u64).map(|number| self.equipped(grid, seed_of(number))).collect(),
+            Self::Sets(sets) if sets.len() == count => {
+                sets.iter().map(|set| Self::Buses(set.clone()).equipped(grid, seed)).collect()
+            }
+            _ if count > 1 && !matches!(self, Self::Sets(_)) => Err(Self::no_placements()),
+            _ => Ok(vec![self.equipped(grid, seed)?]),
+        }
+    }
+
+    pub(crate) fn no_placements() -> Error {
+        Error::Invalid("--placements draws several sets of PMUs, so it needs a share, as in --pmus 10%".into())
+    }
+
     /// Whether each bus has one.
     pub(crate) fn equipped(&self, grid: &Grid, seed: u64) -> Result<Vec<bool>> {
         let (count, mut equipped) = (grid.bus_count(), vec![false; grid.bus_count()]);
         match self {
+            Self::Sets(sets) => {
+                let count = sets.len();
+                return Err(Error::Invalid(format!("--pmus lists {count} sets, which needs --placements {count}")));
+            }
             Self::Percent(percent) if !(*percent > 0.0 && *percent <= 100.0) => {
                 return Err(Error::Invalid(format!("--pmus must be above 0% and at most 100%, not {self}")));
             }
@@ -132,6 +155,7 @@ impl fmt::Display for Pmus {
             Self::Percent(percent) => write!(f, "{percent}%"),
             Self::File(path) => path.display().fmt(f),
             Self::Buses(numbers) => write!(f, "{} listed", numbers.len()),
+            Self::Sets(sets) => write!(f, "{} listed sets", sets.len()),
         }
     }
 }
@@ -141,8 +165,10 @@ impl FromStr for Pmus {
 
     fn from_str(text: &str) -> Result<Self, String> {
         if let Some(list) = text.strip_prefix(LIST) {
-            let numbers: Result<_, _> = list.split(',').map(|number| number.trim().parse().map(BusNumber)).collect();
-            return numbers.map(Self::Buses).map_err(|_| format!("expected bus numbers, as in {LIST}4,9,14"));
+            let set = |set: &str| set.split(',').map(|number| number.trim().parse().map(BusNumber)).collect();
+            let sets: Result<Vec<Vec<BusNumber>>, _> = list.split(';').map(set).collect();
+            let mut sets = sets.map_err(|_| format!("expected bus numbers, as in {LIST}4,9,14"))?;
+            return Ok(if sets.len() == 1 { Self::Buses(sets.remove(0)) } else { Self::Sets(sets) });
         }
         match text.strip_suffix('%').map(|number| number.trim().parse()) {
             Some(percent) => percent.map(Self::Percent).map_err(|_| "expected a number before the %, as in 30%".into()),
@@ -154,10 +180,10 @@ impl FromStr for Pmus {
 
 impl From<Pmus> for String {
     fn from(pmus: Pmus) -> Self {
-        match pmus {
-            Pmus::Buses(numbers) => {
-                LIST.to_owned() + &Vec::from_iter(numbers.iter().map(ToString::to_string)).join(",")
-            }
+        let spelled = |set: &Vec<BusNumber>| Vec::from_iter(set.iter().map(ToString::to_string)).join(",");
+        match &pmus {
+            Pmus::Buses(set) => LIST.to_owned() + &spelled(set),
+            Pmus::Sets(sets) => LIST.to_owned() + &Vec::from_iter(sets.iter().map(spelled)).join(";"),
             _ => pmus.to_string(),
         }
     }

@@ -25,7 +25,7 @@ impl Folder {
     /// Makes the folder or takes it up again, and proves that it can be written to.
     ///
     /// `kind` is the command's name, `identity` all that its records depend on, and `outputs` the
-    /// final files that it will write.
+    /// final files that it will write. A `*` at the end of a name stands for any rest.
     ///
     /// # Errors
     /// [`Error::Store`], with the folder unchanged, if it has another kind or identity, a newer
@@ -64,8 +64,13 @@ impl Folder {
         if let Some(manifest) = Manifest::find(path)? {
             return manifest.admit(path, kind, identity).map(|()| true);
         }
-        let taken = |name: &&str| path.join(name).symlink_metadata().is_ok();
-        let foreign: Vec<&str> = outputs.iter().copied().chain([JOURNAL]).filter(taken).collect();
+        let entries = fs::read_dir(path).into_iter().flatten().flatten();
+        let present = Vec::from_iter(entries.map(|entry| entry.file_name().to_string_lossy().into_owned()));
+        let taken = |output: &str| match output.strip_suffix('*') {
+            Some(start) => present.iter().find(|name| name.starts_with(start)).cloned(),
+            None => path.join(output).symlink_metadata().is_ok().then(|| output.to_owned()),
+        };
+        let foreign: Vec<String> = outputs.iter().copied().chain([JOURNAL]).filter_map(taken).collect();
         if foreign.is_empty() {
             return Ok(false);
         }
@@ -79,6 +84,13 @@ impl Folder {
     /// The command whose run is stored at `path`, if one is.
     pub fn kind(path: &Path) -> Result<Option<String>> {
         Ok(Manifest::find(path)?.map(|manifest| manifest.kind))
+    }
+
+    /// The identity of the run at `path`, if one of this `kind` is stored there.
+    pub fn identity<I: DeserializeOwned>(path: &Path, kind: &str) -> Result<Option<I>> {
+        let identity = Manifest::find(path)?.filter(|manifest| manifest.kind == kind).map(|manifest| manifest.identity);
+        let damaged = |error| refusal(&path.join(MANIFEST), format!("damaged: {error}"));
+        identity.map(serde_json::from_value).transpose().map_err(damaged)
     }
 
     /// Where it is.

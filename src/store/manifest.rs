@@ -86,6 +86,7 @@ pub(super) fn differences(ours: (&Value, &str), theirs: (&Value, &str)) -> Strin
             "case_hash" => " (the grids differ)",
             "field_hash" => " (the generators, loads or open branches differ)",
             "pmu_hash" => " (the buses of --pmus differ)",
+            "rules" => " (your own rules differ)",
             "event_hash" => " (the event files differ)",
             "ac_table" => " (whether the table of AC solutions fits in --memory; give the same --memory)",
             _ => "",
@@ -113,6 +114,11 @@ pub fn shown(value: &Value) -> String {
             format!("{}…", &hash[..12])
         }
         Value::String(text) => text.clone(),
+        Value::Array(items) if items.is_empty() => "none".into(),
+        Value::Object(fields) => {
+            let set = fields.iter().filter(|(_, value)| !value.is_null());
+            format!("({})", Vec::from_iter(set.map(|(name, value)| format!("{name} {}", shown(value)))).join(", "))
+        }
         Value::Array(items) => items.iter().map(shown).collect::<Vec<_>>().join(","),
         other => other.to_string(),
     }

@@ -27,4 +27,4 @@ mod sweep;
 pub use atomic::write_atomically;
 pub use folder::Folder;
 pub use journal::Journal;
-pub use sweep::{MissedLine, Misses, Shards, StoredSweep, SweepFolder};
+pub use sweep::{CurvesFolder, CurvesShards, MissedLine, Misses, Shards, StoredSweep, SweepFolder, TrialsCsv};

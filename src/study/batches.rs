@@ -35,7 +35,7 @@ impl Study {
         let (started, (tally, Spent { work, .. })) = (Instant::now(), self.tally(shard, observe)?);
         let mut sitting = self.sitting(started.elapsed().as_secs_f64());
         sitting.backend.work = work;
-        Ok(tally.results(&self.header, shard, sitting, self.warnings()))
+        Ok(tally.results(shard, sitting, self.warnings()))
     }
 
     pub(super) fn tally(
@@ -43,7 +43,7 @@ impl Study {
         shard: Shard,
         mut observe: impl FnMut(&[TrialRecord]) -> ControlFlow<()> + Send,
     ) -> Result<(Tally, Spent)> {
-        let mut tally = Tally::default();
+        let mut tally = Tally::new(&self.header)?;
         let spent = self.run_part(&self.header, shard, 0..shard.trials(self.plan.total), |records, _| {
             records.iter().for_each(|record| tally.add(record));
             observe(records).continue_value().ok_or(Error::Cancelled)
@@ -72,6 +72,8 @@ impl Study {
             Backend::Cpu => (needs.batch.unwrap_or(kernels.batch()), WORKING_MEMORY),
             _ => (kernels.batch(), (self.trials.engine.room as f64 * TRIALS_SHARE / (1.0 - TRIALS_SHARE)) as usize),
         };
+        // A batch is split by placement. A rule that takes its trials one by one gains nothing from a larger one.
+        let suited = if suited > 1 { suited.saturating_mul(self.trials.placements.len()) } else { suited };
         self.trials.engine.resources.batch.unwrap_or(suited.min(memory / needs.trial_bytes)).max(1)
     }
 
@@ -86,7 +88,7 @@ impl Study {
     ) -> Result<Spent> {
         let mut cells = header.cells.iter();
         let adapted = |entry: &Entry| match cells.nth(entry.schedule.budgets.len() - 1) {
-            Some(cell) if cell.gamma != entry.gamma => entry.with_gamma(cell.gamma),
+            Some(cell) if cell.gamma != entry.rule.gamma => entry.with_gamma(cell.gamma),
             _ => entry.clone(),
         };
         let entries: Vec<Entry> = self.entries.iter().map(adapted).collect();
@@ -118,7 +120,7 @@ impl Study {
         entries: &[Entry],
         indices: impl Iterator<Item = u64>,
     ) -> Result<(Vec<TrialRecord>, StageSeconds)> {
-        let (problem, grid, started) = (&self.trials.problem, self.trials.problem.grid(), Instant::now());
+        let (problem, grid, started) = (self.trials.problem(), self.trials.problem().grid(), Instant::now());
         let simulated = self.trials.simulate(&self.plan, indices)?;
         let mut seconds = StageSeconds { simulate: started.elapsed().as_secs_f64(), ..StageSeconds::default() };
         let megawatts = |change: &Change| match *change {

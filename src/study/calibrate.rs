@@ -11,7 +11,7 @@ use super::{Anomaly, Settings, workers};
 use crate::error::Result;
 use crate::grid::{Event, Grid};
 use crate::random::{Stream, derive};
-use crate::rules::{Decide, Outcome, Schedule, StageSeconds};
+use crate::rules::{Outcome, Schedule, StageSeconds};
 
 const TRIALS: usize = 1000;
 /// On grids above 1000 buses.
@@ -33,10 +33,10 @@ fn is_right(grid: &Grid, truth: &Event, path: &[Outcome], gamma: f64) -> bool {
 
 /// `entry` with the largest γ that meets its β, or failing that with the γ that errs least.
 pub fn calibrated(study: &Trials, given: &Settings, batch: u64, entry: &Entry) -> Result<Entry> {
-    let (Some((select, decide @ (Decide::Omp | Decide::Oomp))), Some(beta)) = (entry.built_in, entry.beta) else {
+    let (Some((select, decide)), Some(beta)) = (entry.built_in, entry.calibrated_to) else {
         return Ok(entry.clone());
     };
-    let (problem, grid) = (&study.problem, study.problem.grid());
+    let (problem, grid) = (study.problem(), study.problem().grid());
     let wanted = if grid.bus_count() > 1000 { FEWER_TRIALS } else { TRIALS };
     let settings = Settings {
         seed: derive(given.seed, Stream::Calibration, []),

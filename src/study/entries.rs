@@ -1,7 +1,7 @@
 //! From settings to the rules of a sweep, each with its step and budgets.
 
 use super::{Cell, Settings};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, at_least_one};
 use crate::rules::{Bayes, Decide, Needs, Problem, Rule, Schedule, Select};
 
 const DEFAULT_SELECTORS: [Select; 5] = [Select::Static, Select::Random, Select::Adaptive, Select::Full, Select::Bayes];
@@ -14,8 +14,8 @@ pub struct Entry {
     pub needs: Needs,
     /// `None` for a user's own rule.
     pub built_in: Option<(Select, Decide)>,
-    pub beta: Option<f64>,
-    pub gamma: Option<f64>,
+    /// The error probability to which γ is to be calibrated.
+    pub calibrated_to: Option<f64>,
     /// Whether its kernels run on the device, if there is one.
     pub on_device: bool,
 }
@@ -37,36 +37,45 @@ pub fn budgets(asked: Option<&[usize]>, problem: &Problem, warnings: &mut Vec<St
     budgets
 }
 
+/// Every selector with every decider, each pair once.
+pub fn built_in(settings: &Settings) -> Vec<(Select, Decide)> {
+    let mut pairs = Vec::new();
+    for &select in settings.select.as_deref().unwrap_or(&DEFAULT_SELECTORS) {
+        let usual = [settings.decide.unwrap_or(Decide::usual_for(select))];
+        for &decide in settings.deciders.as_deref().unwrap_or(&usual) {
+            if !pairs.contains(&(select, decide)) {
+                pairs.push((select, decide));
+            }
+        }
+    }
+    pairs
+}
+
 /// The built-in rules and then the user's own. γ is left to calibrate where `beta` asks for that.
 pub fn entries(problem: &Problem, settings: &Settings, budgets: &[usize], own: &[Rule]) -> Result<Vec<Entry>> {
     let entry = |rule: Rule| {
         let schedule = Schedule::new(problem, &rule, settings.ell, budgets);
         let needs = rule.needs(problem, schedule.cap());
-        Entry { needs, schedule, rule, built_in: None, beta: None, gamma: None, on_device: !needs.cpu_only }
+        Entry { needs, schedule, rule, built_in: None, calibrated_to: None, on_device: !needs.cpu_only }
     };
     let mut entries: Vec<Entry> = Vec::new();
-    for &select in settings.select.as_deref().unwrap_or(&DEFAULT_SELECTORS) {
-        let decide = settings.decide.unwrap_or(if select == Select::Bayes { Decide::Bayes } else { Decide::Omp });
+    for (select, decide) in built_in(settings) {
         let by_default = (settings.select.is_none() && select == Select::Bayes).then_some(Bayes::DEFAULT_BETA);
-        let (beta, gamma) = match decide {
-            Decide::Omp | Decide::Oomp => (settings.beta.filter(|_| settings.gamma.is_none()), settings.gamma),
-            Decide::Bayes => (settings.beta.or(by_default), None),
-        };
-        if entries.iter().all(|entry| entry.built_in != Some((select, decide))) {
-            entries.push(Entry {
-                built_in: Some((select, decide)),
-                beta,
-                gamma,
-                ..entry(decide.rule(select, beta, gamma))
-            });
-        }
+        entries.push(Entry {
+            built_in: Some((select, decide)),
+            calibrated_to: settings.beta.filter(|_| decide.is_pursuit() && settings.gamma.is_none()),
+            ..entry(decide.stated_rule(select, settings.beta.or(by_default), settings.gamma))
+        });
     }
-    if settings.gamma.is_some() && entries.iter().all(|entry| entry.gamma.is_none()) {
+    for rule in own {
+        at_least_one(&[(&format!("the ℓ of {}", rule.name()), rule.ell)])?;
+        entries.push(entry(rule.clone()));
+    }
+    if settings.gamma.is_some() && entries.iter().all(|entry| entry.rule.gamma.is_none()) {
         return Err(Error::Invalid(
             "--gamma stops the omp decider, which this run does not use; --beta stops bayes".into(),
         ));
     }
-    entries.extend(own.iter().cloned().map(entry));
     if entries.is_empty() {
         return Err(Error::Invalid("there is no rule to sweep: --select is empty".into()));
     }
@@ -74,14 +83,10 @@ pub fn entries(problem: &Problem, settings: &Settings, budgets: &[usize], own: &
 }
 
 impl Entry {
-    pub fn name(&self) -> String {
-        format!("{}+{}", self.rule.selector.name(), self.rule.decider.name())
-    }
-
     /// The same built-in pursuit, stopping at `gamma`.
     pub fn with_gamma(&self, gamma: Option<f64>) -> Self {
-        let rule = self.built_in.map_or(self.rule.clone(), |(select, decide)| decide.rule(select, None, gamma));
-        Self { rule, gamma, ..self.clone() }
+        let rule = self.built_in.map_or(self.rule.clone(), |(select, decide)| decide.stated_rule(select, None, gamma));
+        Self { rule, ..self.clone() }
     }
 
     pub fn cells(&self) -> impl Iterator<Item = Cell> + '_ {
@@ -90,8 +95,9 @@ impl Entry {
             decide: self.rule.decider.name().into(),
             budget,
             ell: self.schedule.step,
-            beta: self.beta,
-            gamma: self.gamma,
+            beta: self.rule.beta.or(self.calibrated_to),
+            gamma: self.rule.gamma,
+            version: self.rule.version.clone(),
         })
     }
 }

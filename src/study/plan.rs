@@ -1,6 +1,7 @@
 //! Which events a sweep simulates, and the random numbers of each trial.
 
 use rand::RngExt;
+use serde::{Deserialize, Serialize};
 
 use super::{Anomaly, Settings};
 use crate::error::{Error, Result};
@@ -22,11 +23,45 @@ enum Source {
     Nothing,
 }
 
+/// The events that those of a sweep are a sample of.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Population {
+    /// Folders of 0.1.0 and 0.2.0 do not say.
+    #[default]
+    Unknown,
+    Finite(u64),
+    /// Sets of lines, of which there are too many to count.
+    Countless,
+    /// Nothing happens in any trial, so all are alike.
+    NoEvent,
+}
+
+impl Population {
+    pub fn count(self) -> Option<u64> {
+        if let Self::Finite(count) = self { Some(count) } else { None }
+    }
+}
+
+/// The placement of trial `index`. The trials take the placements in turn, and skip one whenever events and
+/// placements come round together. So every event meets every placement once before it meets any twice.
+pub fn placement(index: u64, events: u64, placements: usize) -> usize {
+    let count = placements.max(1) as u64;
+    let (mut divisor, mut rest) = (events, count);
+    while rest > 0 {
+        (divisor, rest) = (rest, divisor % rest);
+    }
+    let round = (events / divisor).saturating_mul(count);
+    ((index + index / round) % count) as usize
+}
+
 /// Trial `index` is draw `index / events` of event `index % events`.
 pub struct Plan {
     source: Source,
     pub events: u64,
     pub total: u64,
+    pub population: Population,
+    placements: usize,
     seed: u64,
 }
 
@@ -34,6 +69,7 @@ pub struct Plan {
 pub struct Planned {
     pub index: u64,
     pub event: Event,
+    pub placement: usize,
     pub noise_seed: u64,
     pub rule_seed: u64,
 }
@@ -47,20 +83,16 @@ impl Plan {
     ) -> Result<Self> {
         let (change, seed) = (settings.anomaly.change(), settings.seed);
         let eligible = grid.eligible(change);
-        let source = match listed {
-            _ if settings.anomaly == Anomaly::None => Source::Nothing,
-            _ if settings.anomaly.needs_field_model() => {
-                Source::Fixed(sample(others(grid, settings.anomaly)?, settings, warnings))
-            }
-            Some(listed) => {
-                Source::Fixed(sample(listed.iter().map(|listed| listed.event.clone()).collect(), settings, warnings))
-            }
-            None if settings.lines == 1 => Source::Fixed(sample(
-                eligible.iter().map(|&line| Event::of([line], change)).collect(),
-                settings,
-                warnings,
-            )),
-            None => Source::Local { eligible, size: settings.lines, change },
+        let mut sampled = |all: Vec<Event>| {
+            let population = Population::Finite(all.len() as u64);
+            (Source::Fixed(sample(all, settings, warnings)), population)
+        };
+        let (source, population) = match listed {
+            _ if settings.anomaly == Anomaly::None => (Source::Nothing, Population::NoEvent),
+            _ if settings.anomaly.needs_field_model() => sampled(others(grid, settings.anomaly)?),
+            Some(listed) => sampled(listed.iter().map(|listed| listed.event.clone()).collect()),
+            None if settings.lines == 1 => sampled(eligible.iter().map(|&line| Event::of([line], change)).collect()),
+            None => (Source::Local { eligible, size: settings.lines, change }, Population::Countless),
         };
         let events = match &source {
             Source::Fixed(events) => events.len(),
@@ -76,7 +108,7 @@ impl Plan {
                 grid.source()
             )));
         }
-        let plan = Self { source, events, total, seed };
+        let plan = Self { source, events, total, population, placements: settings.placements, seed };
         plan.trial(grid, 0)?;
         Ok(plan)
     }
@@ -95,7 +127,8 @@ impl Plan {
         let buses = || event.bus_changes().map(|(bus, _)| grid.number(bus).0);
         let keys = || event.lines().map(|line| grid.branch(line).row as u64).chain(buses()).chain([number, draw]);
         let [noise_seed, rule_seed] = [Stream::Noise, Stream::Rule].map(|stream| derive(self.seed, stream, keys()));
-        Ok(Planned { index, event, noise_seed, rule_seed })
+        let placement = placement(index, self.events, self.placements);
+        Ok(Planned { index, event, placement, noise_seed, rule_seed })
     }
 }
 
@@ -132,4 +165,21 @@ fn sample(mut events: Vec<Event>, settings: &Settings, warnings: &mut Vec<String
         keep
     });
     events
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeSet;
+
+    use super::placement;
+
+    #[test]
+    fn every_event_meets_every_placement_once_and_the_placements_take_turns() {
+        for (events, count) in [(1, 5), (40, 20), (12, 18), (7, 1), (177, 10)] {
+            let of = |index: u64| placement(index, events, count);
+            let pairs = BTreeSet::from_iter((0..events * count as u64).map(|index| (index % events, of(index))));
+            assert_eq!(pairs.len(), events as usize * count);
+            assert!((0..count as u64).map(of).eq(0..count));
+        }
+    }
 }

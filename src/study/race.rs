@@ -29,7 +29,7 @@ pub fn race(
     device: &Arc<dyn Kernels>,
     batch: impl Fn(&Entry, &dyn Kernels) -> usize,
 ) -> Result<()> {
-    let (end, problem) = (Instant::now() + TIME, &trials.problem);
+    let (end, problem) = (Instant::now() + TIME, trials.problem());
     let settings = Settings { seed: derive(given.seed, Stream::Race, []), ..given.clone() };
     let plan = Plan::new(problem.grid(), &settings, problem.assumptions.candidates.listed.as_deref(), &mut Vec::new())?;
     let mut sides = 2 * entries.iter().filter(|entry| entry.on_device).count() as u32;

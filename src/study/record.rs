@@ -1,5 +1,7 @@
 //! What is kept of one trial.
 
+use std::ops::Range;
+
 use serde::{Deserialize, Serialize};
 
 use crate::grid::{ChangeLabel, Grid};
@@ -21,6 +23,25 @@ pub struct Cell {
     pub beta: Option<f64>,
     /// The same for OMP.
     pub gamma: Option<f64>,
+    /// That of a user's own rule, if it has one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub version: Option<String>,
+}
+
+impl Cell {
+    /// As in `adaptive+omp`.
+    pub fn rule(&self) -> String {
+        format!("{}+{}", self.select, self.decide)
+    }
+
+    /// The places of each rule's cells. They are adjacent, by rising budget.
+    pub(crate) fn by_rule(cells: &[Self]) -> impl Iterator<Item = Range<usize>> {
+        let rules = cells.chunk_by(|a, b| a.budget < b.budget && *a == Self { budget: a.budget, ..b.clone() });
+        rules.scan(0, |end, rule| {
+            *end += rule.len();
+            Some(*end - rule.len()..*end)
+        })
+    }
 }
 
 /// One trial's outcome in one cell.

@@ -1,10 +1,15 @@
 //! What a sweep reports. These types are its JSON.
 
+use std::ops::Range;
+
 use serde::{Deserialize, Serialize};
 
+use super::plan::Population;
 use super::{Cell, Settings, Shard};
 use crate::compute::{BackendInfo, Machine};
+use crate::error::{Error, Result};
 use crate::grid::{BusNumber, LineLabel};
+use crate::rules::Rule;
 
 /// What is needed to repeat a run.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -16,7 +21,7 @@ pub struct Config {
     pub case: String,
     /// [`Grid::fingerprint`](crate::Grid::fingerprint).
     pub case_hash: String,
-    /// The settings as given, with `budgets`, `model` and `detect` filled in.
+    /// The settings as given, with `budgets`, `model`, `detect` and `bayes` filled in.
     #[serde(flatten)]
     pub settings: Settings,
     /// A SHA-256 hash of the events and weights of `event_file`.
@@ -29,6 +34,31 @@ pub struct Config {
     /// A hash of the buses of `pmus`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub pmu_hash: Option<String>,
+    /// The user's own rules.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub rules: Vec<OwnRule>,
+}
+
+/// What a results folder knows of a user's own rule.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct OwnRule {
+    /// As in `mine+omp`.
+    pub name: String,
+    /// [`Rule::with_version`].
+    pub version: Option<String>,
+    /// [`Rule::with_ell`].
+    pub ell: Option<usize>,
+    /// What a built-in decider in it stops at.
+    pub beta: Option<f64>,
+    /// The same for OMP.
+    pub gamma: Option<f64>,
+}
+
+impl OwnRule {
+    pub(super) fn of(rule: &Rule) -> Self {
+        Self { name: rule.name(), version: rule.version.clone(), ell: rule.ell, beta: rule.beta, gamma: rule.gamma }
+    }
 }
 
 /// A sweep's identity: two runs with equal headers make equal trial records.
@@ -43,9 +73,23 @@ pub struct Header {
     pub events: u64,
     /// Events left out because they split the grid.
     pub splitting: u64,
+    #[serde(default)]
+    pub(crate) population: Population,
 }
 
 impl Header {
+    /// The places of the cells of the rule that the others are compared with.
+    pub(super) fn reference(&self) -> Result<Range<usize>> {
+        let rules: Vec<Range<usize>> = Cell::by_rule(&self.cells).collect();
+        let Some(wanted) = &self.config.settings.against else { return Ok(rules.first().cloned().unwrap_or(0..0)) };
+        let cell = |rule: &Range<usize>| &self.cells[rule.start];
+        let named = rules.iter().find(|rule| cell(rule).rule() == *wanted || cell(rule).select == *wanted);
+        named.cloned().ok_or_else(|| {
+            let names = Vec::from_iter(rules.iter().map(|rule| cell(rule).rule())).join(", ");
+            Error::Invalid(format!("--against {wanted} is no rule of this sweep, which has {names}"))
+        })
+    }
+
     /// All the trials of the sweep.
     pub fn total(&self) -> u64 {
         self.events.saturating_mul(self.config.settings.trials as u64)
@@ -93,7 +137,7 @@ pub struct ResultRow {
     pub accuracy: f64,
     /// The same on branch rows.
     pub exact_accuracy: f64,
-    /// The Wilson 95% interval of `accuracy`.
+    /// The 95% interval of `accuracy` over all that was sampled: events, placements and noise.
     pub ci95: [f64; 2],
     /// Buses read per trial.
     pub mean_measurements: f64,
@@ -109,6 +153,40 @@ pub struct ResultRow {
     pub beta: Option<f64>,
     /// The residual at which OMP stopped early, given or calibrated.
     pub gamma: Option<f64>,
+    /// That of a user's own rule, if it has one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub version: Option<String>,
+}
+
+impl ResultRow {
+    fn cell(&self) -> Cell {
+        let Self { select, decide, budget, ell, beta, gamma, version, .. } = self.clone();
+        Cell { select, decide, budget, ell, beta, gamma, version }
+    }
+}
+
+/// One rule against another, at one budget and on the same trials.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Comparison {
+    /// The selector's name.
+    pub select: String,
+    /// The decider's name.
+    pub decide: String,
+    /// That of both rules.
+    pub budget: usize,
+    /// The other rule, as `SELECT+DECIDE`.
+    pub against: String,
+    /// This rule's accuracy, less the other's.
+    pub difference: f64,
+    /// The 95% interval of `difference`.
+    pub ci95: [f64; 2],
+    /// The chance of so large a difference, either way, between rules that are equally good.
+    pub p_value: f64,
+    /// This rule's place in `results`, which tells rules of the same name apart.
+    pub row: usize,
+    /// The other rule's place.
+    pub against_row: usize,
 }
 
 /// An event whose power flow has no solution.
@@ -130,6 +208,9 @@ pub struct FailedEvent {
 pub struct EventCounts {
     /// Events simulated.
     pub simulated: u64,
+    /// The events that those were taken from, unless they are too many to count.
+    #[serde(default)]
+    pub available: Option<u64>,
     /// Events left out because they split the grid.
     pub splitting: u64,
     /// Trials that are in no row, because their power flow did not converge.
@@ -156,9 +237,20 @@ pub struct Results {
     pub events: EventCounts,
     /// A row per rule and budget. They hold no times, so equal runs give equal rows.
     pub results: Vec<ResultRow>,
+    /// Each other rule against that of `against`, at each budget that they share.
+    #[serde(default)]
+    pub comparisons: Vec<Comparison>,
     /// What was capped, repaired or given up on the way.
     pub warnings: Vec<String>,
     /// The part of the sweep that these results cover, unless it is the whole.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub shard: Option<Shard>,
+}
+
+impl Results {
+    /// The rows of each rule, by rising budget.
+    pub fn by_rule(&self) -> Vec<&[ResultRow]> {
+        let cells: Vec<Cell> = self.results.iter().map(ResultRow::cell).collect();
+        Cell::by_rule(&cells).map(|places| &self.results[places]).collect()
+    }
 }

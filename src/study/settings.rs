@@ -1,6 +1,6 @@
 //! What a sweep simulates and which rules it tries: everything that its results depend on.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
@@ -13,6 +13,22 @@ use crate::simulate::{FieldErrors, Pmus};
 
 /// The PMU error of field conditions, in degrees.
 const FIELD_PMU_DEG: f64 = 0.01;
+/// Each placement keeps tables of its own, and more than this would narrow no interval to speak of.
+const MOST_PLACEMENTS: usize = 1000;
+
+/// The model that the `bayes` rules of a sweep use.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum BayesModel {
+    /// `Ideal` if that is exactly right for the trials, and else `Field`.
+    #[default]
+    Auto,
+    /// The grid is its case file, the noise is known, and only lines change.
+    Ideal,
+    /// The case and the PMUs may be wrong, and other things may have happened.
+    Field,
+}
 
 /// What the rules of a sweep are told.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -42,6 +58,14 @@ pub struct Settings {
     pub select: Option<Vec<Select>>,
     /// Their decider. By default `bayes` for the `bayes` selector and `omp` for the others.
     pub decide: Option<Decide>,
+    /// Several deciders in place of `decide`. Every selector runs with each.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub deciders: Option<Vec<Decide>>,
+    /// The model of the `bayes` rules.
+    pub bayes: BayesModel,
+    /// The rule that the others are compared with, as `SELECT+DECIDE` or `SELECT`. By default the first.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub against: Option<String>,
     /// Numbers of measurements; with `beta` or `gamma` each is a cap. By default suited to the grid.
     pub budgets: Option<Vec<usize>>,
     /// Buses per step. By default the selector's own.
@@ -84,6 +108,8 @@ pub struct Settings {
     /// The buses that have a PMU. By default all. The reference's angle is known in any case.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub pmus: Option<Pmus>,
+    /// The sets of PMUs that the trials are spread over, where `pmus` is a share.
+    pub placements: usize,
 }
 
 impl Default for Settings {
@@ -91,6 +117,9 @@ impl Default for Settings {
         Self {
             select: None,
             decide: None,
+            deciders: None,
+            bayes: BayesModel::Auto,
+            against: None,
             budgets: None,
             ell: None,
             beta: None,
@@ -110,8 +139,13 @@ impl Default for Settings {
             conditions: Conditions::Ideal,
             errors: FieldErrors::default(),
             pmus: None,
+            placements: 1,
         }
     }
+}
+
+pub(super) fn is_pipe(path: &Path) -> bool {
+    path == "-" || path.metadata().is_ok_and(|file| !file.is_file() && !file.is_dir())
 }
 
 impl Settings {
@@ -121,17 +155,38 @@ impl Settings {
         Self { conditions: Conditions::Field, errors: FieldErrors::FIELD, truth: Physics::Ac, noise, ..Self::default() }
     }
 
-    /// What the field model of `bayes` is told, unless the ideal model is right for these trials.
-    pub(super) fn field_noise(&self) -> Option<FieldNoise> {
+    /// A list of events or of PMUs that comes through a pipe, and so can be read only once.
+    pub fn pipe(&self) -> Option<&Path> {
+        let pmus = if let Some(Pmus::File(path)) = &self.pmus { Some(path) } else { None };
+        self.event_file.iter().chain(pmus).map(PathBuf::as_path).find(|path| is_pipe(path))
+    }
+
+    /// The model that `auto` takes for these trials.
+    pub(crate) fn fitting_model(&self) -> BayesModel {
         let linearised = (self.truth, self.model()) == (Physics::Ac, Physics::Dc);
         let is_exact = self.errors == FieldErrors::default() && !linearised;
+        let is_ideal = is_exact && self.conditions.is_ideal() && !self.anomaly.needs_field_model();
+        if is_ideal { BayesModel::Ideal } else { BayesModel::Field }
+    }
+
+    pub(crate) fn bayes_model(&self) -> BayesModel {
+        if self.bayes == BayesModel::Auto { self.fitting_model() } else { self.bayes }
+    }
+
+    /// What the field model of `bayes` is told, if that is the model.
+    fn field_noise(&self) -> Option<FieldNoise> {
         // The case's error stands for all that the model gets wrong, which is more than the impedances.
         let (injection, pmu_deg, case_error) = (Some(self.noise.injection), Some(self.noise.pmu_deg), None);
-        match self.conditions {
-            Conditions::Field => Some(FieldNoise::default()),
-            Conditions::Ideal if is_exact && !self.anomaly.needs_field_model() => None,
-            Conditions::Ideal => Some(FieldNoise { injection, pmu_deg, case_error, ..FieldNoise::default() }),
-        }
+        (self.bayes_model() == BayesModel::Field).then(|| match self.conditions {
+            Conditions::Field => FieldNoise::default(),
+            Conditions::Ideal => FieldNoise { injection, pmu_deg, case_error, ..FieldNoise::default() },
+        })
+    }
+
+    /// What a results folder is known by. Files and PMUs go by their hashes, and `against` changes no trial.
+    pub(crate) fn identity(&self) -> Self {
+        let bayes = if self.bayes == self.fitting_model() { BayesModel::Auto } else { self.bayes };
+        Self { event_file: None, pmus: None, against: None, bayes, ..self.clone() }
     }
 
     pub(crate) fn model(&self) -> Physics {
@@ -151,8 +206,16 @@ impl Settings {
         let (detect, event_file, change) = (self.detect(), self.event_file.as_deref(), self.anomaly.change());
         let options =
             Options { noise, beta, ell, count, usual_count, detect, event_file, change, prior_none, memory, any_cause };
-        let equipped = self.pmus.as_ref().map(|pmus| pmus.equipped(grid, self.seed)).transpose()?;
-        Ok(Assumptions { equipped, field: self.field_noise(), ..options.assumptions(grid, warnings)? })
+        Ok(Assumptions { field: self.field_noise(), ..options.assumptions(grid, warnings)? })
+    }
+
+    /// For each placement, which buses have a PMU, if not all do.
+    pub(super) fn equipped(&self, grid: &Grid) -> Result<Vec<Option<Vec<bool>>>> {
+        match &self.pmus {
+            Some(pmus) => Ok(pmus.placements(grid, self.seed, self.placements)?.into_iter().map(Some).collect()),
+            None if self.placements > 1 => Err(Pmus::no_placements()),
+            None => Ok(vec![None]),
+        }
     }
 
     /// Refuses what is out of range on any grid, of the settings that only a sweep has.
@@ -164,8 +227,19 @@ impl Settings {
             ("--lines", Some(self.lines)),
             ("--events", self.events),
             ("--trials", Some(self.trials)),
+            ("--placements", Some(self.placements)),
+            ("the number of deciders", self.deciders.as_ref().map(Vec::len)),
         ])?;
+        if self.placements > MOST_PLACEMENTS {
+            return refuse(format!("--placements must be at most {MOST_PLACEMENTS}, not {}", self.placements));
+        }
+        if self.decide.is_some() && self.deciders.is_some() {
+            return refuse("set either `decide` or `deciders`, not both".into());
+        }
         match self.anomaly {
+            anomaly if anomaly.needs_field_model() && self.bayes == BayesModel::Ideal => {
+                refuse(format!("--anomaly {anomaly} is no event that the ideal model knows; use --bayes field"))
+            }
             Anomaly::Scale(factor) if !(1e-6..=1e6).contains(&factor) || factor == 1.0 => refuse(format!(
                 "--anomaly scale:F needs a positive factor other than 1, between 1e-6 and 1e6, not {factor}"
             )),

@@ -8,8 +8,8 @@ use sha2::{Digest, Sha256};
 
 use super::entries::{self, Entry};
 use super::plan::Plan;
-use super::trials::Trials;
-use super::{Anomaly, Conditions, Config, Header, Results, Seconds, Settings, Shard, calibrate, race};
+use super::trials::{Placement, Trials};
+use super::{Anomaly, Conditions, Config, Header, OwnRule, Results, Seconds, Settings, Shard, calibrate, race};
 use crate::compute::{Backend, BackendInfo, Kernels, Resources};
 use crate::error::{Error, Result};
 use crate::flow::{Ac, Physics};
@@ -109,13 +109,15 @@ pub fn prepare_on(grid: &Grid, sweep: &Sweep, device: Option<Arc<dyn Kernels>>) 
 
 pub(super) fn prepare(grid: &Grid, sweep: &Sweep, adoption: Adoption) -> Result<Study> {
     let (started, mut study) = (Instant::now(), Study::outline(grid, sweep)?);
-    let Trials { problem, engine, .. } = &study.trials;
+    let (problem, engine) = (study.trials.problem(), &study.trials.engine);
     let adoption = match adoption {
         Adoption::AsAsked if sweep.resources.backend == Backend::Auto => engine.open()?.map(Adoption::Race),
         Adoption::AsAsked => engine.open()?.map(Adoption::Given),
         given => Some(given),
     };
-    engine.pool.install(|| study.entries.iter().try_for_each(|entry| entry.rule.prepare(problem)))?;
+    for Placement { problem, .. } in &study.trials.placements {
+        engine.pool.install(|| study.entries.iter().try_for_each(|entry| entry.rule.prepare(problem)))?;
+    }
     let reads_rows = |entry: &Entry| entry.needs.posterior && !entry.rule.selector.reads_all();
     if problem.assumptions.field.is_none() && study.entries.iter().any(reads_rows) {
         engine.pool.install(|| problem.sensitivity.prefill());
@@ -125,11 +127,7 @@ pub(super) fn prepare(grid: &Grid, sweep: &Sweep, adoption: Adoption) -> Result<
         Some(Adoption::Race(device)) => study.adopt(device, true)?,
         _ => {}
     }
-    if study
-        .entries
-        .iter()
-        .any(|entry| entry.beta.is_some() && entry.built_in.is_some_and(|(_, decide)| decide.is_pursuit()))
-    {
+    if study.entries.iter().any(|entry| entry.calibrated_to.is_some()) {
         let (calibrating, batch) = (Instant::now(), study.batch() as u64);
         let calibrated = |entry| calibrate::calibrated(&study.trials, &study.header.config.settings, batch, entry);
         study.entries = study.entries.iter().map(calibrated).collect::<Result<_>>()?;
@@ -157,19 +155,32 @@ impl Study {
             )));
         }
         let plan = Plan::new(grid, settings, listed, &mut warnings)?;
+        if settings.placements as u64 > plan.total {
+            let (placements, total) = (settings.placements, plan.total);
+            return Err(Error::Invalid(format!(
+                "--placements {placements} is more than the {total} trials; add --trials"
+            )));
+        }
 
         let needs_ac = [settings.truth, settings.model()].contains(&Physics::Ac);
         let ac = needs_ac.then(|| Ac::new(&assumptions.dc).map(Arc::new)).transpose()?;
         let under = |physics: Physics| ac.clone().filter(|_| physics == Physics::Ac);
-        let equipped = assumptions.equipped.as_deref();
-        let world =
-            World::new(Arc::clone(&assumptions.dc), under(settings.truth), settings.noise, settings.errors, equipped)?;
-        let pmu_hash = equipped
-            .map(|equipped| hexadecimal(&Sha256::digest(Vec::from_iter(equipped.iter().map(|&has| u8::from(has))))));
         assumptions.ac = under(settings.model());
-        let problem = Problem::new(assumptions);
-        let budgets = entries::budgets(settings.budgets.as_deref(), &problem, &mut warnings);
-        let entries = entries::entries(&problem, settings, &budgets, &sweep.rules)?;
+        let (equipped, dc) = (settings.equipped(grid)?, Arc::clone(&assumptions.dc));
+        let has_pmu = equipped.iter().flatten().flatten().map(|&has| u8::from(has));
+        let pmu_hash = settings.pmus.as_ref().map(|_| hexadecimal(&Sha256::digest(Vec::from_iter(has_pmu))));
+        let common = Problem::new(assumptions);
+        let placement = |equipped: Option<Vec<bool>>| {
+            let (dc, ac) = (Arc::clone(&dc), under(settings.truth));
+            let world = World::new(dc, ac, settings.noise, settings.errors, equipped.as_deref())?;
+            Ok(Placement { problem: common.with_pmus(equipped), world })
+        };
+        let placements: Vec<Placement> = equipped.into_iter().map(placement).collect::<Result<_>>()?;
+        // A placement that puts a PMU on a reference has one bus less to read, and stops short of the last budget.
+        let problems = placements.iter().map(|placement| &placement.problem);
+        let problem = problems.max_by_key(|problem| problem.readable().len()).unwrap_or(&common);
+        let budgets = entries::budgets(settings.budgets.as_deref(), problem, &mut warnings);
+        let entries = entries::entries(problem, settings, &budgets, &sweep.rules)?;
         let (posterior, candidates) =
             (entries.iter().any(|entry| entry.needs.posterior), &problem.assumptions.candidates);
         let idle = || settings.prior_none.map(|_| "--prior-none has no effect: only bayes uses a prior".into());
@@ -189,14 +200,16 @@ impl Study {
             version: env!("CARGO_PKG_VERSION").into(),
             case: grid.source().into(),
             case_hash: grid.fingerprint().into(),
-            settings: Settings { budgets, model, detect, ..settings.clone() },
+            settings: Settings { budgets, model, detect, bayes: settings.bayes_model(), ..settings.clone() },
             event_hash,
             pmu_hash,
             field_hash: (settings.errors != FieldErrors::default()
                 || settings.anomaly.needs_field_model()
-                || settings.conditions == Conditions::Field)
-                .then(|| grid.field_fingerprint()),
+                || settings.conditions == Conditions::Field
+                || settings.bayes_model() != settings.fitting_model())
+            .then(|| grid.field_fingerprint()),
             ac_table: posterior && tabulates(&problem.assumptions),
+            rules: sweep.rules.iter().map(OwnRule::of).collect(),
         };
         let cells = entries.iter().flat_map(Entry::cells).collect();
         let header = Header {
@@ -204,14 +217,16 @@ impl Study {
             cells,
             events: plan.events,
             splitting: if settings.anomaly.needs_field_model() { 0 } else { candidates.splitting as u64 },
+            population: plan.population,
         };
-        let trials = Trials { problem, engine, world, told: is_told.then_some(lines) };
+        header.reference()?;
+        let trials = Trials { placements, engine, told: is_told.then_some(lines) };
         Ok(Self { header, seconds: Seconds::default(), plan, trials, entries })
     }
 
     /// Gives the device its share of the memory, and the rules that are to run on it.
     fn adopt(&mut self, device: Arc<dyn Kernels>, races: bool) -> Result<()> {
-        let sensitivity = Arc::clone(&self.trials.problem.sensitivity);
+        let sensitivity = Arc::clone(&self.trials.problem().sensitivity);
         // A small grid's tables are full by now. A large one's caches go on filling.
         let share = if device.info().kind == Backend::Cpu {
             0.0
@@ -249,7 +264,12 @@ impl Study {
     pub fn backend(&self) -> BackendInfo {
         match self.trials.engine.device().map(|device| device.info()) {
             Some(info) if info.kind == Backend::Gpu => BackendInfo {
-                cpu_rules: self.entries.iter().filter(|entry| !entry.on_device).map(Entry::name).collect(),
+                cpu_rules: self
+                    .entries
+                    .iter()
+                    .filter(|entry| !entry.on_device)
+                    .map(|entry| entry.rule.name())
+                    .collect(),
                 ..info
             },
             _ => BackendInfo::cpu(),

@@ -5,10 +5,16 @@ use crate::error::Result;
 use crate::rules::{self, Engine, Means, Problem, Rule, Schedule, StageSeconds, Subject, Walk};
 use crate::simulate::{Observed, World};
 
-pub struct Trials {
+/// One set of PMUs: what the rules know of it, and the truth that it measures.
+pub struct Placement {
     pub problem: Problem,
-    pub engine: Engine,
     pub world: World,
+}
+
+pub struct Trials {
+    /// At least one.
+    pub placements: Vec<Placement>,
+    pub engine: Engine,
     /// The number of lines, where every trial has the same and the rules are told it.
     pub told: Option<usize>,
 }
@@ -20,16 +26,18 @@ pub struct Simulated {
 }
 
 impl Trials {
+    /// For all that does not depend on where the PMUs are.
+    pub fn problem(&self) -> &Problem {
+        &self.placements[0].problem
+    }
+
     pub fn simulate(&self, plan: &Plan, indices: impl Iterator<Item = u64>) -> Result<Vec<Simulated>> {
         let planned: Vec<Planned> =
-            indices.map(|index| plan.trial(self.problem.grid(), index)).collect::<Result<_>>()?;
-        let changes =
-            self.world.observe(&planned.iter().map(|trial| (&trial.event, trial.noise_seed)).collect::<Vec<_>>());
-        Ok(planned
-            .into_iter()
-            .zip(changes)
-            .map(|(planned, changes)| Simulated { planned, observed: changes.ok() })
-            .collect())
+            indices.map(|index| plan.trial(self.problem().grid(), index)).collect::<Result<_>>()?;
+        let events = planned.iter().map(|trial| (trial.placement, (&trial.event, trial.noise_seed)));
+        let observed = self.by_placement(events, |placement, events| Ok(placement.world.observe(events)))?;
+        let simulated = |(planned, observed): (_, Result<_>)| Simulated { planned, observed: observed.ok() };
+        Ok(planned.into_iter().zip(observed).map(simulated).collect())
     }
 
     /// A walk for each trial that has readings.
@@ -42,11 +50,34 @@ impl Trials {
         seconds: &mut StageSeconds,
     ) -> Result<Vec<Walk>> {
         let subject = |Simulated { planned, observed }: &'a Simulated| {
-            let observed = observed.as_ref()?;
-            let before = if self.problem.assumptions.field.is_some() { self.world.before(observed) } else { &[] };
-            Some(Subject { changes: &observed.changes, before, dark: &[], seed: planned.rule_seed, told: self.told })
+            let (observed, Placement { problem, world }) = (observed.as_ref()?, &self.placements[planned.placement]);
+            let before = if problem.assumptions.field.is_some() { world.before(observed) } else { &[] };
+            let seed = planned.rule_seed;
+            Some((planned.placement, Subject { changes: &observed.changes, before, dark: &[], seed, told: self.told }))
         };
-        let subjects: Vec<Subject<'_>> = simulated.iter().filter_map(subject).collect();
-        rules::run(&self.problem, rule, schedule, &subjects, means, seconds)
+        self.by_placement(simulated.iter().filter_map(subject), |placement, subjects| {
+            rules::run(&placement.problem, rule, schedule, subjects, means, seconds)
+        })
+    }
+
+    /// Hands `work` the items of one placement at a time, and returns its answers in the order of the items.
+    fn by_placement<T, U>(
+        &self,
+        items: impl Iterator<Item = (usize, T)>,
+        mut work: impl FnMut(&Placement, &[T]) -> Result<Vec<U>>,
+    ) -> Result<Vec<U>> {
+        let mut groups: Vec<Vec<T>> = self.placements.iter().map(|_| Vec::new()).collect();
+        let mut order = Vec::new();
+        for (number, item) in items {
+            groups[number].push(item);
+            order.push(number);
+        }
+        let mut answers = Vec::new();
+        for (placement, group) in self.placements.iter().zip(&groups) {
+            answers.push(if group.is_empty() { Vec::new() } else { work(placement, group)? }.into_iter());
+        }
+        let mut ordered = Vec::with_capacity(order.len());
+        ordered.extend(order.into_iter().filter_map(|number| answers[number].next()));
+        Ok(ordered)
     }
 }

@@ -90,3 +90,38 @@ fn version_1_keeps_its_bayes_results_and_warns_when_it_is_resumed() {
     let [now, then] = ["resumed", "bayes"].map(|folder| desk.table(&format!("{folder}/trials.csv")));
     assert_eq!((now.len(), &now[..8]), (then.len(), &then[..8]));
 }
+
+const SAMPLED: &str = "sweep case14 --select static,adaptive --budgets 4 --ell 2 --events 8 --trials 10 --backend cpu";
+
+#[test]
+fn an_old_sample_of_events_opens_with_the_corrected_intervals() {
+    let desk = with_fixture();
+    let (fresh, then, before) = (desk.json(SAMPLED), frozen(&desk, "sampled"), snapshot(&desk.path("sampled")));
+    let width = |document: &Value| {
+        let ends = &document["results"][0]["ci95"];
+        ends[1].as_f64().unwrap() - ends[0].as_f64().unwrap()
+    };
+    assert!(width(&fresh) > 1.5 * width(&then));
+    assert_eq!(fresh["results"][0]["accuracy"], then["results"][0]["accuracy"]);
+
+    let again = desk.json(&format!("{SAMPLED} --out sampled"));
+    assert!(again["warnings"][0].as_str().unwrap().contains("to renew them, delete"));
+    assert!(before == snapshot(&desk.path("sampled")));
+    for opened in [again, desk.json("report sampled")["runs"][0].take(), desk.json("merge sampled --out merged")] {
+        assert_same_results(&opened, &fresh);
+    }
+
+    fs::remove_file(desk.path("sampled/results.json")).unwrap();
+    assert_eq!(desk.json(&format!("{SAMPLED} --out sampled"))["warnings"], serde_json::json!([]));
+    assert_same_results(&frozen(&desk, "sampled"), &fresh);
+}
+
+#[test]
+fn an_old_sample_whose_case_is_gone_errs_on_the_wide_side_and_says_so() {
+    let desk = with_fixture();
+    desk.edit_header("sampled", |header| header["config"]["case"] = "gone.m".into());
+    let (fresh, run) = (desk.json(SAMPLED), desk.json("report sampled")["runs"][0].take());
+    assert!(run["warnings"][0].as_str().unwrap().contains("wide side"));
+    assert!(run["results"][0]["ci95"][0].as_f64() < fresh["results"][0]["ci95"][0].as_f64());
+    assert_same_results(&desk.json(&format!("{SAMPLED} --out sampled")), &fresh);
+}

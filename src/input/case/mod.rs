@@ -4,6 +4,7 @@ mod foreign;
 mod output;
 mod rows;
 mod saved;
+mod tiled;
 
 use std::path::Path;
 
@@ -21,6 +22,11 @@ const BUNDLED_FILES: [&[u8]; 3] = [
     include_bytes!("../../../cases/case2383wp.m"),
 ];
 
+/// With a number of copies after it, this names the Polish grid tiled into a larger one.
+pub const SYNTHETIC: &str = "synthetic-polish-";
+/// 76,000 buses: as many as the largest public case has.
+const MOST_COPIES: usize = 32;
+
 /// The parts of a case, in the order in which a version 1 file returns them.
 const PARTS: [&str; 4] = ["baseMVA", "bus", "gen", "branch"];
 
@@ -28,7 +34,7 @@ const PARTS: [&str; 4] = ["baseMVA", "bus", "gen", "branch"];
 const DC_TABLES: [(&str, usize); 3] = [("dcline", 2), ("branchdc", 8), ("dcbranch", 8)];
 
 impl Case {
-    /// Reads the file at this path or, if there is none, the bundled case of this name.
+    /// Reads the file at this path or, if there is none, the bundled or synthetic case of this name.
     ///
     /// # Errors
     /// If it is neither, or as [`Case::parse`].
@@ -40,6 +46,14 @@ impl Case {
             && !name_or_path.is_file()
         {
             return Self::parse(stem, BUNDLED_FILES[at]);
+        }
+        if let Some(copies) = name.strip_prefix(SYNTHETIC).and_then(|copies| copies.parse().ok())
+            && !name_or_path.is_file()
+        {
+            return match copies {
+                2..=MOST_COPIES => Ok(Self::parse(BUNDLED[2], BUNDLED_FILES[2])?.tiled(&name, copies)),
+                _ => Err(Error::input(&name, None, format!("a synthetic grid has 2 to {MOST_COPIES} copies"))),
+            };
         }
         if name != "-" && matches!(name_or_path.try_exists(), Ok(false)) {
             let mut cause = format!("there is no such file, and it is not a bundled case ({})", BUNDLED.join(", "));

@@ -20,7 +20,7 @@ pub fn fill(Speed { timing: results, subsets, .. }: Speed, paper: &Paper, sectio
     }
     section
         .paragraph(format!("case118: {}", timing::conditions(&results)))
-        .figure("timing", timing::figure(&results), timing::CAPTION)
+        .figure("timing", timing::chart(&results).to_svg(), timing::CAPTION)
         .table("timing-ratios", ratios)
         .folded("Each side's times and accuracy", timing::table(&results))
         .data("timing", &timing::rows_table(&results))

@@ -3,7 +3,7 @@
 use gridloc::scale::{Curve, Fit, Point, Scaling, Varied};
 
 use super::{MIB, exponent, rule};
-use crate::report::{Axis, Chart, Series, Svg};
+use crate::report::{Axis, Chart, Figure, Series};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Quantity {
@@ -27,12 +27,6 @@ const FIGURES: [(Varied, Quantity); 11] = [
     (Varied::Threads, Quantity::Time),
     (Varied::Threads, Quantity::Memory),
 ];
-
-pub struct Figure {
-    pub name: String,
-    pub caption: String,
-    pub svg: Svg,
-}
 
 /// As JSON spells it.
 pub fn axis_name(varied: Varied) -> String {
@@ -62,18 +56,19 @@ impl Quantity {
         })
     }
 
-    fn fit(self, curve: &Curve) -> Option<Fit> {
+    /// With the interval of its exponent.
+    fn fit(self, curve: &Curve) -> Option<(Fit, Option<[f64; 2]>)> {
         match self {
-            Self::Time => curve.seconds,
-            Self::Setup => curve.setup_seconds,
-            Self::Memory => curve.peak_bytes,
+            Self::Time => Some((curve.seconds?, curve.seconds_ci95)),
+            Self::Setup => Some((curve.setup_seconds?, curve.setup_seconds_ci95)),
+            Self::Memory => Some((curve.peak_bytes?, curve.peak_bytes_ci95)),
             Self::Accuracy => None,
         }
     }
 }
 
 fn name((varied, quantity): (Varied, Quantity)) -> String {
-    format!("{}-{}.svg", axis_name(varied), quantity.describe(varied).0)
+    format!("{}-{}", axis_name(varied), quantity.describe(varied).0)
 }
 
 pub fn names() -> impl Iterator<Item = String> {
@@ -85,6 +80,20 @@ pub fn along(scaling: &Scaling, varied: Varied) -> impl Iterator<Item = Figure> 
         .into_iter()
         .filter(move |figure| figure.0 == varied)
         .filter_map(|(varied, quantity)| draw(scaling, varied, quantity))
+}
+
+/// `across`, and which of its sizes are not of real grids.
+fn across_label(scaling: &Scaling, varied: Varied, across: &str) -> String {
+    let points = scaling.results.iter().filter(|point| point.varied == varied && point.synthetic);
+    let mut sizes: Vec<usize> = points.map(|point| point.buses).collect();
+    sizes.sort_unstable();
+    sizes.dedup();
+    match sizes.is_empty() {
+        true => across.into(),
+        false => {
+            format!("{across} (synthetic grids: {})", Vec::from_iter(sizes.iter().map(usize::to_string)).join(", "))
+        }
+    }
 }
 
 /// Nothing, unless some curve has two points.
@@ -108,29 +117,33 @@ fn draw(scaling: &Scaling, varied: Varied, quantity: Quantity) -> Option<Figure>
     } else {
         Axis::log(label).range(low.min(middle / 2.0), high.max(middle * 2.0))
     };
-    let (mut chart, mut drawn) = (Chart::new(Axis::log(across).ticks(all().map(Point::x)), y), false);
+    let (mut chart, mut drawn) =
+        (Chart::new(Axis::log(across_label(scaling, varied, across)).ticks(all().map(Point::x)), y), false);
     for curve in scaling.fits.iter().filter(|curve| curve.varied == varied) {
         let points = curve.points(&scaling.results);
         let values: Vec<_> = points.iter().filter_map(|point| Some((point.x(), quantity.at(point)?))).collect();
-        let [(left, _), .., (right, _)] = values[..] else { continue };
-        let mut label = rule(&curve.select, &curve.backend);
-        if let Some(fit) = quantity.fit(curve) {
-            label += &format!(": exponent {}", exponent(fit));
-            chart.series(Series::reference("", [left, right].map(|x| (x, fit.at(x) * unit))));
+        if values.len() < 2 {
+            continue;
+        }
+        let mut label = rule(scaling, (&curve.select, &curve.decide), &curve.backend);
+        if let Some((fit, interval)) = quantity.fit(curve) {
+            label += &format!(": exponent {} with {}", exponent(fit, interval), curve.work);
+            let ends = [f64::min, f64::max].map(|end| curve.fitted.iter().copied().fold(f64::NAN, end));
+            chart.series(Series::reference("", ends.map(|x| (x, fit.at(x) * unit))));
         }
         let intervals = values.iter().filter_map(|(_, value)| value.1).map(|[low, high]| (low * unit, high * unit));
         chart.series(Series::new(label, values.iter().map(|(x, value)| (*x, value.0 * unit))).bars(intervals));
         drawn = true;
     }
     let marks = match quantity {
-        Quantity::Time => "Bars span the repeats; the grey dashed line is the fitted power law.",
-        Quantity::Setup | Quantity::Memory => "The grey dashed line is the fitted power law.",
+        Quantity::Time => {
+            "Bars span the repeats. The grey dashed line is the fitted power law, whose exponent has a 95% interval."
+        }
+        Quantity::Setup | Quantity::Memory => {
+            "The grey dashed line is the fitted power law, whose exponent has a 95% interval."
+        }
         Quantity::Accuracy => "Bars are 95% intervals.",
     };
-    let budgets = match varied == Varied::Grid && scaling.config.settings.budgets.is_none() {
-        true => " Each grid has its own default budgets; --budgets makes them equal.",
-        false => "",
-    };
-    let caption = format!("{label} against {}. {marks}{budgets}", across.to_lowercase());
-    drawn.then(|| Figure { name: name((varied, quantity)), caption, svg: chart.to_svg() })
+    let caption = format!("{label} against {}. {marks}", across.to_lowercase());
+    drawn.then(|| Figure { name: name((varied, quantity)), caption, chart })
 }

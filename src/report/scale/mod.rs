@@ -1,4 +1,4 @@
-//! The results of `gridloc scale` as text, figures, CSV and a page.
+//! The results of `gridloc scale` as text, figures, CSV, LaTeX and a page.
 
 mod csv;
 mod figures;
@@ -7,42 +7,47 @@ mod tables;
 use gridloc::BackendInfo;
 use gridloc::scale::{Fit, Sample, Scaling, Varied};
 
+use super::views::rules::{model_name, uses_bayes};
 use super::views::sweep::backend_name;
-use super::{Page, counted};
+use super::{Figure, Page, counted, printable, short_name};
 
 const MIB: f64 = 1048576.0;
-const STAGES: &str =
-    "Stages are in µs per trial, summed over threads. Accuracy and buses read are at the largest budget.";
+const STAGES: &str = "Stages are in µs per trial, summed over threads. A trial's time covers all its budgets; accuracy and buses read are at the largest.";
 const GPU_PARTS: &str = "Upload is packing and queueing; settling scores the shortlists in f64. The CPU's part is everything but the kernels: no faster GPU would save it.";
+const GPU_TABLE: &str = "table-gpu.tex";
+/// The two tables of each axis, with their words in a file's name.
+const PARTS: [(&str, tables::Part); 2] = [("time", tables::per_trial), ("run", tables::per_run)];
 
 fn heading(scaling: &Scaling, varied: Varied) -> String {
-    let case = scaling.config.cases.last().map_or("", String::as_str);
+    let first = scaling.results.iter().find(|point| point.varied == varied);
+    let case = printable(short_name(first.map_or("", |point| &point.case)));
     match varied {
         Varied::Grid => "Grid size".into(),
-        Varied::Events => format!("Event count, on {}", short_name(case)),
-        Varied::Batch => format!("Batch size, on {}", short_name(case)),
-        Varied::Threads => format!("Threads, on {}", short_name(case)),
-        Varied::Backend => format!("Backend, on {}", short_name(case)),
+        Varied::Events => format!("Event count, on {case}"),
+        Varied::Batch => format!("Batch size, on {case}"),
+        Varied::Threads => format!("Threads, on {case}"),
+        Varied::Backend => format!("Backend, on {case}"),
     }
 }
 
-/// A case without its folder.
-fn short_name(case: &str) -> String {
-    super::text::printable(case.rsplit(std::path::is_separator).next().unwrap_or(case))
-}
-
-/// Short enough for a column or a legend.
-fn rule(select: &str, backend: &BackendInfo) -> String {
+/// Short enough for a column or a legend. The decider is named if there are several.
+fn rule(scaling: &Scaling, (select, decide): (&str, &str), backend: &BackendInfo) -> String {
     let backend = match backend.adapter {
         Some(_) if backend.software => "software adapter",
         Some(_) => "GPU",
         None => "CPU",
     };
-    format!("{select}, {backend}")
+    match scaling.config.settings.deciders {
+        Some(_) => format!("{select}+{decide}, {backend}"),
+        None => format!("{select}, {backend}"),
+    }
 }
 
-fn exponent(fit: Fit) -> String {
-    format!("{:.2}", fit.exponent).replace("-0.00", "0.00")
+/// `0.52 (0.41 to 0.63)`.
+fn exponent(fit: Fit, interval: Option<[f64; 2]>) -> String {
+    let interval =
+        interval.map_or("no interval from two points".into(), |[low, high]| format!("{low:.2} to {high:.2}"));
+    format!("{:.2} ({interval})", fit.exponent).replace("-0.00", "0.00")
 }
 
 fn facts(scaling: &Scaling) -> Vec<(&'static str, String)> {
@@ -54,7 +59,10 @@ fn facts(scaling: &Scaling) -> Vec<(&'static str, String)> {
         "the median of {}, each in a new process, with the fastest and slowest",
         counted(scaling.repeats, "run")
     );
-    vec![("Machine", computer), ("Adapter", adapter.unwrap_or_else(|| "none measured".into())), ("Times", times)]
+    let adapter = adapter.unwrap_or_else(|| "none measured".into());
+    let has_bayes = scaling.results.iter().any(|point| uses_bayes(&point.select, &point.decide));
+    let model = model_name(&scaling.config.settings).filter(|_| has_bayes).map(|model| ("bayes", model.into()));
+    [("Machine", computer), ("Adapter", adapter), ("Times", times)].into_iter().chain(model).collect()
 }
 
 fn measured(scaling: &Scaling) -> impl Iterator<Item = Varied> + '_ {
@@ -75,10 +83,21 @@ pub fn text(scaling: &Scaling) -> String {
     text + &format!("\n{STAGES}\n") + &scaling.notes.iter().map(|note| format!("{note}\n")).collect::<String>()
 }
 
+/// Scripts know the SVGs of `scale` as `grid-time.svg`, without the `figure-` of the other commands.
+fn as_released(name: String) -> String {
+    if name.ends_with(".svg") { name.replacen("figure-", "", 1) } else { name }
+}
+
+fn table_name(varied: Varied, part: &str) -> String {
+    format!("table-{}-{part}.tex", figures::axis_name(varied))
+}
+
 /// Every file that [`files`] may give, and `results.json`.
 pub fn file_names() -> Vec<String> {
     let documents = ["results.json", "results.csv", "trials.csv", "report.html"].map(String::from);
-    documents.into_iter().chain(figures::names()).collect()
+    let tables = Varied::ALL.iter().flat_map(|&varied| PARTS.map(|(part, _)| table_name(varied, part)));
+    let figures = figures::names().flat_map(|name| Figure::file_names(&name).map(as_released));
+    documents.into_iter().chain(tables).chain([GPU_TABLE.into()]).chain(figures).collect()
 }
 
 /// The name and text of each file of a results folder. `command` is what made it.
@@ -95,16 +114,22 @@ pub fn files(scaling: &Scaling, samples: &[Vec<Sample>], command: &str) -> Vec<(
     page.contents();
     for varied in measured(scaling) {
         page.section(&heading(scaling, varied));
-        for part in [tables::per_trial, tables::per_run] {
-            page.table(&tables::points(scaling, varied, &[part]));
+        let exponents: Vec<String> = tables::exponents(scaling, varied).collect();
+        for (name, part) in PARTS {
+            let table = tables::points(scaling, varied, &[part]);
+            page.table(&table);
+            files.push((table_name(varied, name), table.to_latex(&exponents)));
+        }
+        for line in &exponents {
+            page.paragraph(line);
         }
         for figure in figures::along(scaling, varied) {
-            page.figure(&figure.svg, &figure.caption);
-            files.push((figure.name, figure.svg.to_string()));
+            files.extend(figure.show(&mut page).map(|(name, text)| (as_released(name), text)));
         }
     }
     if let Some(table) = tables::gpu_parts(scaling) {
         page.section("GPU work per trial").paragraph(GPU_PARTS).table(&table);
+        files.push((GPU_TABLE.into(), table.to_latex(&[GPU_PARTS.into()])));
         for line in tables::cpu_shares(scaling) {
             page.paragraph(&line);
         }

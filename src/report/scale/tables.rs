@@ -2,8 +2,8 @@
 
 use gridloc::scale::{Point, Scaling, Varied};
 
-use super::{MIB, exponent, rule, short_name};
-use crate::report::{Cell, Table};
+use super::{MIB, exponent, rule};
+use crate::report::{Cell, Table, printable, short_name};
 
 /// The decimals that show three significant digits.
 fn decimals(value: f64) -> usize {
@@ -20,15 +20,26 @@ fn micros(seconds: f64) -> String {
 
 /// The `(header, cell)` pairs of one row.
 pub type Columns = Vec<(&'static str, Cell)>;
+/// Some of a point's columns.
+pub type Part = fn(&Point) -> Columns;
 
-fn which(point: &Point) -> Columns {
+fn rule_of(scaling: &Scaling, point: &Point) -> String {
+    rule(scaling, (&point.select, &point.decide), &point.backend)
+}
+
+fn which(scaling: &Scaling, point: &Point) -> Columns {
     let mut columns = match point.varied {
         Varied::Grid => vec![("case", short_name(&point.case).into()), ("buses", point.buses.into())],
         Varied::Events => Vec::new(),
         Varied::Batch | Varied::Backend => vec![("batch", point.batch.into())],
         Varied::Threads => vec![("threads", point.threads.into())],
     };
-    columns.extend([("trials", point.trials.into()), ("rule", rule(&point.select, &point.backend).into())]);
+    let budgets = Vec::from_iter(point.rows.iter().map(|row| row.budget.to_string())).join(",");
+    columns.extend([
+        ("trials", point.trials.into()),
+        ("rule", rule_of(scaling, point).into()),
+        ("budgets", budgets.into()),
+    ]);
     columns
 }
 
@@ -65,22 +76,34 @@ fn along(scaling: &Scaling, varied: Varied) -> impl Iterator<Item = &Point> {
     scaling.results.iter().filter(move |point| point.varied == varied)
 }
 
-pub fn points(scaling: &Scaling, varied: Varied, parts: &[fn(&Point) -> Columns]) -> Table {
-    let row = |point| which(point).into_iter().chain(parts.iter().flat_map(|part| part(point))).collect();
+pub fn points(scaling: &Scaling, varied: Varied, parts: &[Part]) -> Table {
+    let row = |point| which(scaling, point).into_iter().chain(parts.iter().flat_map(|part| part(point))).collect();
     tabulate(along(scaling, varied).map(row))
 }
 
+/// What was fitted through which points, or why nothing was.
 pub fn exponents(scaling: &Scaling, varied: Varied) -> impl Iterator<Item = String> + '_ {
     scaling.fits.iter().filter(move |curve| curve.varied == varied).filter_map(move |curve| {
         let fits = [
-            (if varied == Varied::Events { "run time" } else { "time per trial" }, curve.seconds),
-            ("set-up", curve.setup_seconds.filter(|_| varied == Varied::Grid)),
-            ("memory", curve.peak_bytes),
+            (if varied == Varied::Events { "run time" } else { "time per trial" }, curve.seconds, curve.seconds_ci95),
+            ("set-up", curve.setup_seconds.filter(|_| varied == Varied::Grid), curve.setup_seconds_ci95),
+            ("memory", curve.peak_bytes, curve.peak_bytes_ci95),
         ];
-        let known: Vec<String> =
-            fits.iter().filter_map(|(name, fit)| Some(format!("{name} {}", exponent((*fit)?)))).collect();
-        let rule = rule(&curve.select, &curve.backend);
-        (!known.is_empty()).then(|| format!("Fitted exponents ({rule}): {}.", known.join(", ")))
+        let known: Vec<String> = fits
+            .iter()
+            .filter_map(|&(name, fit, interval)| Some(format!("{name} {}", exponent(fit?, interval))))
+            .collect();
+        let rule = rule(scaling, (&curve.select, &curve.decide), &curve.backend);
+        let (points, work) = (curve.points(&scaling.results), &curve.work);
+        let others =
+            points.iter().filter(|point| !curve.fitted.contains(&point.x())).map(|point| short_name(&point.case));
+        let others = printable(&Vec::from_iter(others).join(", "));
+        match (known.join(", ").as_str(), others.as_str()) {
+            ("", "") => None,
+            ("", _) => Some(format!("No exponent ({rule}): no two grids read alike. --budgets or --share makes them.")),
+            (known, "") => Some(format!("Fitted exponents ({rule}), with {work}: {known}.")),
+            (known, _) => Some(format!("Fitted exponents ({rule}), with {work}, and so without {others}: {known}.")),
+        }
     })
 }
 
@@ -91,7 +114,7 @@ pub fn gpu_parts(scaling: &Scaling) -> Option<Table> {
         let each = |total: f64| number(total / point.trials as f64);
         for times in point.gpu.iter().flat_map(|work| &work.kernels) {
             rows.push(vec![
-                ("rule", rule(&point.select, &point.backend).into()),
+                ("rule", rule_of(scaling, point).into()),
                 ("kernel", times.kernel.as_str().into()),
                 ("upload µs", each(times.upload_seconds * 1e6)),
                 ("kernel µs", each(times.kernel_seconds * 1e6)),
@@ -111,11 +134,11 @@ pub fn gpu_parts(scaling: &Scaling) -> Option<Table> {
 pub fn cpu_shares(scaling: &Scaling) -> impl Iterator<Item = String> + '_ {
     along(scaling, Varied::Backend).filter_map(|point| {
         let work = point.gpu.as_ref()?;
-        let alone =
-            along(scaling, Varied::Backend).find(|other| other.select == point.select && other.gpu.is_none())?;
+        let alone = along(scaling, Varied::Backend)
+            .find(|other| (&other.select, &other.decide) == (&point.select, &point.decide) && other.gpu.is_none())?;
         Some(format!(
             "{}: the CPU keeps {} µs per trial, {:.1}% of this run and {:.0}% of the CPU backend's time.",
-            rule(&point.select, &point.backend),
+            rule_of(scaling, point),
             micros(work.cpu_seconds_per_trial),
             100.0 * work.cpu_share,
             100.0 * work.cpu_seconds_per_trial / alone.seconds_per_trial,

@@ -1,11 +1,12 @@
-//! Stored sweeps, alone or side by side, as text, JSON, CSV and a page.
+//! Stored sweeps, alone or side by side, as text, JSON, CSV, LaTeX and a page.
 
+pub mod files;
 mod json;
-pub mod page;
+mod page;
 mod tables;
 mod text;
 
 pub use json::Comparison;
 pub use page::page;
-pub use tables::results_csv;
-pub use text::{comparison_text, shard_text};
+pub use tables::{COLUMNS, row_cells};
+pub use text::{comparison_text, shard_note, shard_text};

@@ -1,6 +1,6 @@
 //! The tables that the terminal, the page and `results.csv` share.
 
-use gridloc::store::StoredSweep;
+use gridloc::store::{Misses, StoredSweep};
 use gridloc::{ResultRow, Results};
 
 use crate::report::{Cell, Table};
@@ -10,48 +10,83 @@ pub fn name(run: &StoredSweep) -> String {
     run.folder.components().as_path().display().to_string()
 }
 
-/// The rows of `results` under their JSON names.
+/// Those of `results.csv`: a row's JSON names.
+pub const COLUMNS: [&str; 15] = [
+    "select",
+    "decide",
+    "budget",
+    "trials",
+    "accuracy",
+    "exact_accuracy",
+    "ci95_low",
+    "ci95_high",
+    "mean_measurements",
+    "mean_steps",
+    "wrong",
+    "undecided",
+    "ell",
+    "beta",
+    "gamma",
+];
+
+fn exact(value: f64) -> Cell {
+    Cell::Number(value, 0)
+}
+
+/// A row's value for each of the [`COLUMNS`].
+pub fn row_cells(row: &ResultRow) -> impl Iterator<Item = Cell> {
+    let rule = [row.select.as_str().into(), row.decide.as_str().into(), row.budget.into(), row.trials.into()];
+    let [low, high] = row.ci95;
+    let scores =
+        [row.accuracy, row.exact_accuracy, low, high, row.mean_measurements, row.mean_steps, row.wrong, row.undecided];
+    let stops = [row.ell.into(), row.beta.map(exact).into(), row.gamma.map(exact).into()];
+    rule.into_iter().chain(scores.map(exact)).chain(stops)
+}
+
 pub fn results_csv(results: &Results) -> String {
-    let columns = "select decide budget trials accuracy exact_accuracy ci95_low ci95_high mean_measurements \
-                   mean_steps wrong undecided ell beta gamma";
-    let mut table = Table::new(columns.split(' '));
-    let number = |value: f64| Cell::Number(value, 0);
+    let mut table = Table::new(COLUMNS);
     for row in &results.results {
-        let rule = [row.select.as_str().into(), row.decide.as_str().into(), row.budget.into(), row.trials.into()];
-        let [low, high] = row.ci95;
-        let scores = [
-            row.accuracy,
-            row.exact_accuracy,
-            low,
-            high,
-            row.mean_measurements,
-            row.mean_steps,
-            row.wrong,
-            row.undecided,
-        ];
-        let stops = [row.ell.into(), row.beta.map(number).into(), row.gamma.map(number).into()];
-        table.row(rule.into_iter().chain(scores.map(number)).chain(stops));
+        table.row(row_cells(row));
     }
     table.to_csv()
 }
 
-/// A selector and its decider.
-pub type RuleName<'a> = (&'a str, &'a str);
+pub fn settings_table(run: &StoredSweep) -> Table {
+    let mut table = Table::new(["setting", "value"]);
+    for (setting, value) in run.settings() {
+        table.row([setting.into(), value.into()]);
+    }
+    table
+}
+
+/// A selector and its decider, and how many rules of those names come before it in its run.
+pub type RuleName<'a> = (&'a str, &'a str, usize);
+
+/// The rules of a run with their rows, which are none if no trial was scored.
+fn named_rules(run: &StoredSweep) -> Vec<(RuleName<'_>, &[ResultRow])> {
+    let mut named: Vec<(RuleName, &[ResultRow])> = Vec::new();
+    for rows in run.results.by_rule() {
+        let (select, decide) = (&*rows[0].select, &*rows[0].decide);
+        let namesakes = named.iter().filter(|(name, _)| (name.0, name.1) == (select, decide)).count();
+        named.push(((select, decide, namesakes), if rows[0].trials > 0 { rows } else { &[] }));
+    }
+    named
+}
 
 /// The rules of all runs, in the order in which they first occur.
 pub fn rules(runs: &[StoredSweep]) -> Vec<RuleName<'_>> {
     let mut rules = Vec::new();
-    for row in runs.iter().flat_map(|run| &run.results.results) {
-        if !rules.contains(&(&*row.select, &*row.decide)) {
-            rules.push((&*row.select, &*row.decide));
+    for (name, _) in runs.iter().flat_map(named_rules) {
+        if !rules.contains(&name) {
+            rules.push(name);
         }
     }
     rules
 }
 
-/// A rule's rows in one run, unless no trial was scored.
-pub fn rows_of<'a>(run: &'a StoredSweep, rule: RuleName) -> impl Iterator<Item = &'a ResultRow> {
-    run.results.results.iter().filter(move |row| (&*row.select, &*row.decide) == rule && row.trials > 0)
+/// A rule's rows in one run.
+pub fn rows_of<'a>(run: &'a StoredSweep, rule: RuleName) -> &'a [ResultRow] {
+    named_rules(run).into_iter().find(|(name, _)| *name == rule).map_or(&[], |(_, rows)| rows)
 }
 
 /// A row for each rule and budget, and for each run its accuracy, interval and mean buses.
@@ -63,12 +98,10 @@ pub fn side_by_side(runs: &[StoredSweep]) -> Table {
         budgets.sort_unstable();
         budgets.dedup();
         for budget in budgets {
-            let scores = runs.iter().flat_map(|run| match rows_of(run, rule).find(|row| row.budget == budget) {
-                Some(ResultRow { accuracy, ci95: [low, high], mean_measurements, .. }) => [
-                    Cell::Number(*accuracy, 3),
-                    format!("{low:.3}-{high:.3}").into(),
-                    Cell::Number(*mean_measurements, 1),
-                ],
+            let scores = runs.iter().flat_map(|run| match rows_of(run, rule).iter().find(|row| row.budget == budget) {
+                Some(ResultRow { accuracy, ci95, mean_measurements, .. }) => {
+                    [Cell::Number(*accuracy, 3), Cell::Range(*ci95, 3), Cell::Number(*mean_measurements, 1)]
+                }
                 None => [Cell::Empty, Cell::Empty, Cell::Empty],
             });
             table.row([rule.0.into(), rule.1.into(), budget.into()].into_iter().chain(scores));
@@ -94,12 +127,22 @@ pub fn differing_settings(runs: &[StoredSweep]) -> Option<Table> {
 }
 
 /// A sentence on the lines that a run missed, and the `most` that it missed most often.
-pub fn missed_lines(run: &StoredSweep, most: usize) -> (String, Option<Table>) {
-    let lines = run.misses.ranked();
+pub fn missed_lines(misses: &Misses, most: usize) -> (String, Option<Table>) {
+    let lines = misses.ranked();
     if lines.is_empty() {
         return ("No true line was missed at any rule's largest budget.".into(), None);
     }
-    let rules = run.misses.rules.iter().map(|rule| format!("{} at {}", rule.select, rule.budget));
+    let rules = misses.rules.iter().map(|rule| {
+        let is_shared =
+            |same: &dyn Fn(&gridloc::Cell) -> bool| misses.rules.iter().filter(|other| same(other)).count() > 1;
+        let name = if is_shared(&|other| other.select == rule.select) { rule.rule() } else { rule.select.clone() };
+        let step = if is_shared(&|other| other.rule() == rule.rule()) {
+            format!(", ℓ={},", rule.ell)
+        } else {
+            String::new()
+        };
+        format!("{name}{step} at {}", rule.budget)
+    });
     let mut table = Table::new(["line", "flow (MW)", "trials"].map(String::from).into_iter().chain(rules));
     for line in lines.iter().take(most) {
         let about = [line.line.to_string().into(), Cell::Number(line.flow_mw, 1), line.trials.into()];

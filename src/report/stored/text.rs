@@ -6,7 +6,7 @@ use gridloc::store::StoredSweep;
 use super::tables::{differing_settings, missed_lines, name, side_by_side};
 use crate::report::text::printable;
 use crate::report::views::sweep::{left_out, summary};
-use crate::report::views::sweep_text;
+use crate::report::views::{rules, sweep_text};
 
 const LISTED_LINES: usize = 10;
 
@@ -15,7 +15,7 @@ fn trials_held(results: &Results) -> u64 {
 }
 
 /// Says that `results` cover only a shard, if they do.
-fn shard_note(results: &Results) -> Option<String> {
+pub fn shard_note(results: &Results) -> Option<String> {
     let total = results.events.simulated.saturating_mul(results.config.settings.trials as u64);
     results.shard.map(|shard| format!("Shard {shard} alone: {} of the sweep's {total} trials.", trials_held(results)))
 }
@@ -49,7 +49,11 @@ pub fn comparison_text(runs: &[StoredSweep]) -> String {
         blocks.push(with_notes(&run.results, caveats(run)));
     } else {
         let introduce = |run: &StoredSweep| {
-            let notes = [headline(run)].into_iter().chain(caveats(run)).chain(left_out(&run.results));
+            let notes = [headline(run)]
+                .into_iter()
+                .chain(caveats(run))
+                .chain(rules::notes(&run.results))
+                .chain(left_out(&run.results));
             let notes: String = notes.map(|note| format!("  {}\n", printable(&note))).collect();
             format!("{}\n{notes}", printable(&name(run)))
         };
@@ -58,7 +62,7 @@ pub fn comparison_text(runs: &[StoredSweep]) -> String {
         blocks.push(format!("Accuracy, and the mean number of buses read:\n{}", side_by_side(runs).to_text()));
     }
     for run in runs {
-        let (sentence, table) = missed_lines(run, LISTED_LINES);
+        let (sentence, table) = missed_lines(&run.misses, LISTED_LINES);
         let owner = if runs.len() > 1 { printable(&name(run)) + ": " } else { String::new() };
         blocks.push(format!("{owner}{sentence}\n{}", table.map(|table| table.to_text()).unwrap_or_default()));
     }

@@ -3,6 +3,7 @@
 mod answer;
 pub mod devices;
 mod evidence;
+pub mod rules;
 pub mod sweep;
 mod timeline;
 

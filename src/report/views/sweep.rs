@@ -1,12 +1,18 @@
 //! A sweep's results for a terminal.
 
-use gridloc::{Anomaly, BackendInfo, Conditions, LineLabel, NoiseModel, Physics, Results, Settings};
+use gridloc::{Anomaly, BackendInfo, Conditions, LineLabel, NoiseModel, Physics, Pmus, Results, Settings};
 
+use super::rules;
 use crate::report::{Cell, Table, counted, printable};
 
 /// Events without a solution that are spelled out under the table.
 const LISTED_FAILURES: usize = 10;
-const KEY: &str = "\
+pub const COMPARISON_KEY: &str = "\
+difference: the rule's accuracy less that of the one it is compared against, on the same trials;
+p: the chance of so large a difference between rules that are equally good.";
+/// Smaller p-values depend too much on the tails of an approximation to be worth printing.
+const SMALLEST_P: f64 = 1e-4;
+pub const KEY: &str = "\
 Shares of all trials. accuracy: the best guess is right; exact: down to the circuit;
 wrong: the rule was sure, and wrong; undecided: it was not sure. ℓ: buses read per step.";
 
@@ -28,15 +34,22 @@ pub fn line_list(lines: &[LineLabel], separator: &str) -> String {
     lines.iter().map(ToString::to_string).collect::<Vec<_>>().join(separator)
 }
 
+/// Which buses have a PMU, if not all do.
+pub fn placements(settings: &Settings) -> Option<String> {
+    let pmus = settings.pmus.as_ref()?;
+    let drawn = matches!(pmus, Pmus::Percent(_)).then(|| format!(" in {}", counted(settings.placements, "placement")));
+    Some(format!("PMUs: {}{}", printable(&pmus.to_string()), drawn.unwrap_or_default()))
+}
+
 /// Each error beyond the noise, after a comma.
-fn field_errors(Settings { errors, pmus, conditions, .. }: &Settings) -> String {
+fn field_errors(settings @ Settings { errors, conditions, .. }: &Settings) -> String {
     let parts = [
         (errors.case_error > 0.0).then(|| format!("case error {}", errors.case_error)),
         (errors.load_error > 0.0).then(|| format!("load error {}", errors.load_error)),
         errors.shared_slack.then(|| "shared slack".into()),
         errors.reactive_limits.then(|| "reactive limits".into()),
         (errors.bad_pmus > 0).then(|| counted(errors.bad_pmus, "bad PMU")),
-        pmus.as_ref().map(|pmus| format!("PMUs: {}", printable(&pmus.to_string()))),
+        placements(settings),
         (*conditions == Conditions::Field).then(|| "rules told nothing".into()),
     ];
     parts.into_iter().flatten().fold(String::new(), |text, part| text + ", " + &part)
@@ -60,9 +73,11 @@ pub fn summary(results: &Results) -> String {
     };
     let proportional = if noise.model == NoiseModel::Proportional { " (proportional)" } else { "" };
     let pmu = if noise.pmu_deg > 0.0 { format!(", PMU noise {}°", noise.pmu_deg) } else { String::new() };
+    let of_all = results.events.available.filter(|&all| all > results.events.simulated).map(|all| format!(" of {all}"));
     format!(
-        "{} {events}, {} each; {} truth, {} model, noise {}{proportional}{pmu}{}, seed {}",
+        "{}{} {events}, {} each; {} truth, {} model, noise {}{proportional}{pmu}{}, seed {}",
         results.events.simulated,
+        of_all.unwrap_or_default(),
         counted(settings.trials, "noise draw"),
         physics_name(settings.truth),
         physics_name(settings.model.unwrap_or(settings.truth)),
@@ -87,22 +102,38 @@ pub fn results_table(results: &Results) -> Table {
         "undecided",
     ]);
     for row in &results.results {
-        let stop = row.gamma.map(|gamma| format!("γ={gamma}")).or(row.beta.map(|beta| format!("β={beta}")));
         table.row([
             row.select.as_str().into(),
             row.decide.as_str().into(),
             row.ell.into(),
-            stop.unwrap_or_else(|| "-".into()).into(),
+            rules::stop(row.beta, row.gamma).unwrap_or_else(|| "-".into()).into(),
             row.budget.into(),
             Cell::Number(row.mean_measurements, 1),
             Cell::Number(row.accuracy, 3),
-            format!("{:.3}-{:.3}", row.ci95[0], row.ci95[1]).into(),
+            Cell::Range(row.ci95, 3),
             Cell::Number(row.exact_accuracy, 3),
             Cell::Number(row.wrong, 3),
             Cell::Number(row.undecided, 3),
         ]);
     }
     table
+}
+
+/// Nothing, if no two rules share a budget.
+pub fn comparisons_table(results: &Results) -> Option<Table> {
+    let mut table = Table::new(["budget", "rule", "against", "difference", "95% interval", "p"]);
+    for comparison in &results.comparisons {
+        let p = comparison.p_value;
+        table.row([
+            comparison.budget.into(),
+            rules::label_of_row(results, comparison.row).into(),
+            rules::label_of_row(results, comparison.against_row).into(),
+            Cell::Number(comparison.difference, 3),
+            Cell::SignedRange(comparison.ci95, 3),
+            if p < SMALLEST_P { format!("<{SMALLEST_P}").into() } else { Cell::Number(p, 4) },
+        ]);
+    }
+    (!results.comparisons.is_empty()).then_some(table)
 }
 
 /// The events that are in no row.
@@ -142,12 +173,20 @@ fn device_notes(backend: &BackendInfo) -> impl Iterator<Item = String> {
 
 pub fn sweep_text(results: &Results) -> String {
     let case = printable(&results.config.case);
-    let notes: String =
-        left_out(results).into_iter().chain(device_notes(&results.backend)).map(|note| note + "\n").collect();
+    let notes = rules::notes(results)
+        .into_iter()
+        .chain(rules::hints(results))
+        .chain(left_out(results))
+        .chain(device_notes(&results.backend));
+    let notes: String = notes.map(|note| note + "\n").collect();
+    let comparisons = comparisons_table(results).map(|table| format!("{}\n", table.to_text()));
+    let comparison_key = comparisons.as_ref().map(|_| format!("{COMPARISON_KEY}\n"));
     format!(
-        "{case}: {}\n\n{}\n{KEY}\n{notes}Set-up {:.2} s, run {:.2} s, on {} ({}).\n",
+        "{case}: {}\n\n{}\n{}{KEY}\n{}{notes}Set-up {:.2} s, run {:.2} s, on {} ({}).\n",
         summary(results),
         results_table(results).to_text(),
+        comparisons.unwrap_or_default(),
+        comparison_key.unwrap_or_default(),
         results.seconds.setup,
         results.seconds.run,
         counted(results.machine.threads, "thread"),

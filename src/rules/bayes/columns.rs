@@ -32,7 +32,7 @@ fn rounded(columns: Vec<Vec<f64>>) -> Vec<Vec<f32>> {
 impl Columns {
     pub fn of(problem: &Problem, model: &Model) -> Result<Arc<Self>> {
         let sensitivity = &problem.sensitivity;
-        problem.table(|| {
+        problem.common_table(|| {
             let signatures = RowCache::new(model.signature_count(), Arc::clone(&sensitivity.allowance));
             if !sensitivity.is_small() {
                 let draws = rounded(noise_fields(sensitivity)).into_iter().map(Arc::new).collect();

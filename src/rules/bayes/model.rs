@@ -55,7 +55,7 @@ pub fn tabulates(assumptions: &Assumptions) -> bool {
 
 impl Model {
     pub fn of(problem: &Problem) -> Result<Arc<Self>> {
-        problem.table(|| Ok(Self::new(problem)))
+        problem.common_table(|| Ok(Self::new(problem)))
     }
 
     fn new(problem: &Problem) -> Self {

@@ -17,7 +17,7 @@ const METRIC_STEP: f64 = 1e-9;
 pub struct Ranking(Lists<Bus>);
 
 pub fn ranking(problem: &Problem) -> Result<Arc<Ranking>> {
-    problem.table(|| {
+    problem.common_table(|| {
         let grid = problem.grid();
         let metric = |bus: Bus| information(shares(grid.corridor_susceptance.get(bus.index())).fold(0.0, f64::max));
         let metrics: Vec<i64> = grid.buses().map(|bus| (metric(bus) / METRIC_STEP).round() as i64).collect();

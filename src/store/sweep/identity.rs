@@ -6,13 +6,14 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
 use crate::error::Result;
-use crate::store::manifest::{MANIFEST, Manifest, differences, refusal, to_json};
-use crate::study::{Header, Settings, Shard};
+use crate::store::Folder;
+use crate::store::manifest::{Manifest, differences, refusal, to_json};
+use crate::study::{Header, OwnRule, Settings, Shard};
 
 pub const KIND: &str = "sweep";
 
 /// A sweep's configuration, less gridloc's version and the paths that name its files.
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct Identity {
     case_hash: String,
     #[serde(flatten)]
@@ -24,29 +25,31 @@ pub struct Identity {
     field_hash: Option<String>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pmu_hash: Option<String>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    rules: Vec<OwnRule>,
 }
 
 impl Identity {
     pub fn new(Header { config, .. }: &Header, shard: Shard) -> Self {
         Self {
             case_hash: config.case_hash.clone(),
-            settings: Settings { event_file: None, pmus: None, ..config.settings.clone() },
+            settings: config.settings.identity(),
             event_hash: config.event_hash.clone(),
             ac_table: config.ac_table,
             shard,
             field_hash: config.field_hash.clone(),
             pmu_hash: config.pmu_hash.clone(),
+            rules: config.rules.clone(),
         }
     }
 
     /// The identity of the sweep in `folder`.
     pub fn read(folder: &Path) -> Result<Self> {
-        let Manifest { kind, identity, .. } = Manifest::read(folder)?;
-        if kind != KIND {
+        let kind = Manifest::read(folder)?.kind;
+        Folder::identity(folder, KIND)?.ok_or_else(|| {
             let advice = format!("open its report.html, or repeat its `gridloc {kind}` command to print it again");
-            return Err(refusal(folder, format!("this folder holds a {kind} run, not a sweep; {advice}")));
-        }
-        serde_json::from_value(identity).map_err(|error| refusal(&folder.join(MANIFEST), format!("damaged: {error}")))
+            refusal(folder, format!("this folder holds a {kind} run, not a sweep; {advice}"))
+        })
     }
 }
 
@@ -62,12 +65,12 @@ pub fn mismatches(ours: (&Header, &str), theirs: (&Header, &str)) -> Result<Stri
 
 /// What follows from the settings, and could still change with the version: defaults and calibrated γs.
 fn outcome_of_set_up(header: &Header) -> Result<Value> {
-    let names = header.cells.iter().map(|cell| format!("{}+{}@{}", cell.select, cell.decide, cell.budget));
+    let names = header.cells.iter().map(|cell| format!("{}@{}", cell.rule(), cell.budget));
     let mut facts = Map::from_iter([("events".into(), header.events.into()), ("rows".into(), names.collect())]);
     for cell in &header.cells {
         for (name, value) in [("ell", Value::from(cell.ell)), ("beta", cell.beta.into()), ("gamma", cell.gamma.into())]
         {
-            facts.insert(format!("{name} of {}", cell.select), value);
+            facts.insert(format!("{name} of {}", cell.rule()), value);
         }
     }
     Ok(facts.into())

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::entries::{Entry, Packer, Replay};
 use super::identity::{Identity, mismatches};
+use super::stored::Reading;
 use super::{StoredSweep, SweepFolder};
 use crate::error::{Error, Result};
 use crate::store::atomic::Draft;
@@ -103,7 +104,7 @@ impl<'a> Part<'a> {
         let mut unfinished = |stored: String| {
             faults.push(format!("{}: shard {shard} is unfinished ({stored}); repeat its command", folder.display()));
         };
-        let header = match StoredSweep::scan(folder, |_| Ok(())).map(|scanned| scanned.0) {
+        let header = match StoredSweep::scan(folder, &Reading::default(), |_| Ok(())).map(|scanned| scanned.0) {
             Ok(Some(stored)) => {
                 if !stored.is_finished() {
                     unfinished(format!("{} of {} trials", stored.done, stored.planned()));

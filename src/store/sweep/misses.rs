@@ -32,14 +32,14 @@ pub struct Misses {
 }
 
 impl Misses {
-    pub(super) fn new(cells: &[Cell]) -> Self {
-        // A rule's cells are adjacent, by rising budget.
-        let is_last = |&place: &usize| cells.get(place + 1).is_none_or(|next| next.select != cells[place].select);
-        let places: Vec<usize> = (0..cells.len()).filter(is_last).collect();
+    /// No misses yet, for a sweep with these cells.
+    pub fn new(cells: &[Cell]) -> Self {
+        let places: Vec<usize> = Cell::by_rule(cells).map(|rule| rule.end - 1).collect();
         Self { rules: places.iter().map(|&place| cells[place].clone()).collect(), places, by_row: BTreeMap::new() }
     }
 
-    pub(super) fn add(&mut self, record: &TrialRecord) {
+    /// Counts a trial of that sweep.
+    pub fn add(&mut self, record: &TrialRecord) {
         if record.outcomes.is_empty() {
             return;
         }

@@ -4,20 +4,43 @@ use std::ops::ControlFlow;
 use std::path::Path;
 use std::time::Instant;
 
-use super::StoredSweep;
-use super::entries::{Entry, Packer};
+use serde::de::DeserializeOwned;
+
+use super::entries::{Entry, Packer, Replay};
 use super::identity::{Identity, KIND, mismatches};
-use super::trials_csv::TrialsCsv;
+use super::stored::Reading;
+use super::{StoredSweep, TrialsCsv, earlier};
 use crate::error::{Error, Result};
 use crate::store::Folder;
 use crate::store::atomic::Draft;
 use crate::store::journal::{Journal, Records, interrupted};
 use crate::store::manifest::refusal;
-use crate::study::{Header, Shard, Study, TrialRecord};
+use crate::study::{Header, Results, Shard, Study, TrialRecord};
 
-const TRIALS_CSV: &str = "trials.csv";
-/// `results.json` is written last, so that a script may take it as the sign of a finished run.
-const OUTPUTS: [&str; 4] = [TRIALS_CSV, "results.csv", "report.html", "results.json"];
+pub(super) const TRIALS_CSV: &str = "trials.csv";
+/// It is written last, so that a script may take it as the sign of a finished run.
+pub(super) const RESULTS_JSON: &str = "results.json";
+pub(super) const OUTPUTS: [&str; 4] = [TRIALS_CSV, "results.csv", "report.html", RESULTS_JSON];
+/// The tables and figures of sweeps and of curves. A folder is complete without them, since older ones have none.
+const EXHIBITS: [&str; 7] = [
+    "table-results.tex",
+    "table-comparisons.tex",
+    "table-missed.tex",
+    "table-settings.tex",
+    "figure-accuracy*",
+    "figure-buses*",
+    "figure-wrong*",
+];
+
+/// The names that no one else's files may have in a new folder.
+pub(super) fn reserved() -> Vec<&'static str> {
+    [&OUTPUTS[..], &EXHIBITS].concat()
+}
+
+/// What `results.json` holds, if it can be read.
+pub(super) fn written<T: DeserializeOwned>(folder: &Path) -> Option<T> {
+    serde_json::from_slice(&std::fs::read(folder.join(RESULTS_JSON)).ok()?).ok()
+}
 
 /// A sweep's folder, checked and ready for the work that is left.
 ///
@@ -43,6 +66,7 @@ pub(super) struct Open {
     pub folder: Folder,
     header: Header,
     shard: Shard,
+    reading: Reading,
     stored: Option<StoredSweep>,
     records: Records,
     /// Whether the journal may have grown since it was read.
@@ -52,17 +76,28 @@ pub(super) struct Open {
 impl SweepFolder {
     /// Takes `path` for one shard of the sweep that `header` previews.
     pub fn open(path: &Path, header: &Header, shard: Shard) -> Result<Self> {
-        let identity = Identity::new(header, shard);
-        if Folder::check(path, KIND, &identity, &OUTPUTS)? && OUTPUTS.iter().all(|name| path.join(name).is_file()) {
-            let stored = StoredSweep::scan(path, |_| Ok(()))?.0;
-            if let Some(stored) = stored.filter(StoredSweep::is_finished) {
+        let begun = if Folder::kind(path)?.is_some_and(|kind| kind == KIND) { Replay::open(path)?.1 } else { None };
+        let comparable = begun.map(|begun| earlier::comparable(header, &begun));
+        let (identity, reading) = (Identity::new(comparable.as_ref().unwrap_or(header), shard), Reading::of(header));
+        let is_ours = Folder::check(path, KIND, &identity, &reserved())?;
+        let written: Option<Results> = is_ours.then(|| written(path)).flatten();
+        let compares_alike = |written: &Results| written.config.settings.against == header.config.settings.against;
+        if is_ours
+            && OUTPUTS.iter().all(|name| path.join(name).is_file())
+            && written.as_ref().is_none_or(compares_alike)
+        {
+            let stored = StoredSweep::scan(path, &reading, |_| Ok(()))?.0;
+            if let Some(mut stored) = stored.filter(StoredSweep::is_finished) {
+                if written.is_some_and(|written| written.results != stored.results.results) {
+                    stored.results.warnings.push(outdated_intervals(path));
+                }
                 return Ok(Self(State::Complete(Box::new(stored))));
             }
         }
         let folder = Folder::open(path, KIND, &identity, &OUTPUTS)?;
-        let (stored, records) = StoredSweep::scan(path, |_| Ok(()))?;
+        let (stored, records) = StoredSweep::scan(path, &reading, |_| Ok(()))?;
         let header = stored.as_ref().map_or(header, |stored| &stored.header).clone();
-        Ok(Self(State::Open(Box::new(Open { folder, header, shard, stored, records, appended: false }))))
+        Ok(Self(State::Open(Box::new(Open { folder, header, shard, reading, stored, records, appended: false }))))
     }
 
     /// The trials that were stored when the folder was opened.
@@ -91,15 +126,15 @@ impl SweepFolder {
         if let State::Open(open) = &mut self.0
             && std::mem::replace(&mut open.appended, true)
         {
-            (open.stored, open.records) = StoredSweep::scan(open.folder.path(), |_| Ok(()))?;
+            (open.stored, open.records) = StoredSweep::scan(open.folder.path(), &open.reading, |_| Ok(()))?;
         }
         self.unfinished().map_or(Ok(()), |open| open.run(study, self.done(), observe))
     }
 
     /// Once the journal has every trial, writes `trials.csv`, then the files whose names and texts `draw`
-    /// gives, then `results.json`. A folder that has them all is left as it is.
+    /// gives, then `results.json`. A folder that has them all, with the same `against`, is left as it is.
     pub fn finish(self, draw: impl FnOnce(&StoredSweep) -> Vec<(&'static str, String)>) -> Result<StoredSweep> {
-        let Open { folder, header, .. } = match self.0 {
+        let Open { folder, header, reading, .. } = match self.0 {
             State::Complete(sweep) => return Ok(*sweep),
             State::Open(open) => *open,
         };
@@ -107,15 +142,24 @@ impl SweepFolder {
         let failed = |error| interrupted(&path, &error);
         let mut draft = Draft::create(path.clone())?;
         let mut csv = TrialsCsv::new(&mut draft.out, &header).map_err(failed)?;
-        let sweep = StoredSweep::read_with(folder.path(), |record| csv.add(record).map_err(failed))?;
+        let sweep = StoredSweep::read_with(folder.path(), &reading, |record| csv.add(record).map_err(failed))?;
         if !sweep.is_finished() {
             return Err(refusal(folder.path(), "the journal lost trials during the run; repeat the command"));
         }
         csv.finish().map_err(failed)?;
         draft.commit()?;
         draw(&sweep).iter().try_for_each(|(name, text)| folder.write(name, text))?;
-        folder.write_json("results.json", &sweep.results).map(|()| sweep)
+        folder.write_json(RESULTS_JSON, &sweep.results).map(|()| sweep)
     }
+}
+
+/// The warning for files that an earlier release wrote. They may have been published, so they are left as they are.
+fn outdated_intervals(folder: &Path) -> String {
+    format!(
+        "the folder's files hold intervals that leave out the sampling of events; to renew them, delete {} and repeat \
+         the command",
+        folder.join(RESULTS_JSON).display()
+    )
 }
 
 impl Open {
@@ -159,7 +203,7 @@ impl Open {
 
     fn admit(&self, stored: &StoredSweep, study: &Study) -> Result<()> {
         // Another version's `bayes` picks other buses, and so calibrates to another γ. The stored one holds.
-        let mut header = study.header().clone();
+        let mut header = earlier::comparable(study.header(), &stored.header);
         let chosen_by_bayes =
             header.cells.iter_mut().zip(&stored.header.cells).filter(|(cell, _)| cell.select == "bayes");
         chosen_by_bayes.for_each(|(cell, stored)| cell.gamma = stored.gamma);

@@ -2,17 +2,31 @@
 
 use std::path::{Path, PathBuf};
 
-use super::Misses;
+use super::earlier::FIRST_RELEASE;
 use super::entries::Replay;
 use super::identity::Identity;
+use super::{Misses, earlier};
 use crate::compute::BackendInfo;
 use crate::error::Result;
 use crate::store::journal::Records;
 use crate::store::manifest::{MANIFEST, refusal, shown, to_json};
-use crate::study::{Header, Results, Seconds, Shard, Sitting, Tally, TrialRecord};
+use crate::study::{Header, Population, Results, Seconds, Shard, Sitting, Tally, TrialRecord};
 
-/// The release whose `bayes` selector scored every bus.
-const FIRST_BAYES: &str = "0.1.0";
+/// What a reader brings to a folder.
+#[derive(Clone, Default)]
+pub(super) struct Reading {
+    /// The setting `against`, if it is to replace the stored one.
+    pub against: Option<Option<String>>,
+    /// For a folder that does not say.
+    pub population: Population,
+}
+
+impl Reading {
+    /// That of a process which has set up the same sweep.
+    pub fn of(header: &Header) -> Self {
+        Self { against: Some(header.config.settings.against.clone()), population: header.population }
+    }
+}
 
 /// What a folder's journal adds up to. Its size does not grow with the number of trials.
 #[non_exhaustive]
@@ -34,18 +48,28 @@ pub struct StoredSweep {
 impl StoredSweep {
     /// Reads a sweep, finished or not, without changing or locking its folder.
     pub fn read(folder: &Path) -> Result<Self> {
-        Self::read_with(folder, |_| Ok(()))
+        Self::read_with(folder, &Reading::default(), |_| Ok(()))
     }
 
-    /// The same, showing each trial to `observe`.
-    pub(super) fn read_with(folder: &Path, observe: impl FnMut(&TrialRecord) -> Result<()>) -> Result<Self> {
+    /// The same, with every other rule compared with `against`, which is `SELECT+DECIDE` or `SELECT`.
+    pub fn read_against(folder: &Path, against: &str) -> Result<Self> {
+        Self::read_with(folder, &Reading { against: Some(Some(against.into())), ..Reading::default() }, |_| Ok(()))
+    }
+
+    /// Shows each trial to `observe`.
+    pub(super) fn read_with(
+        folder: &Path,
+        reading: &Reading,
+        observe: impl FnMut(&TrialRecord) -> Result<()>,
+    ) -> Result<Self> {
         let unstarted = || refusal(folder, "this sweep has stored no trial yet; repeat its command to run it");
-        Self::scan(folder, observe)?.0.ok_or_else(unstarted)
+        Self::scan(folder, reading, observe)?.0.ok_or_else(unstarted)
     }
 
     /// The sweep, unless it has not got past its set-up, and the journal read to its end.
     pub(super) fn scan(
         folder: &Path,
+        reading: &Reading,
         mut observe: impl FnMut(&TrialRecord) -> Result<()>,
     ) -> Result<(Option<Self>, Records)> {
         let identity = Identity::read(folder)?;
@@ -55,7 +79,9 @@ impl StoredSweep {
         if to_json(&Identity::new(&header, shard))? != to_json(&identity)? {
             return Err(refusal(folder, format!("the journal belongs to another run than {MANIFEST} describes")));
         }
-        let (mut tally, mut misses, mut done) = (Tally::default(), Misses::new(&header.cells), 0);
+        let (mut scored_as, caveat) = earlier::completed(&header, reading.population);
+        scored_as.config.settings.against = reading.against.clone().unwrap_or(scored_as.config.settings.against);
+        let (mut tally, mut misses, mut done) = (Tally::new(&scored_as)?, Misses::new(&header.cells), 0);
         while let Some(record) = replay.trial()? {
             if record.index != shard.trial(done) || record.index >= header.total() {
                 return Err(replay.records.damage(&format!("trial {} is out of order", record.index)));
@@ -68,13 +94,14 @@ impl StoredSweep {
             observe(&record)?;
             done += 1;
         }
+        replay.warnings.extend(caveat);
         let Some(results) = results(&header, shard, &tally, &replay) else { return Ok((None, Records::open(folder)?)) };
         Ok((Some(Self { folder: folder.to_owned(), header, shard, done, results, misses }), replay.records))
     }
 
     /// Each setting that is set, by name and as it is typed.
     pub fn settings(&self) -> Vec<(String, String)> {
-        let Ok(serde_json::Value::Object(config)) = to_json(&self.header.config) else { return Vec::new() };
+        let Ok(serde_json::Value::Object(config)) = to_json(&self.results.config) else { return Vec::new() };
         config.into_iter().filter(|(_, value)| !value.is_null()).map(|(name, value)| (name, shown(&value))).collect()
     }
 
@@ -114,11 +141,11 @@ fn results(
     let versions = distinct(sittings.iter().map(|sitting| sitting.version.clone()));
     if versions.len() > 1 {
         warnings.push(format!("the trials come from several versions of gridloc: {}", versions.join(", ")));
-        if versions.iter().any(|version| version == FIRST_BAYES)
+        if versions.iter().any(|version| version == FIRST_RELEASE)
             && header.cells.iter().any(|cell| cell.select == "bayes")
         {
             warnings.push(format!(
-                "the bayes trials come from two versions of the rule: that of {FIRST_BAYES} picks other buses, at the same error rate"
+                "the bayes trials come from two versions of the rule: that of {FIRST_RELEASE} picks other buses, at the same error rate"
             ));
         }
     }
@@ -126,7 +153,7 @@ fn results(
     if machines.len() > 1 {
         warnings.push(format!("the times add up work done in different ways: {}", machines.join("; ")));
     }
-    Some(tally.results(header, shard, Sitting { seconds, backend, ..labelled.clone() }, warnings))
+    Some(tally.results(shard, Sitting { seconds, backend, ..labelled.clone() }, warnings))
 }
 
 fn describe(Sitting { machine, backend, .. }: &Sitting) -> String {

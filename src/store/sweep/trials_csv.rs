@@ -4,7 +4,7 @@ use std::fmt::Write as _;
 use std::io::{self, Write};
 
 use crate::grid::ChangeLabel;
-use crate::study::{Header, Scored, TrialRecord};
+use crate::study::{Header, Scored, TrialRecord, placement};
 
 const COLUMNS: [&str; 15] = [
     "trial",
@@ -24,6 +24,12 @@ const COLUMNS: [&str; 15] = [
     "min_flow_mw",
 ];
 
+/// They follow in a sweep with rules of the user's, which may share their names with others.
+const OF_OWN_RULES: [&str; 3] = ["ell", "gamma", "version"];
+/// It comes last, in a sweep with several.
+const PLACEMENT: &str = "placement";
+
+/// Writes the `trials.csv` of a sweep, a trial at a time.
 pub struct TrialsCsv<'a, W: Write> {
     out: csv::Writer<W>,
     header: &'a Header,
@@ -32,9 +38,12 @@ pub struct TrialsCsv<'a, W: Write> {
 }
 
 impl<'a, W: Write> TrialsCsv<'a, W> {
+    /// Starts with the names of the columns.
     pub fn new(out: W, header: &'a Header) -> io::Result<Self> {
         let mut out = csv::WriterBuilder::new().has_headers(false).from_writer(out);
-        out.write_record(COLUMNS)?;
+        let of_rules = OF_OWN_RULES.into_iter().filter(|_| !header.config.rules.is_empty());
+        let placement = (header.config.settings.placements > 1).then_some(PLACEMENT);
+        out.write_record(COLUMNS.into_iter().chain(of_rules).chain(placement))?;
         Ok(Self { out, header, truth: String::new(), named: String::new() })
     }
 
@@ -43,8 +52,11 @@ impl<'a, W: Write> TrialsCsv<'a, W> {
         let trial = (record.index, record.index % self.header.events, record.index / self.header.events);
         let flow = record.flows_mw.iter().map(|flow| flow.abs()).reduce(f64::min);
         let truth = spell(&record.truth, &mut self.truth);
+        let (config, placements) = (&self.header.config, self.header.config.settings.placements);
+        let number = (placements > 1).then(|| placement(record.index, self.header.events, placements));
         for (place, cell) in self.header.cells.iter().enumerate() {
             let outcome = record.outcomes.get(place);
+            let of_rule = (!config.rules.is_empty()).then_some((cell.ell, cell.gamma, &cell.version));
             self.out.serialize((
                 trial,
                 (&cell.select, &cell.decide, cell.budget),
@@ -57,11 +69,14 @@ impl<'a, W: Write> TrialsCsv<'a, W> {
                 outcome.map(|outcome| outcome.steps),
                 outcome.and_then(|outcome| outcome.confidence),
                 flow,
+                // As slices, so that they take no column where they are absent.
+                (of_rule.as_slice(), number.as_slice()),
             ))?;
         }
         Ok(())
     }
 
+    /// Writes what is still buffered.
     pub fn finish(mut self) -> io::Result<()> {
         self.out.flush()
     }

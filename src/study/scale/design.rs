@@ -1,26 +1,32 @@
-//! Which sweeps to time: every case once, and the last with one thing varied at a time.
+//! Which sweeps to time: every case once, and the last real one with one thing varied at a time.
 
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use super::Setup;
+use super::{Setup, Work};
 use crate::compute::{self, Backend, BackendInfo, Machine, Resources};
 use crate::error::{Error, Result};
+use crate::flow::Physics;
 use crate::grid::Grid;
-use crate::rules::{Engine, Select};
-use crate::study::{Settings, Study, Sweep};
+use crate::input::SYNTHETIC;
+use crate::rules::{Decide, Engine, Select};
+use crate::study::settings::is_pipe;
+use crate::study::{Settings, Study, Sweep, entries};
 
 /// Unless told how many, smaller grids draw their events again until there are this many trials.
 const ENOUGH_TRIALS: u64 = 2000;
-/// Unless told how many, grids with more buses than this simulate [`FEW_EVENTS`].
+/// Unless told how many, grids with more buses than this simulate a sample of their events.
 const LARGE_GRID: usize = 5000;
-const FEW_EVENTS: usize = 100;
+/// The size of that sample where trials are slow. For quick ones, a run's first calls would add a third to their time.
+const FEW_EVENTS: u64 = 100;
 /// A software adapter is slow and its speed tells little, so `auto` gives it only this many trials.
 const SOFTWARE_TRIALS: u64 = 32;
 /// The CPU gains nothing from batches of thousands, so it tries each size on at most this many trials.
 const CPU_BATCH_TRIALS: u64 = 1024;
 const BATCHES: [usize; 7] = [1, 4, 16, 64, 256, 1024, 4096];
+/// Without cases of the user's, the bundled ones are followed by so many copies of the Polish grid.
+const COPIES: [usize; 4] = [2, 4, 8, 16];
 /// The bytes that the trials of one batch may hold, unless `--memory` is larger.
 const BATCH_MEMORY: usize = 1 << 30;
 
@@ -57,6 +63,9 @@ pub struct Config {
     pub case_hash: Vec<String>,
     /// Of the event file.
     pub event_hash: Option<String>,
+    /// What is held equal on every grid. [`Design::new`] holds nothing equal.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub work: Option<Work>,
     #[serde(flatten)]
     /// The trials and rules.
     pub settings: Settings,
@@ -121,6 +130,7 @@ impl Base {
         let (mut setup, events) = (self.on(backend), trials.clamp(1, self.events));
         if trials != self.trials() {
             (setup.settings.events, setup.settings.trials) = (Some(events as usize), (trials / events).max(1) as usize);
+            setup.settings.placements = setup.settings.placements.min(events as usize * setup.settings.trials);
         }
         setup
     }
@@ -128,14 +138,54 @@ impl Base {
 
 impl Design {
     /// Checks every case and setting, so that nothing is refused after minutes of measuring.
+    ///
+    /// Without `budgets`, each grid has those that suit it, and then there may be no exponent of its size.
     pub fn new(cases: &[PathBuf], sweep: &Sweep) -> Result<Self> {
+        Self::on(cases, &load(cases)?, sweep, None)
+    }
+
+    /// The same, with equal work on every grid: this `share` of its buses, the sweep's `budgets`, or else 100 buses.
+    /// Without `cases` it takes the bundled ones and four synthetic ones.
+    ///
+    /// `stored` is the identity of the folder to be resumed, if there is one. It keeps the defaults that it began with.
+    pub fn of_equal_work(
+        cases: &[PathBuf],
+        sweep: &Sweep,
+        share: Option<f64>,
+        stored: Option<&Identity>,
+    ) -> Result<Self> {
+        let (stored, has_budgets) = (stored.map(|identity| &identity.config), sweep.settings.budgets.is_some());
+        let mut cases = cases.to_vec();
+        if cases.is_empty() {
+            cases.extend(Grid::BUNDLED.iter().map(PathBuf::from));
+            if stored.is_none_or(|config| config.cases != Grid::BUNDLED) {
+                cases.extend(COPIES.map(|copies| format!("{SYNTHETIC}{copies}").into()));
+            }
+        }
+        let grids = load(&cases)?;
+        let work = match share {
+            Some(_) if has_budgets => return Err(Error::Invalid("give either --share or --budgets".into())),
+            Some(share) if share > 0.0 && share <= 1.0 => Some(Work::Share(share)),
+            Some(share) => {
+                return Err(Error::Invalid(format!("--share must be above 0 and at most 1, or 100%, not {share}")));
+            }
+            None if stored.is_some_and(|config| config.work.is_none()) => None,
+            None => Some(sweep.settings.budgets.clone().map_or_else(|| Work::usual(&grids), Work::Budgets)),
+        };
+        Self::on(&cases, &grids, sweep, work)
+    }
+
+    fn on(cases: &[PathBuf], grids: &[Grid], sweep: &Sweep, work: Option<Work>) -> Result<Self> {
         let mut settings = sweep.settings.clone();
-        let selectors = settings.select.get_or_insert_with(|| vec![Select::Adaptive]).clone();
+        settings.select.get_or_insert_with(|| vec![Select::Adaptive]);
+        settings.bayes = settings.bayes_model();
+        let rules = entries::built_in(&settings);
         let config = Config {
             version: env!("CARGO_PKG_VERSION").into(),
-            cases: Vec::new(),
-            case_hash: Vec::new(),
+            cases: grids.iter().map(|grid| grid.source().into()).collect(),
+            case_hash: grids.iter().map(|grid| grid.fingerprint().into()).collect(),
             event_hash: None,
+            work,
             settings,
             resources: sweep.resources,
         };
@@ -143,24 +193,19 @@ impl Design {
         let (setups, points, notes, warnings) = Default::default();
         let mut design = Self { config, machine, gpu: None, setups, points, notes, warnings };
         let mut bases = Vec::new();
-        for case in cases {
-            if case.metadata().is_ok_and(|file| !file.is_file() && !file.is_dir()) || case == Path::new("-") {
-                return Err(Error::Invalid(format!(
-                    "{}: scale reads a case once for each run, so it needs a file and not a pipe",
-                    case.display()
-                )));
-            }
-            let grid = Grid::load(case)?;
-            design.config.cases.push(grid.source().into());
-            design.config.case_hash.push(grid.fingerprint().into());
-            bases.push(selectors.iter().map(|&select| design.base(case, &grid, select)).collect::<Result<Vec<_>>>()?);
+        for (case, grid) in cases.iter().zip(grids) {
+            bases.push(rules.iter().map(|&rule| design.base(case, grid, rule)).collect::<Result<Vec<_>>>()?);
+        }
+        if design.config.cases.iter().any(|case| is_synthetic(case)) {
+            design.notes.push(format!("{SYNTHETIC}N is a synthetic grid: N copies of the Polish one, tied together."));
         }
 
         let backends = design.choose_backends()?;
         for &backend in &backends {
             bases.iter().flatten().for_each(|base| design.add(Varied::Grid, base.on(backend)));
         }
-        for base in bases.last().into_iter().flatten() {
+        let last_real = design.config.cases.iter().rposition(|case| !is_synthetic(case));
+        for base in last_real.map(|place| &bases[place]).or(bases.last()).into_iter().flatten() {
             backends.iter().for_each(|&backend| design.vary(base, backend));
             if design.gpu.is_some() {
                 let trials = if backends.contains(&Backend::Gpu) { u64::MAX } else { SOFTWARE_TRIALS };
@@ -175,22 +220,34 @@ impl Design {
     /// All that the samples depend on. Since they are times, that includes the machine.
     pub fn identity(&self) -> Identity {
         // A later release may open the folder.
-        let config = Config { version: String::new(), ..self.config.clone() };
+        let mut config = Config { version: String::new(), ..self.config.clone() };
+        config.settings.bayes = config.settings.identity().bayes;
         Identity { config, machine: self.machine.clone(), gpu: self.gpu.clone() }
     }
 
-    fn base(&mut self, case: &Path, grid: &Grid, select: Select) -> Result<Base> {
+    fn base(&mut self, case: &Path, grid: &Grid, (select, decide): (Select, Decide)) -> Result<Base> {
         let asked = &self.config.settings;
+        let settings = Settings {
+            select: Some(vec![select]),
+            decide: asked.deciders.as_ref().map_or(asked.decide, |_| Some(decide)),
+            deciders: None,
+            bayes: asked.identity().bayes,
+            budgets: asked.budgets.clone().or(self.config.work.as_ref().map(|work| work.budgets(grid))),
+            ..asked.clone()
+        };
         let mut setup = Setup {
             case: case.into(),
             case_hash: grid.fingerprint().into(),
-            settings: Settings { select: Some(vec![select]), ..asked.clone() },
+            settings,
             resources: Resources { backend: Backend::Cpu, threads: Some(1), ..self.config.resources },
         };
         let study = Study::outline(grid, &setup.sweep())?;
         let mut events = study.header().events;
         if asked.events.is_none() && grid.bus_count() > LARGE_GRID {
-            events = events.min(FEW_EVENTS as u64);
+            let is_quick = asked.truth == Physics::Dc
+                && decide.is_pursuit()
+                && !matches!(select, Select::Metric | Select::Exhaustive | Select::Bayes);
+            events = events.min(if is_quick && self.config.work.is_some() { ENOUGH_TRIALS } else { FEW_EVENTS });
             setup.settings.events = Some(events as usize);
         } else if asked.events.is_none() && asked.trials == 1 {
             (setup.settings.events, setup.settings.trials) =
@@ -258,6 +315,22 @@ impl Design {
         push_new(&mut self.setups, setup);
         push_new(&mut self.points, (varied, place));
     }
+}
+
+/// Whether this is the name of a tiled grid.
+pub(super) fn is_synthetic(case: &str) -> bool {
+    case.strip_prefix(SYNTHETIC).is_some_and(|copies| copies.parse::<usize>().is_ok())
+}
+
+fn load(cases: &[PathBuf]) -> Result<Vec<Grid>> {
+    let load = |case: &PathBuf| {
+        if is_pipe(case) {
+            let cause = "scale reads a case once for each run, so it needs a file and not a pipe";
+            return Err(Error::Invalid(format!("{}: {cause}", case.display())));
+        }
+        Grid::load(case)
+    };
+    cases.iter().map(load).collect()
 }
 
 pub(crate) fn push_new<T: PartialEq>(list: &mut Vec<T>, item: T) {

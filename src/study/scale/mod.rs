@@ -8,9 +8,11 @@ mod design;
 mod fit;
 mod sample;
 mod summary;
+mod work;
 
 pub(crate) use design::push_new;
 pub use design::{Config, Design, Identity, Varied};
 pub use fit::Fit;
 pub use sample::{Sample, Setup};
 pub use summary::{Curve, GpuWork, Point, Scaling};
+pub use work::Work;

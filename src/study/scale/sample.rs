@@ -109,7 +109,7 @@ impl Setup {
             peak_bytes: peak_bytes(),
             kernels: kernels.filter(|times| times.jobs > 0).collect(),
             backend_seconds: stopwatch.take().total().as_secs_f64(),
-            rows: tally.rows(&study.header().cells),
+            rows: tally.rows(),
             warnings,
         })
     }

@@ -2,11 +2,11 @@
 
 use serde::Serialize;
 
-use super::design::push_new;
-use super::{Config, Design, Fit, Sample, Varied};
+use super::design::{is_synthetic, push_new};
+use super::{Config, Design, Fit, Sample, Varied, Work};
 use crate::SCHEMA;
 use crate::compute::{BackendInfo, KernelTimes, Machine};
-use crate::rules::StageSeconds;
+use crate::rules::{Select, Selector, StageSeconds};
 use crate::study::ResultRow;
 
 /// The repeats of one sweep. Times are medians; the parts of a run are the median run's, so that they add up.
@@ -17,10 +17,14 @@ pub struct Point {
     pub varied: Varied,
     /// As it was named.
     pub case: String,
+    /// Whether the case is tiled from copies of another.
+    pub synthetic: bool,
     /// Live ones.
     pub buses: usize,
     /// The selector's name.
     pub select: String,
+    /// The decider's name.
+    pub decide: String,
     /// The one used.
     pub backend: BackendInfo,
     /// Worker threads.
@@ -70,14 +74,26 @@ pub struct Curve {
     pub varied: Varied,
     /// The selector's name.
     pub select: String,
+    /// The decider's name.
+    pub decide: String,
     /// The one used.
     pub backend: BackendInfo,
+    /// What the fitted points have in common. The others read more buses or fewer, and are in no fit.
+    pub work: Work,
+    /// The value on the axis of each fitted point.
+    pub fitted: Vec<f64>,
     /// Of the whole run's time against the event count; on other axes, of the time per trial.
     pub seconds: Option<Fit>,
     /// Of the set-up time.
     pub setup_seconds: Option<Fit>,
     /// Of the peak memory.
     pub peak_bytes: Option<Fit>,
+    /// The 95% interval of that exponent, if there are three points.
+    pub seconds_ci95: Option<[f64; 2]>,
+    /// The same.
+    pub setup_seconds_ci95: Option<[f64; 2]>,
+    /// The same.
+    pub peak_bytes_ci95: Option<[f64; 2]>,
 }
 
 /// The JSON of `gridloc scale`.
@@ -121,9 +137,11 @@ impl Point {
         });
         Some(Self {
             varied,
+            synthetic: is_synthetic(&case),
             case,
             buses: middle.buses,
             select: middle.rows.first()?.select.clone(),
+            decide: middle.rows.first()?.decide.clone(),
             backend: middle.backend.clone(),
             threads: middle.threads,
             batch: middle.batch,
@@ -144,6 +162,10 @@ impl Point {
         })
     }
 
+    fn curve(&self) -> (Varied, &String, &String, &BackendInfo) {
+        (self.varied, &self.select, &self.decide, &self.backend)
+    }
+
     /// The value of what is varied; backends have no number.
     pub fn x(&self) -> f64 {
         match self.varied {
@@ -160,6 +182,18 @@ impl Point {
         if self.varied == Varied::Events { self.trials as f64 } else { 1.0 }
     }
 
+    /// How many buses it reads, in the terms in which that is held equal.
+    fn work(&self, asked: Option<&Work>) -> Work {
+        match asked {
+            _ if self.select == Select::Full.name() => Work::Share(1.0),
+            // A grid that has too few PMUs for its share does other work.
+            Some(Work::Share(share)) if self.last_row().budget as f64 + 1.0 >= share * self.buses as f64 => {
+                Work::Share(*share)
+            }
+            _ => Work::Budgets(self.rows.iter().map(|row| row.budget).collect()),
+        }
+    }
+
     /// The row of the largest budget.
     pub fn last_row(&self) -> &ResultRow {
         &self.rows[self.rows.len() - 1]
@@ -168,7 +202,7 @@ impl Point {
 
 impl Curve {
     fn holds(&self, point: &Point) -> bool {
-        (self.varied, &self.select, &self.backend) == (point.varied, &point.select, &point.backend)
+        point.curve() == (self.varied, &self.select, &self.decide, &self.backend)
     }
 
     /// Its own among `points`, from left to right.
@@ -178,17 +212,32 @@ impl Curve {
         own
     }
 
-    fn through(first: &Point, points: &[Point]) -> Self {
-        let (varied, select, backend) = (first.varied, first.select.clone(), first.backend.clone());
-        let bare = Self { varied, select, backend, seconds: None, setup_seconds: None, peak_bytes: None };
-        let own = bare.points(points);
-        let fit =
-            |y: fn(&Point) -> Option<f64>| Fit::through(own.iter().filter_map(|point| Some((point.x(), y(point)?))));
+    /// The curve of `first`, fitted through the most points that do equal work.
+    fn through(first: &Point, points: &[Point], asked: Option<&Work>) -> Self {
+        let own = || points.iter().filter(|point| point.curve() == first.curve());
+        let doing = |work: Work| own().filter(move |point| point.work(asked) == work);
+        let typical = own().max_by_key(|point| (doing(point.work(asked)).count(), point.buses)).unwrap_or(first);
+        let fit = |y: fn(&Point) -> Option<f64>| {
+            let values = || doing(typical.work(asked)).filter_map(|point| Some((point.x(), y(point)?)));
+            let fit = Fit::through(values());
+            (fit, fit.and_then(|fit| fit.interval(values())))
+        };
+        let (seconds, seconds_ci95) = fit(|point| Some(point.seconds_per_trial * point.timed_trials()));
+        let (setup_seconds, setup_seconds_ci95) = fit(|point| Some(point.setup_seconds));
+        let (peak_bytes, peak_bytes_ci95) = fit(|point| point.peak_bytes.map(|bytes| bytes as f64));
         Self {
-            seconds: fit(|point| Some(point.seconds_per_trial * point.timed_trials())),
-            setup_seconds: fit(|point| Some(point.setup_seconds)),
-            peak_bytes: fit(|point| point.peak_bytes.map(|bytes| bytes as f64)),
-            ..bare
+            varied: first.varied,
+            select: first.select.clone(),
+            decide: first.decide.clone(),
+            backend: first.backend.clone(),
+            work: typical.work(asked),
+            fitted: doing(typical.work(asked)).map(Point::x).collect(),
+            seconds,
+            setup_seconds,
+            peak_bytes,
+            seconds_ci95,
+            setup_seconds_ci95,
+            peak_bytes_ci95,
         }
     }
 }
@@ -204,7 +253,7 @@ impl Scaling {
         let mut fits: Vec<Curve> = Vec::new();
         for point in results.iter().filter(|point| point.varied != Varied::Backend) {
             if !fits.iter().any(|curve| curve.holds(point)) {
-                fits.push(Curve::through(point, &results));
+                fits.push(Curve::through(point, &results, design.config.work.as_ref()));
             }
         }
         let mut warnings = design.warnings.clone();
