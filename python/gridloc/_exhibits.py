@@ -23,7 +23,8 @@ class Figure:
         target = Path(path("file", file))
         text = {".svg": self.svg, ".tex": self.pgfplots}.get(target.suffix.lower())
         if not text:
-            raise ArgumentError(f"{target}: the name must end in .svg" + (" or .tex" if self.pgfplots else ""))
+            for_latex = ", or in .tex for LaTeX" if self.pgfplots else ""
+            raise ArgumentError(f"{target}: the name must end in .svg for an SVG{for_latex}")
         try:
             target.write_text(text, encoding="utf-8")
         except OSError as error:
