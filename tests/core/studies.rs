@@ -1,27 +1,16 @@
 //! Placements, lists of deciders, comparisons, timing, synthetic grids, and what a rule's author may ask.
 
-use std::ops::ControlFlow;
 use std::sync::{Arc, Mutex};
 
 use gridloc::scale::{Design, Work};
 use gridloc::timing::{Contender, Timing};
 use gridloc::{
     Bayes, BayesModel, Bus, Decide, Event, GridInfo, Noise, Physics, Pmus, Problem, Result, Rule, Select, Selector,
-    Shard, Simulation, Sweep, Trial, TrialRecord,
+    Simulation, Sweep, Trial, TrialRecord,
 };
 use serde_json::json;
 
-use crate::support::{Oracle, assert_close, grid, json, rows, sweep};
-
-fn records(case: &str, sweep: &Sweep) -> Vec<TrialRecord> {
-    let mut records = Vec::new();
-    let keep = |batch: &[TrialRecord]| {
-        records.extend_from_slice(batch);
-        ControlFlow::Continue(())
-    };
-    sweep.prepare(&grid(case)).unwrap().run(Shard::WHOLE, keep).unwrap();
-    records
-}
+use crate::support::{Oracle, assert_close, grid, json, records, rows, sweep};
 
 /// Shows each problem to a function, and reads nothing.
 struct Looking<F>(F);

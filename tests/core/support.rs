@@ -1,9 +1,12 @@
 //! What many tests need.
 
+use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
 use assert_cmd::Command;
-use gridloc::{Backend, BusAngles, Event, Grid, Physics, ResultRow, Select, Settings, Simulation, Sweep};
+use gridloc::{
+    Backend, BusAngles, Event, Grid, Physics, ResultRow, Select, Settings, Shard, Simulation, Sweep, TrialRecord,
+};
 use serde::Deserialize;
 
 pub const CASES: [&str; 3] = ["case14", "case118", "case2383wp"];
@@ -47,6 +50,16 @@ pub fn sweep(select: &[Select], budgets: &[usize], adjust: impl FnOnce(&mut Sett
 
 pub fn rows(case: &str, sweep: &Sweep) -> Vec<ResultRow> {
     sweep.run(&grid(case)).unwrap().results
+}
+
+pub fn records(case: &str, sweep: &Sweep) -> Vec<TrialRecord> {
+    let mut records = Vec::new();
+    let keep = |batch: &[TrialRecord]| {
+        records.extend_from_slice(batch);
+        ControlFlow::Continue(())
+    };
+    sweep.prepare(&grid(case)).unwrap().run(Shard::WHOLE, keep).unwrap();
+    records
 }
 
 #[track_caller]

@@ -1,24 +1,12 @@
 //! Accuracy against an independent implementation's, and what a sweep promises.
 
-use std::ops::ControlFlow;
-
+use gridloc::wilson;
 use gridloc::{Anomaly, Bus, Covariance, Event, Omp, Physics, Problem, Result, Rule, Select, Selector, Sweep, Trial};
-use gridloc::{Shard, TrialRecord, wilson};
 
-use crate::support::{assert_close, edited_case14, grid, rows, sweep};
+use crate::support::{assert_close, edited_case14, grid, records, rows, sweep};
 
 fn accuracies(case: &str, sweep: &Sweep) -> Vec<f64> {
     rows(case, sweep).iter().map(|row| row.accuracy).collect()
-}
-
-fn records(case: &str, sweep: &Sweep) -> Vec<TrialRecord> {
-    let mut records = Vec::new();
-    let keep = |batch: &[TrialRecord]| {
-        records.extend_from_slice(batch);
-        ControlFlow::Continue(())
-    };
-    sweep.prepare(&grid(case)).unwrap().run(Shard::WHOLE, keep).unwrap();
-    records
 }
 
 #[test]

@@ -3,7 +3,7 @@
 use gridloc::curves::{CurvesResults, Point};
 use gridloc::{ResultRow, Results};
 
-use super::case_name;
+use super::cases::{by_case, case_name};
 use crate::report::views::rules;
 use crate::report::{Axis, Chart, Figure, Series};
 
@@ -34,12 +34,6 @@ struct Line<'a> {
     setting: [String; 3],
     /// None where the point lacks that budget, or scored no trial.
     rows: Vec<(f64, Option<&'a ResultRow>)>,
-}
-
-pub fn by_case(curves: &CurvesResults) -> impl Iterator<Item = &[Point]> {
-    // Each case runs through the same values.
-    let again = curves.points.iter().skip(1).position(|point| point.values == curves.points[0].values);
-    curves.points.chunks(again.map_or(curves.points.len().max(1), |place| place + 1))
 }
 
 fn flag_across(curves: &CurvesResults) -> &str {

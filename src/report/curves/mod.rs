@@ -1,19 +1,17 @@
 //! The results of `gridloc curves` as text, CSV, LaTeX and a page.
 
+mod cases;
 mod figures;
 
 use gridloc::curves::{CurvesResults, Point, describe};
 
+use self::cases::{by_case, case_name};
 use super::stored::{COLUMNS, row_cells, shard_note};
 use super::views::rules;
-use super::views::sweep::{COMPARISON_KEY, KEY, comparisons_table, left_out, results_table, summary};
-use super::{Cell, Page, Table, printable, short_name};
-
-/// The name of each point's case: without its folder, unless that tells two cases apart.
-fn case_name<'a>(curves: &CurvesResults, point: &'a Point) -> &'a str {
-    let is_namesake = |other: &Point| other.case != point.case && short_name(&other.case) == short_name(&point.case);
-    if curves.points.iter().any(is_namesake) { &point.case } else { short_name(&point.case) }
-}
+use super::views::sweep::{
+    COMPARISON_KEY, KEY, comparisons_table, failure_note, results_table, splitting_note, summary,
+};
+use super::{Cell, Page, Table, printable};
 
 /// One table of each point's own, after its case and values.
 fn stacked(curves: &CurvesResults, table: impl Fn(&Point) -> Option<Table>) -> Option<Table> {
@@ -49,11 +47,12 @@ fn notes(curves: &CurvesResults) -> Vec<String> {
 /// What was simulated at the first point of each case, and what was not scored at any.
 fn conditions(curves: &CurvesResults) -> Vec<String> {
     let mut lines = Vec::new();
-    for points in figures::by_case(curves) {
+    for points in by_case(curves) {
         let at = |point: &Point| format!("{} at {}", case_name(curves, point), describe(&point.values));
         lines.push(format!("{}: {}.", at(&points[0]), summary(&points[0].sweep)));
-        for point in points.iter().filter(|point| point.sweep.events.failed_trials > 0) {
-            lines.extend(left_out(&point.sweep).pop().map(|note| format!("{}: {note}", at(point))));
+        lines.extend(splitting_note(&points[0].sweep));
+        for point in points {
+            lines.extend(failure_note(&point.sweep).map(|note| format!("{}: {note}", at(point))));
         }
     }
     lines

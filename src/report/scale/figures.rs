@@ -135,15 +135,17 @@ fn draw(scaling: &Scaling, varied: Varied, quantity: Quantity) -> Option<Figure>
         chart.series(Series::new(label, values.iter().map(|(x, value)| (*x, value.0 * unit))).bars(intervals));
         drawn = true;
     }
-    let marks = match quantity {
-        Quantity::Time => {
-            "Bars span the repeats. The grey dashed line is the fitted power law, whose exponent has a 95% interval."
-        }
-        Quantity::Setup | Quantity::Memory => {
-            "The grey dashed line is the fitted power law, whose exponent has a 95% interval."
-        }
-        Quantity::Accuracy => "Bars are 95% intervals.",
+    let bars = match quantity {
+        Quantity::Time => " Bars span the repeats.",
+        Quantity::Accuracy => " Bars are 95% intervals.",
+        Quantity::Setup | Quantity::Memory => "",
     };
-    let caption = format!("{label} against {}. {marks}", across.to_lowercase());
+    let is_fitted = scaling.fits.iter().any(|curve| curve.varied == varied && quantity.fit(curve).is_some());
+    let fitted = if is_fitted {
+        " The grey dashed line is the fitted power law, with the 95% interval of its exponent in the legend."
+    } else {
+        ""
+    };
+    let caption = format!("{label} against {}.{bars}{fitted}", across.to_lowercase());
     drawn.then(|| Figure { name: name((varied, quantity)), caption, chart })
 }

@@ -30,16 +30,12 @@ fn rule_of(scaling: &Scaling, point: &Point) -> String {
 fn which(scaling: &Scaling, point: &Point) -> Columns {
     let mut columns = match point.varied {
         Varied::Grid => vec![("case", short_name(&point.case).into()), ("buses", point.buses.into())],
-        Varied::Events => Vec::new(),
+        Varied::Events => vec![("trials", point.trials.into())],
         Varied::Batch | Varied::Backend => vec![("batch", point.batch.into())],
         Varied::Threads => vec![("threads", point.threads.into())],
     };
     let budgets = Vec::from_iter(point.rows.iter().map(|row| row.budget.to_string())).join(",");
-    columns.extend([
-        ("trials", point.trials.into()),
-        ("rule", rule_of(scaling, point).into()),
-        ("budgets", budgets.into()),
-    ]);
+    columns.extend([("rule", rule_of(scaling, point).into()), ("budgets", budgets.into())]);
     columns
 }
 
@@ -55,12 +51,14 @@ pub fn per_trial(point: &Point) -> Columns {
 }
 
 pub fn per_run(point: &Point) -> Columns {
-    vec![
+    let trials = (point.varied != Varied::Events).then(|| ("trials", point.trials.into()));
+    let costs = [
         ("set-up ms", number(point.setup_seconds * 1e3)),
         ("peak MiB", point.peak_bytes.map_or("unknown".into(), |bytes| Cell::Number(bytes as f64 / MIB, 1))),
         ("read", Cell::Number(point.last_row().mean_measurements, 0)),
         ("accuracy", Cell::Number(point.last_row().accuracy, 3)),
-    ]
+    ];
+    trials.into_iter().chain(costs).collect()
 }
 
 pub fn tabulate(rows: impl IntoIterator<Item = Columns>) -> Table {

@@ -1,6 +1,6 @@
 //! A sweep's results for a terminal.
 
-use gridloc::{Anomaly, BackendInfo, Conditions, LineLabel, NoiseModel, Physics, Pmus, Results, Settings};
+use gridloc::{Anomaly, BackendInfo, Conditions, FailedEvent, LineLabel, NoiseModel, Physics, Pmus, Results, Settings};
 
 use super::rules;
 use crate::report::{Cell, Table, counted, printable};
@@ -138,25 +138,22 @@ pub fn comparisons_table(results: &Results) -> Option<Table> {
 
 /// The events that are in no row.
 pub fn left_out(results: &Results) -> Vec<String> {
-    let (events, mut notes) = (&results.events, Vec::new());
-    if events.splitting > 0 && results.config.settings.anomaly != Anomaly::None {
-        notes.push(format!("Left out because they split the grid: {}.", counted(events.splitting, "outage")));
-    }
-    if events.failed_trials > 0 {
-        let listed: Vec<String> = events
-            .not_converged
-            .iter()
-            .take(LISTED_FAILURES)
-            .map(|event| event.bus.map_or_else(|| line_list(&event.lines, " + "), |bus| format!("bus {bus}")))
-            .collect();
-        let more = if events.not_converged.len() > listed.len() { ", and more (--json lists them)" } else { "" };
-        notes.push(format!(
-            "Not scored because the power flow did not converge: {}, of {}{more}.",
-            counted(events.failed_trials, "trial"),
-            listed.join(", ")
-        ));
-    }
-    notes
+    splitting_note(results).into_iter().chain(failure_note(results)).collect()
+}
+
+pub fn splitting_note(Results { events, config, .. }: &Results) -> Option<String> {
+    (events.splitting > 0 && config.settings.anomaly != Anomaly::None)
+        .then(|| format!("Left out because they split the grid: {}.", counted(events.splitting, "outage")))
+}
+
+pub fn failure_note(Results { events, .. }: &Results) -> Option<String> {
+    let name =
+        |event: &FailedEvent| event.bus.map_or_else(|| line_list(&event.lines, " + "), |bus| format!("bus {bus}"));
+    let listed: Vec<String> = events.not_converged.iter().take(LISTED_FAILURES).map(name).collect();
+    let more = if events.not_converged.len() > listed.len() { ", and more (--json lists them)" } else { "" };
+    let (trials, listed) = (counted(events.failed_trials, "trial"), listed.join(", "));
+    (events.failed_trials > 0)
+        .then(|| format!("Not scored because the power flow did not converge: {trials}, of {listed}{more}."))
 }
 
 /// Which rules the adapter had no part in, and what it left to the host.

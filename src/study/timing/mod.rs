@@ -3,6 +3,7 @@
 //!
 //! The two sides take turns, so that a change in the machine's load falls on both.
 
+mod clock;
 mod contender;
 mod results;
 mod subsets;
@@ -15,6 +16,7 @@ pub use results::{Round, Sample, Side, TimingConfig, TimingResults, TimingRow};
 pub use subsets::SubsetTiming;
 pub(super) use subsets::time_subsets;
 
+use self::clock::SHORTEST_SAMPLE;
 use super::paper::theory::Search;
 use super::{Cell, Shard, Sitting, Study, Sweep, prepare_on, wilson};
 use crate::SCHEMA;
@@ -23,8 +25,6 @@ use crate::error::{Error, Result, at_least_one};
 use crate::grid::Grid;
 use crate::rules::{Select, StageSeconds};
 
-/// Quick work is repeated for this long, so that the clock's grain does not show.
-const SHORTEST_SAMPLE: Duration = Duration::from_millis(40);
 /// The budgets of the paper's table.
 const BUDGETS: [usize; 4] = [30, 50, 70, 90];
 /// Each event is run 24 times by default, so larger grids than this get a sample of events.

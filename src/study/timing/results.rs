@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::SubsetTiming;
+use super::clock::spread;
 use crate::compute::{BackendInfo, Machine};
 use crate::study::{Cell, Config};
 
@@ -207,14 +208,6 @@ pub struct TimingResults {
     pub samples: Vec<Round>,
     /// What was capped or repaired on the way.
     pub warnings: Vec<String>,
-}
-
-/// The median and the range of at least one value.
-pub(super) fn spread(values: impl Iterator<Item = f64>) -> (f64, [f64; 2]) {
-    let mut values: Vec<f64> = values.collect();
-    values.sort_by(f64::total_cmp);
-    let last = values.len() - 1;
-    (values[last / 2].midpoint(values[last.div_ceil(2)]), [values[0], values[last]])
 }
 
 impl Side {

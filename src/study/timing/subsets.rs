@@ -5,8 +5,7 @@ use std::time::Instant;
 
 use serde::Serialize;
 
-use super::SHORTEST_SAMPLE;
-use super::results::spread;
+use super::clock::{SHORTEST_SAMPLE, spread};
 use crate::study::paper::theory::Search;
 
 /// Theorem 1 at the first choice of a bus, on one CPU thread.
