@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use super::cells::{Marks, is_silent, is_summary_label};
 use super::header::Header;
 use super::records::{Record, Separator};
+use crate::input::recording::is_recording;
 use crate::input::{Fault, limits};
 
 /// Something odd that does not stop the reading.
@@ -63,11 +64,15 @@ pub struct Body {
     pub notes: Notes,
 }
 
+const RECORDING: &str = "this is a recording of angles over time, not a table of angles before and after; \
+                         give it to `gridloc watch`";
+
 impl Body {
     pub fn read(text: &str) -> Result<Self, Fault> {
         // A quote protects separators only at the very start of its cell.
         let text = text.replace(", \"", ",\"").replace("; \"", ";\"");
-        let (header, mut records) = Header::find(&text)?;
+        let recognised = |fault| if is_recording(&text) { Fault::whole_file(RECORDING) } else { fault };
+        let (header, mut records) = Header::find(&text).map_err(recognised)?;
         let mut body = Self { header, rows: Vec::new(), marks: Marks::default(), notes: Notes::default() };
         let mut count = 0;
         while let Some(record) = records.next()? {

@@ -4,7 +4,7 @@ use super::records::{Record, Records, SEPARATORS, Separator};
 pub use crate::input::AngleUnit as Unit;
 use crate::input::text::quoted;
 use crate::input::words::{DEGREES, RADIANS, words};
-use crate::input::{Fault, limits, recording};
+use crate::input::{Fault, limits};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Role {
@@ -150,9 +150,6 @@ pub fn heads_angle_table<'r>(names: impl Iterator<Item = &'r str>) -> bool {
     !named.buses.is_empty() && !named.angles.is_empty()
 }
 
-const RECORDING: &str = "this is a recording of angles over time, not a table of angles before and after; \
-                         give it to `gridloc watch`";
-
 const WANTED: &str = "the header needs `bus,pre_deg,post_deg` or `bus,delta_deg`, or the same \
                       with `_rad`";
 
@@ -211,7 +208,6 @@ impl Header {
             }
         }
         found.ok_or_else(|| match nearest {
-            _ if recording::is_recording(text) => Fault::whole_file(RECORDING),
             Some((_, fault)) => fault,
             None => Fault::whole_file(format!("there is no header row; {WANTED}")),
         })

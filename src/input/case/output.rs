@@ -1,7 +1,7 @@
 //! Finding the case among the variables that a file leaves behind.
 
+use super::parts::{DC_TABLES, PARTS, dc_warning};
 use super::rows::{BRANCH, BUS, GEN, Table};
-use super::{DC_TABLES, PARTS, dc_warning};
 use crate::input::Fault;
 use crate::input::matlab::{Finished, Matrix, NOT_RUN, Value};
 

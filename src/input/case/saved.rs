@@ -1,7 +1,7 @@
 //! Finding the case among the variables of a `.mat` file. A row's number stands for its line.
 
+use super::parts::{DC_TABLES, PARTS, check, dc_warning};
 use super::rows::Table;
-use super::{DC_TABLES, PARTS, check, dc_warning};
 use crate::input::mat::{self, Matrices, Numbers};
 use crate::input::{Case, Fault};
 

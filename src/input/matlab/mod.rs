@@ -3,7 +3,7 @@
 //! Case files are programs: many convert their units in a few statements after the
 //! tables, and people edit them by adding more. A reader that only looked for the tables
 //! would misread these in silence, so every statement is evaluated as MATLAB would, or leaves
-//! what it sets unknown (`doubt`), or is refused by name. Nothing here can run without bound,
+//! what it sets unknown (`doubt`, `perhaps`), or is refused by name. Nothing here can run without bound,
 //! call user code or touch the system.
 //!
 //! One statement at a time goes from text (`scanner`, `expression`, `literal`, `statement`,
@@ -26,6 +26,7 @@ mod literal;
 mod machine;
 mod matrix;
 mod operators;
+mod perhaps;
 mod run;
 mod scanner;
 mod skim;

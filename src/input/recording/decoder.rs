@@ -4,7 +4,7 @@ use std::io::{ErrorKind, Read};
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
 
-use super::Failure;
+use super::failure::Failure;
 use crate::input::text;
 
 const CHUNK_BYTES: usize = 1 << 16;

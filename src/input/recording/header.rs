@@ -2,7 +2,7 @@
 
 use std::io::Read;
 
-use super::Failure;
+use super::failure::Failure;
 use super::labels::{TimeColumns, time_unit};
 use super::lines::Lines;
 use super::names::{Meaning, Quantity, angle_unit, is_bare_number};

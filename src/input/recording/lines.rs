@@ -4,8 +4,8 @@ use std::io::Read;
 
 use encoding_rs::WINDOWS_1252;
 
-use super::Failure;
 use super::decoder::Decoder;
+use super::failure::Failure;
 use super::row::Row;
 use crate::input::{Fault, limits, text};
 

@@ -3,15 +3,16 @@
 use std::collections::HashSet;
 
 use super::channels::{ChannelMap, no_bus};
+use super::failure::Failure;
+use super::frame::RecordedFrame;
 use super::header::Header;
 use super::labels::{Label, labelled};
 use super::names::{Meaning, Quantity};
 use super::row::Row;
-use super::rows::leave_out_cut;
+use super::table::Table;
 use super::terminals::Terminals;
 use super::values::is_lost;
-use super::warnings::{Oddity, Warnings};
-use super::{Failure, RecordedFrame, Table};
+use super::warnings::{Oddity, Warnings, leave_out_cut};
 use crate::input::angles::cells::is_silent;
 use crate::input::angles::header::AngleColumn;
 use crate::input::text::quoted;

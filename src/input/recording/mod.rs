@@ -8,6 +8,8 @@ mod calendar;
 mod channels;
 mod clock;
 mod decoder;
+mod failure;
+mod frame;
 mod header;
 mod labels;
 mod lines;
@@ -16,43 +18,30 @@ mod names;
 mod row;
 mod rows;
 mod stamp;
+mod table;
 mod terminals;
 mod values;
 mod warnings;
 mod wide;
 
-use std::io::{self, Read};
+use std::io::Read;
 use std::path::Path;
 
-use super::{AngleUnit, Fault, file};
-use crate::error::{Error, Result};
+use super::{AngleUnit, file};
+use crate::error::Result;
 pub use channels::ChannelMap;
 use clock::Clock;
+use failure::Failure;
+pub use frame::RecordedFrame;
 use header::Header;
 use lines::Lines;
 use long::Long;
 use row::Row;
 use rows::Rows;
+use table::Table;
 use values::Values;
 use warnings::Warnings;
 use wide::Wide;
-
-/// The angles at one time.
-#[derive(Clone, Debug, Default, PartialEq)]
-#[non_exhaustive]
-pub struct RecordedFrame {
-    /// From the first frame. It never falls, and may repeat at a switching.
-    pub seconds: f64,
-    /// The time as the file writes it.
-    pub stamp: String,
-    /// Bus numbers, each at most once, with their angles in degrees. Lost values are left out,
-    /// and nothing is wrapped or unwrapped.
-    pub angles: Vec<(u64, f64)>,
-    /// The worth in degrees of the last digit of a typical angle so far; 0 if they are not rounded.
-    pub resolution_deg: f64,
-    /// Where the frame starts in the file; 0 if there is none.
-    pub line: usize,
-}
 
 /// Reads a recording of any length in constant memory, and a pipe as it arrives.
 pub struct FrameReader {
@@ -65,14 +54,6 @@ pub struct FrameReader {
 enum Layout {
     Wide(Wide),
     Long(Box<Long>),
-}
-
-/// What both layouts read their frames from.
-struct Table {
-    rows: Rows,
-    clock: Clock,
-    values: Values,
-    warnings: Warnings,
 }
 
 impl FrameReader {
@@ -151,25 +132,4 @@ impl FrameReader {
 /// Whether `text` begins with the header and the first row of a recording.
 pub(super) fn is_recording(text: &str) -> bool {
     Lines::new(text.as_bytes()).and_then(|mut lines| Header::find(&mut lines, &mut Row::default())).is_ok()
-}
-
-/// An error that does not know its file yet.
-enum Failure {
-    Content(Fault),
-    Io(io::Error),
-}
-
-impl Failure {
-    fn in_file(self, source: &str) -> Error {
-        match self {
-            Self::Content(fault) => fault.in_file(source),
-            Self::Io(error) => Error::io(source, error),
-        }
-    }
-}
-
-impl From<Fault> for Failure {
-    fn from(fault: Fault) -> Self {
-        Self::Content(fault)
-    }
 }

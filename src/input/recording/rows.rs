@@ -2,12 +2,12 @@
 
 use std::io::Read;
 
-use super::Failure;
+use super::failure::Failure;
 use super::header::Header;
 use super::lines::Lines;
 use super::row::Row;
 use super::values::is_lost;
-use super::warnings::{Oddity, Warnings};
+use super::warnings::{Oddity, Warnings, leave_out_cut};
 use crate::input::Fault;
 use crate::input::angles::cells::is_summary_label;
 use crate::input::angles::records::Separator;
@@ -111,8 +111,4 @@ impl Rows {
         }
         Ok(())
     }
-}
-
-pub fn leave_out_cut(row: &Row, warnings: &mut Warnings) {
-    warnings.add(Oddity::CutLine, row.line, || "the last line has no line end and seems cut short; it is left out");
 }

@@ -3,8 +3,7 @@
 use std::f64::consts::TAU;
 
 use super::row::Row;
-use super::rows::leave_out_cut;
-use super::warnings::{Oddity, Warnings};
+use super::warnings::{Oddity, Warnings, leave_out_cut};
 use crate::input::angles::cells::{Marks, is_silent};
 use crate::input::angles::header::AngleColumn;
 use crate::input::{AngleUnit, Fault, limits};

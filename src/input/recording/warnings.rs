@@ -1,5 +1,7 @@
 //! What is odd in a recording but does not stop the reading.
 
+use super::row::Row;
+
 #[derive(Clone, Copy, PartialEq)]
 pub enum Oddity {
     AssumedDegrees,
@@ -37,4 +39,8 @@ impl Warnings {
     pub fn take(&mut self, source: &str) -> Vec<String> {
         self.waiting.drain(..).map(|(line, what)| format!("{source}:{line}: {what}")).collect()
     }
+}
+
+pub fn leave_out_cut(row: &Row, warnings: &mut Warnings) {
+    warnings.add(Oddity::CutLine, row.line, || "the last line has no line end and seems cut short; it is left out");
 }

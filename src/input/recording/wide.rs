@@ -3,11 +3,12 @@
 use std::collections::HashMap;
 
 use super::channels::{ChannelMap, no_bus, shared_bus};
+use super::failure::Failure;
+use super::frame::RecordedFrame;
 use super::header::Header;
 use super::names::{Meaning, Quantity, is_bare_number};
-use super::rows::leave_out_cut;
-use super::warnings::{Oddity, Warnings};
-use super::{Failure, RecordedFrame, Table};
+use super::table::Table;
+use super::warnings::{Oddity, Warnings, leave_out_cut};
 use crate::input::angles::header::AngleColumn;
 use crate::input::text::quoted;
 use crate::input::{AngleUnit, Fault};

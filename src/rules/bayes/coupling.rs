@@ -8,6 +8,9 @@ use smallvec::SmallVec;
 use crate::flow::{Few, Row, Small};
 use crate::grid::Line;
 
+/// A transfer under this many standard deviations may be lost in the noise even when every bus is read.
+pub const FAINT: f64 = 4.0;
+
 /// A sorted set of candidate branches or of signatures, by their places in the model.
 pub type IndexSet = SmallVec<[u32; 4]>;
 

@@ -10,8 +10,6 @@ use crate::vector::add_scaled;
 
 /// A reactance change smaller than this share does not count as an event.
 const SMALLEST_CHANGE: f64 = 0.1;
-/// A transfer under this many standard deviations may be lost in the noise even when every bus is read.
-pub const FAINT: f64 = 4.0;
 
 #[derive(Clone, Debug, Default)]
 pub struct Hypothesis {

@@ -3,8 +3,7 @@
 //! It is then one number per line, worked out in vector loops. `component` has the formula.
 
 use super::component::{Component, Products};
-use super::coupling::CandidateBranch;
-use super::hypothesis::FAINT;
+use super::coupling::{CandidateBranch, FAINT};
 use super::priors::Priors;
 use crate::grid::Grid;
 use crate::random::uniform;

@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 
 use super::belief::Belief;
+use super::coupling::FAINT;
 use super::goodness::fits;
-use super::hypothesis::FAINT;
 use super::model::Model;
 use crate::grid::LineSet;
 use crate::rules::{Decision, Verdict};
