@@ -119,6 +119,8 @@ fn gpu_work_is_shown_in_parts_and_a_software_adapter_is_labelled() {
     let [cpu, gpu] = along(&scaling["results"], "backend")[..] else { panic!("{}", scaling["notes"]) };
     assert_eq!(cpu["rows"], gpu["rows"]);
     assert!(cpu["gpu"].is_null());
+    // The folders of 0.2.0 name no precision, and must still match.
+    assert!(!fs::read_to_string(scratch.path().join("manifest.json")).unwrap().contains("precision"));
     for part in ["upload_bytes", "readback_bytes", "operations"] {
         assert!(gpu["gpu"]["kernels"][0][part].as_u64().unwrap() > 0, "{part}");
     }
@@ -134,22 +136,19 @@ fn an_exponent_is_fitted_only_over_equal_work_and_says_which() {
     let fit = |flags: &str, out: &str| {
         let line = format!("scale {flags} --backend cpu --threads 1 --events 2 --repeats 1 --json");
         let scaling = json(&gridloc(&line, Some(&scratch.path().join(out))));
-        (
-            along(&scaling["fits"], "grid")[0].clone(),
-            fs::read_to_string(scratch.path().join(out).join("figure-grid-time.tex")),
-        )
+        let figure = fs::read_to_string(scratch.path().join(out).join("figure-grid-time.tex")).unwrap();
+        (along(&scaling["fits"], "grid")[0].clone(), figure.replace(r"\\", " "))
     };
     let (capped, _) = fit("case118 case14 --budgets 50", "capped");
     assert!(capped["seconds"].is_null() && capped["peak_bytes"].is_null());
 
     let (shares, figure) = fit("case118 case14 --share 50%", "shares");
     assert!(shares["seconds"]["exponent"].is_number() && shares["seconds_ci95"].is_null());
-    assert!(figure.unwrap().contains(r"(no interval from two points) with 50\% of the buses"));
+    assert!(figure.contains(r"(no interval from two points) with 50\% of the buses"));
 
     let (large, figure) = fit("case118 case2383wp synthetic-polish-2 case14", "large");
     assert_eq!(large["fitted"], serde_json::json!([118.0, 2383.0, 4766.0]));
     let [low, high] = [0, 1].map(|end| large["seconds_ci95"][end].as_f64().unwrap());
     assert!((low..=high).contains(&large["seconds"]["exponent"].as_f64().unwrap()));
-    let figure = figure.unwrap();
-    assert!(figure.contains("with a budget of 100 buses") && figure.contains("synthetic grids: 4766"), "{figure}");
+    assert!(figure.contains(r"100 buses at $\ell$=10") && figure.contains("synthetic grids: 4766"), "{figure}");
 }

@@ -34,7 +34,7 @@ class Point(Results):
 
 
 class Curves(Study):
-    """The outcome of `curves`. Its figures are `accuracy`, `buses` and `wrong`, with numbers if there are several."""
+    """The outcome of `curves`. Its figures are `accuracy`, `buses` and `wrong`, with longer names where split."""
 
     schema: int
     vary: list[str]
@@ -59,7 +59,9 @@ class Curves(Study):
 
     def trials_to_pandas(self) -> Any:
         """The same for its trials."""
-        return self._stacked(Point.trials_to_pandas)
+        trials = self._stacked(Point.trials_to_pandas)
+        # A point with one placement has no such column.
+        return trials.fillna({"placement": 0}).astype({"placement": int}) if "placement" in trials else trials
 
 
 def _varied(vary: object) -> list[str]:

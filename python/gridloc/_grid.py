@@ -215,7 +215,7 @@ class Grid:
             count = max(1, round(float(share[1]) / 100 * len(self.buses)))
             draws = range(1 if placements is None else integer("placements", placements, 1, MOST_PLACEMENTS))
             sets = (sorted(generator.choice(self.buses, count, replace=False).tolist()) for _ in draws)
-            return "buses:" + ";".join(",".join(map(str, buses)) for buses in sets)
+            return f"{share[1]}%:" + ";".join(",".join(map(str, buses)) for buses in sets)
         elif self._names.internal:
             raise refusal("on a grid with internal buses, pmus", 'a share such as "30%" or a list of buses', pmus)
         else:

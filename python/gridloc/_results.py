@@ -11,7 +11,7 @@ from ._exhibits import Figure, Study
 from ._grid import Grid
 from ._names import Line, Names
 from ._record import Fields, Record
-from ._trial_table import TrialTable
+from ._trial_table import StoredTrials, TrialTable
 from .errors import ArgumentError
 
 __all__ = ["Comparison", "EventCounts", "FailedEvent", "Figure", "MissedLine", "ResultRow", "Results", "Seconds"]
@@ -133,7 +133,7 @@ class Results(Study):
         results._misses = Misses._read(misses, lambda _: None) if grid is None else grid._record(Misses, misses)
         results._text = names.reworded(_native.sweep_text(json.dumps(fields)))
         results._misses_latex = details["misses_latex"]
-        source = details["trials"] if details["folder"] is None else Path(details["folder"]) / "trials.csv"
+        source = details["trials"] if details["folder"] is None else StoredTrials(Path(details["folder"]))
         results._trials = None if source is None else TrialTable(source)
         return results
 

@@ -60,6 +60,17 @@ def test_trials_and_misses_are_the_same_with_a_folder_and_without(case14, comman
     assert [rule.select for rule in kept.missed_rules] == ["adaptive", "by_degree"]
     assert kept.to_latex("missed") == (tmp_path / "table-missed.tex").read_text(encoding="utf-8")
 
+    shutil.rmtree(tmp_path)
+    gridloc.sweep(case14, out=tmp_path, seed=1, **keywords)
+    with pytest.raises(gridloc.StoreError, match="another run"):
+        stored.trials_to_pandas()
+
+
+def test_two_versions_of_a_rule_are_told_apart(case14):
+    results = gridloc.sweep(case14, select=[], rules=[Rule(by_degree, version=v) for v in "12"], **SMALL)
+    for table in "results", "comparisons", "missed":
+        assert all(f"version {version}" in results.to_latex(table) for version in "12"), table
+
 
 def test_your_rule_resumes_and_merges_but_only_at_its_version(case14, tmp_path):
     def sweep(out, version="1", function=by_degree, **more):
@@ -172,7 +183,7 @@ def test_scale_takes_grids_that_no_file_holds(case14, tmp_path):
     scaling = gridloc.scale([case14, grid], **keywords)
     assert [(point.buses, point.rows[0].budget) for point in scaling.results[:2]] == [(14, 13), (30, 13)]
     assert scaling.config.case_hash == [case14.info().case_hash, grid.info().case_hash]
-    assert "a budget of 13 buses" in scaling.figure().pgfplots
+    assert "a budget of 13 buses" in scaling.figure().pgfplots.replace("\\\\", " ")
     assert gridloc.scale([case14, grid], **keywords).to_dict() == json.loads((tmp_path / "results.json").read_bytes())
 
 

@@ -54,6 +54,7 @@ pub fn sweep_points(
     flags: &SweepFlags,
     audience: &dyn Audience,
 ) -> Result<(CurvesResults, Vec<Swept>)> {
+    audience.warn(&curves.warnings);
     audience.doing("checking the points");
     let (headers, shard, out) = (curves.headers()?, flags.shard(), flags.out.as_deref());
     let folder = out.map(|out| CurvesFolder::open(out, &curves.vary, &headers, shard)).transpose()?;

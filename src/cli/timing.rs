@@ -89,9 +89,8 @@ impl Args {
         mut sweep: Sweep,
         audience: &dyn Audience,
     ) -> Result<TimingResults> {
-        // A folder keeps the number of events that it began with, which may have been an earlier default.
-        let stored = self.out.as_deref().map(|out| Folder::identity::<TimingConfig>(out, KIND)).transpose()?;
-        sweep.settings.events = sweep.settings.events.or(stored.flatten().and_then(|run| run.sweep.settings.events));
+        let stored = self.out.as_deref().map(|out| Folder::identity::<TimingConfig>(out, KIND)).transpose()?.flatten();
+        sweep.settings.events = sweep.settings.events.or(stored.and_then(|run| run.earlier_default_events(&grid)));
         let timing = Timing::between(sides, grid, sweep, self.warmup, self.repeats)?;
         audience.warn(&timing.warnings);
 

@@ -1,5 +1,7 @@
 //! A table as LaTeX, in the style of the booktabs package.
 
+use gridloc::store::LATEX_MARK;
+
 use super::latex::escape;
 use super::table::{Cell, Table};
 use super::text::{width, wrap};
@@ -29,11 +31,29 @@ fn row(cells: &[Cell]) -> String {
 impl Table {
     /// One or more `tabular`s for `\input`, with `notes` under the last.
     pub fn to_latex(&self, notes: &[String]) -> String {
+        self.without_blank_columns().in_parts(notes)
+    }
+
+    /// Room is short on a page, so a column of nothing but dashes is left out.
+    fn without_blank_columns(&self) -> Self {
+        let is_blank =
+            |column: usize| self.rows.len() > 1 && self.rows[1..].iter().all(|row| row[column].shown() == "-");
+        let kept = Vec::from_iter((0..self.numeric.len()).filter(|&column| !is_blank(column)));
+        Self {
+            rows: self.rows.iter().map(|row| kept.iter().map(|&column| row[column].clone()).collect()).collect(),
+            numeric: kept.iter().map(|&column| self.numeric[column]).collect(),
+        }
+    }
+
+    fn in_parts(&self, notes: &[String]) -> String {
         let body = &self.rows[1..];
         let (earlier, last) = body.split_at(body.len().saturating_sub(1) / MOST_ROWS * MOST_ROWS);
         let earlier = earlier.chunks(MOST_ROWS).map(|rows| self.tabular(rows, "") + "\\par\\medskip\\noindent\n");
         let last = self.tabular(last, &self.note_rows(notes));
-        format!("% Needs \\usepackage{{booktabs}}.\n{}{last}", String::from_iter(earlier))
+        format!(
+            "{LATEX_MARK} It needs the package booktabs, and shrinks to fit the line with graphicx.\n{}{last}",
+            String::from_iter(earlier)
+        )
     }
 
     fn note_rows(&self, notes: &[String]) -> String {

@@ -1,9 +1,10 @@
 //! A chart as a pgfplots picture, with the axes, colours and dashes of its SVG.
 
+use gridloc::store::LATEX_MARK;
 use plotters::style::RGBColor;
 
 use super::axis::{Axis, Scale};
-use super::canvas::{FONT, Point, WIDTH};
+use super::canvas::Point;
 use super::chart::Chart;
 use super::latex::escape;
 use super::look::Look;
@@ -16,21 +17,25 @@ const MARGIN: f64 = 0.03;
 const MARKS: [&str; 8] = ["*", "square*", "triangle*", "diamond*", "pentagon*", "star", "x", "+"];
 /// How many tick labels fit side by side in one column of a journal.
 const MOST_LABELS: usize = 8;
+/// In ems: the text that fits under the axis in such a column. Two thirds of it fit beside the axis.
+const LINE: f64 = 22.0;
 
 impl Chart {
     /// A `tikzpicture` as wide as the line, for `\input`.
     pub fn to_pgfplots(&self) -> String {
         let (x, y) = self.scales();
-        let is_short = |series: &Series| text::width(&series.label, FONT) < 0.35 * WIDTH;
+        let is_short = |series: &Series| text::width(&series.label, 1.0) < LINE / 3.0;
         let columns = if self.series.iter().all(is_short) { 2 } else { 1 };
+        let (x_label, y_label) = (lines(&self.x.label, LINE), lines(&self.y.label, LINE * 2.0 / 3.0));
+        let legend_shift = 1.9 + 1.2 * x_label.len() as f64;
         let mut tex = format!(
-            "% Needs \\usepackage{{pgfplots}}.\n\\begin{{tikzpicture}}\n\\begin{{axis}}[\n  \
-             width=0.96\\linewidth, height=0.66\\linewidth, font=\\small, grid=major, grid style={{black!10}},\n  \
+            "{LATEX_MARK} It needs the package pgfplots.\n\\begin{{tikzpicture}}\n\\begin{{axis}}[\n  \
+             width=0.94\\linewidth, height=0.66\\linewidth, font=\\small, grid=major, grid style={{black!10}},\n  \
              enlargelimits={MARGIN}, scaled ticks=false,\n{}{}  \
              legend columns={columns}, legend cell align=left,\n  \
-             legend style={{at={{(0.5,0)}}, yshift=-3em, anchor=north, draw=none, font=\\footnotesize, column sep=0.5em}},\n]\n",
-            axis_options("x", &self.x, &x),
-            axis_options("y", &self.y, &y),
+             legend style={{at={{(0.5,0)}}, yshift=-{legend_shift:.1}em, anchor=north, cells={{align=left}}, draw=none, font=\\footnotesize, column sep=0.5em}},\n]\n",
+            axis_options("x", &x_label, &self.x, &x),
+            axis_options("y", &y_label, &self.y, &y),
         );
         for (series, look) in self.series.iter().zip(self.looks()) {
             for run in self.runs(series) {
@@ -40,15 +45,20 @@ impl Chart {
                 tex += &format!("\\addplot[forget plot, {}] coordinates {{{}}};\n", style(series, look), list(points));
             }
             if !series.label.is_empty() {
-                let (style, label) = (style(series, look), escape(&series.label));
-                tex += &format!("\\addlegendimage{{{style}}}\n\\addlegendentry{{{{{label}}}}}\n");
+                let (style, label) = (style(series, look), lines(&series.label, LINE).join(r"\\"));
+                tex += &format!("\\addlegendimage{{{style}}}\n\\addlegendentry{{{label}}}\n");
             }
         }
         tex + "\\end{axis}\n\\end{tikzpicture}%\n"
     }
 }
 
-fn axis_options(name: &str, axis: &Axis, scale: &Scale) -> String {
+/// A label, escaped and broken into lines of so many ems.
+fn lines(label: &str, ems: f64) -> Vec<String> {
+    text::wrap(label, 1.0, ems, usize::MAX).iter().map(|line| escape(line)).collect()
+}
+
+fn axis_options(name: &str, label: &[String], axis: &Axis, scale: &Scale) -> String {
     let mut taken = f64::NEG_INFINITY;
     let (mut ticks, mut labels) = (Vec::new(), Vec::new());
     for (value, label) in &scale.ticks {
@@ -59,9 +69,10 @@ fn axis_options(name: &str, axis: &Axis, scale: &Scale) -> String {
     }
     let (mode, (low, high)) = (if axis.log { "log" } else { "normal" }, scale.ends);
     format!(
-        "  {name}label={{{}}}, {name}label near ticks, {name}mode={mode}, {name}min={}, {name}max={},\n  \
+        "  {name}label={{{}}}, {name}label near ticks, {name}label style={{align=center}},\n  \
+         {name}mode={mode}, {name}min={}, {name}max={},\n  \
          {name}tick={{{}}}, {name}ticklabels={{{}}},\n",
-        escape(&axis.label),
+        label.join(r"\\"),
         number(low),
         number(high),
         ticks.join(","),

@@ -22,6 +22,6 @@ pub use omp::{Covariance, Omp};
 pub use options::Options;
 pub use problem::{Assumptions, FieldNoise, Problem, Recorded};
 pub use readings::{Means, Notes, Readings, Trial};
-pub use rule::{Alternative, Decider, Decision, Needs, Rule, Selector, Verdict};
+pub use rule::{Alternative, Decider, Decision, Needs, Rule, Selector, Verdict, paper_step};
 pub use select::{Select, information, shares, star};
 pub use sequence::{Outcome, Schedule, StageSeconds, Subject, Walk, run};

@@ -38,7 +38,7 @@ pub trait Selector: Send + Sync {
 
     /// Buses per step when the user gives no ℓ: 5, or 10 above 1000 buses.
     fn default_step(&self, problem: &Problem) -> usize {
-        paper_step(problem)
+        paper_step(problem.grid())
     }
 
     /// How many leading buses are the same in every trial, given `step` buses per step.
@@ -73,8 +73,8 @@ pub struct Needs {
     pub cpu_only: bool,
 }
 
-pub(super) fn paper_step(problem: &Problem) -> usize {
-    if problem.grid().bus_count() > 1000 { 10 } else { 5 }
+pub fn paper_step(grid: &Grid) -> usize {
+    if grid.bus_count() > 1000 { 10 } else { 5 }
 }
 
 /// Names the event behind some readings.

@@ -80,20 +80,30 @@ pub enum Pmus {
     File(PathBuf),
     /// These.
     Buses(Vec<BusNumber>),
-    /// One of these sets for each placement of a sweep, as in `buses:4,9;2,14`.
-    Sets(Vec<Vec<BusNumber>>),
+    /// A share that the caller has drawn, since only it knows which buses can have a PMU. As text, `30%:4,9;2,14`.
+    Drawn {
+        /// So many in a hundred.
+        percent: f64,
+        /// One for each placement.
+        sets: Vec<Vec<BusNumber>>,
+    },
 }
 
 impl Pmus {
+    /// Their share of the buses, in percent, if they are drawn at random.
+    pub fn percent(&self) -> Option<f64> {
+        if let Self::Percent(percent) | Self::Drawn { percent, .. } = self { Some(*percent) } else { None }
+    }
+
     /// For each of `count` placements, whether each bus has one. The first does not depend on `count`.
     pub(crate) fn placements(&self, grid: &Grid, seed: u64, count: usize) -> Result<Vec<Vec<bool>>> {
         let seed_of = |number: u64| if number == 0 { seed } else { derive(seed, Stream::Pmus, [number]) };
         match self {
             Self::Percent(_) => (0..count as u64).map(|number| self.equipped(grid, seed_of(number))).collect(),
-            Self::Sets(sets) if sets.len() == count => {
+            Self::Drawn { sets, .. } if sets.len() == count => {
                 sets.iter().map(|set| Self::Buses(set.clone()).equipped(grid, seed)).collect()
             }
-            _ if count > 1 && !matches!(self, Self::Sets(_)) => Err(Self::no_placements()),
+            _ if count > 1 => Err(Self::no_placements()),
             _ => Ok(vec![self.equipped(grid, seed)?]),
         }
     }
@@ -106,10 +116,10 @@ impl Pmus {
     pub(crate) fn equipped(&self, grid: &Grid, seed: u64) -> Result<Vec<bool>> {
         let (count, mut equipped) = (grid.bus_count(), vec![false; grid.bus_count()]);
         match self {
-            Self::Sets(sets) => {
-                let count = sets.len();
-                return Err(Error::Invalid(format!("--pmus lists {count} sets, which needs --placements {count}")));
-            }
+            Self::Drawn { sets, .. } => match &sets[..] {
+                [set] => return Self::Buses(set.clone()).equipped(grid, seed),
+                _ => return Err(Error::Invalid(format!("these sets of --pmus need --placements {}", sets.len()))),
+            },
             Self::Percent(percent) if !(*percent > 0.0 && *percent <= 100.0) => {
                 return Err(Error::Invalid(format!("--pmus must be above 0% and at most 100%, not {self}")));
             }
@@ -152,10 +162,9 @@ impl Pmus {
 impl fmt::Display for Pmus {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Percent(percent) => write!(f, "{percent}%"),
+            Self::Percent(percent) | Self::Drawn { percent, .. } => write!(f, "{percent}%"),
             Self::File(path) => path.display().fmt(f),
             Self::Buses(numbers) => write!(f, "{} listed", numbers.len()),
-            Self::Sets(sets) => write!(f, "{} listed sets", sets.len()),
         }
     }
 }
@@ -164,11 +173,15 @@ impl FromStr for Pmus {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
+        let set = |list: &str| {
+            let numbers: Result<_, _> = list.split(',').map(|number| number.trim().parse().map(BusNumber)).collect();
+            numbers.map_err(|_| format!("expected bus numbers, as in {LIST}4,9,14"))
+        };
         if let Some(list) = text.strip_prefix(LIST) {
-            let set = |set: &str| set.split(',').map(|number| number.trim().parse().map(BusNumber)).collect();
-            let sets: Result<Vec<Vec<BusNumber>>, _> = list.split(';').map(set).collect();
-            let mut sets = sets.map_err(|_| format!("expected bus numbers, as in {LIST}4,9,14"))?;
-            return Ok(if sets.len() == 1 { Self::Buses(sets.remove(0)) } else { Self::Sets(sets) });
+            return set(list).map(Self::Buses);
+        }
+        if let Some((Ok(percent), lists)) = text.split_once("%:").map(|(percent, lists)| (percent.parse(), lists)) {
+            return Ok(Self::Drawn { percent, sets: lists.split(';').map(set).collect::<Result<_, _>>()? });
         }
         match text.strip_suffix('%').map(|number| number.trim().parse()) {
             Some(percent) => percent.map(Self::Percent).map_err(|_| "expected a number before the %, as in 30%".into()),
@@ -183,7 +196,7 @@ impl From<Pmus> for String {
         let spelled = |set: &Vec<BusNumber>| Vec::from_iter(set.iter().map(ToString::to_string)).join(",");
         match &pmus {
             Pmus::Buses(set) => LIST.to_owned() + &spelled(set),
-            Pmus::Sets(sets) => LIST.to_owned() + &Vec::from_iter(sets.iter().map(spelled)).join(";"),
+            Pmus::Drawn { sets, .. } => format!("{pmus}:") + &Vec::from_iter(sets.iter().map(spelled)).join(";"),
             _ => pmus.to_string(),
         }
     }

@@ -15,6 +15,9 @@ use crate::error::{Error, Result};
 /// The file that a writer locks. The system drops the lock with the process, so the file itself means nothing.
 const LOCK: &str = ".lock";
 
+/// What gridloc's own LaTeX files begin with. Such a file never replaces one without it.
+pub const LATEX_MARK: &str = "% Written by gridloc.";
+
 /// A folder that this process alone may write to, until the value is dropped.
 pub struct Folder {
     path: PathBuf,
@@ -107,7 +110,24 @@ impl Folder {
 
     /// Writes a final file, whole or not at all.
     pub fn write(&self, name: &str, text: &str) -> Result<()> {
-        write_atomically(&self.path.join(name), text)
+        let path = self.path.join(name);
+        if text.starts_with(LATEX_MARK) && path.exists() && !self.has_own_latex(name) {
+            return Err(refusal(
+                &path,
+                "gridloc did not write this file, and would replace it; move it, and repeat the command",
+            ));
+        }
+        write_atomically(&path, text)
+    }
+
+    fn has_own_latex(&self, name: &str) -> bool {
+        fs::read(self.path.join(name)).is_ok_and(|bytes| bytes.starts_with(LATEX_MARK.as_bytes()))
+    }
+
+    /// Removes a LaTeX file of gridloc's own, if it is there.
+    pub(super) fn withdraw(&self, name: &str) -> Result<()> {
+        let path = self.path.join(name);
+        if self.has_own_latex(name) { fs::remove_file(&path).map_err(|error| Error::io(&path, error)) } else { Ok(()) }
     }
 
     /// The same for a JSON document.

@@ -25,6 +25,6 @@ mod manifest;
 mod sweep;
 
 pub use atomic::write_atomically;
-pub use folder::Folder;
+pub use folder::{Folder, LATEX_MARK};
 pub use journal::Journal;
 pub use sweep::{CurvesFolder, CurvesShards, MissedLine, Misses, Shards, StoredSweep, SweepFolder, TrialsCsv};

@@ -20,6 +20,9 @@ use statrs::distribution::{ContinuousCDF, Normal, StudentsT};
 const Z: f64 = 1.959_963_984_540_054;
 /// Beyond so many degrees of freedom, Student's quantile is the normal one to three digits.
 const MOST_FREEDOM: f64 = 1e4;
+/// When nearly all events are sampled, the error is that of the u left out, and its excess kurtosis goes as 1/u.
+/// So does that of Student's t with this many degrees of freedom more than u.
+const HEAVY_TAILS: f64 = 4.0;
 
 /// The scored trials of one event, or of one placement.
 #[derive(Clone, Copy, Debug)]
@@ -69,15 +72,23 @@ impl Variance {
         Self { value: share * self.value, ..self }
     }
 
-    /// Satterthwaite's degrees of freedom: `(Σ v)² / Σ (v² / ν)`.
+    /// The sum, with the degrees of freedom whose quantile t gives Banerjee's half-width, `t² V = Σ t_i² v_i`.
+    /// Satterthwaite's would cover too little when a part rests on two or three groups.
     fn sum(parts: &[Self]) -> Self {
         let parts = || parts.iter().filter(|part| part.value > 0.0);
-        let value: f64 = parts().map(|part| part.value).sum();
-        let unsteadiness: f64 = parts().map(|part| part.value.powi(2) / part.freedom).sum();
-        match value > 0.0 {
-            true => Self { value, freedom: value.powi(2) / unsteadiness },
-            false => Self { value: 0.0, freedom: MOST_FREEDOM },
+        if parts().next().is_none() {
+            return Self { value: 0.0, freedom: MOST_FREEDOM };
         }
+        let value: f64 = parts().map(|part| part.value).sum();
+        let squared_half: f64 = parts().map(|part| student_quantile(part.freedom).powi(2) * part.value).sum();
+        // The quantile falls as the freedom rises, so bisection finds it.
+        let (mut low, mut high) = (1.0, MOST_FREEDOM);
+        while high - low > 1e-9 * low {
+            let middle = f64::sqrt(low * high);
+            let is_too_wide = student_quantile(middle).powi(2) * value > squared_half;
+            (low, high) = if is_too_wide { (middle, high) } else { (low, middle) };
+        }
+        Self { value, freedom: low }
     }
 }
 
@@ -100,7 +111,9 @@ impl Scores {
         }
         let explained: f64 = self.by_event.iter().map(|event| event.sum.powi(2) / event.trials).sum();
         let noise = Variance::of_residuals(self.squares - explained, trials - self.by_event.len() as f64, trials);
-        let events = Variance::between(&self.by_event, mean);
+        let mut events = Variance::between(&self.by_event, mean);
+        let left_out = self.by_event.len() as f64 * (1.0 - share) / share;
+        events.freedom = events.freedom.min(HEAVY_TAILS + left_out);
         Variance::sum(&[events.times(1.0 - share), noise.times(share), placements])
     }
 

@@ -211,6 +211,11 @@ impl Settings {
 
     /// For each placement, which buses have a PMU, if not all do.
     pub(super) fn equipped(&self, grid: &Grid) -> Result<Vec<Option<Vec<bool>>>> {
+        at_least_one(&[("--placements", Some(self.placements))])?;
+        if self.placements > MOST_PLACEMENTS {
+            let cause = format!("--placements must be at most {MOST_PLACEMENTS}, not {}", self.placements);
+            return Err(Error::Invalid(cause));
+        }
         match &self.pmus {
             Some(pmus) => Ok(pmus.placements(grid, self.seed, self.placements)?.into_iter().map(Some).collect()),
             None if self.placements > 1 => Err(Pmus::no_placements()),
@@ -227,12 +232,8 @@ impl Settings {
             ("--lines", Some(self.lines)),
             ("--events", self.events),
             ("--trials", Some(self.trials)),
-            ("--placements", Some(self.placements)),
             ("the number of deciders", self.deciders.as_ref().map(Vec::len)),
         ])?;
-        if self.placements > MOST_PLACEMENTS {
-            return refuse(format!("--placements must be at most {MOST_PLACEMENTS}, not {}", self.placements));
-        }
         if self.decide.is_some() && self.deciders.is_some() {
             return refuse("set either `decide` or `deciders`, not both".into());
         }

@@ -183,6 +183,9 @@ impl Tally {
         if self.scored == 0 && self.failed > 0 {
             warnings.push("no trial was scored, since no power flow converged; the zeros are not results".into());
         }
+        if let Some(against) = self.header.config.settings.against.as_ref().filter(|_| self.pairs.is_empty()) {
+            warnings.push(format!("no rule is compared with {against}, since none shares a budget with it"));
+        }
         let Sitting { machine, backend, seconds, .. } = sitting;
         let events = EventCounts {
             simulated: self.header.events,

@@ -100,6 +100,19 @@ fn sampled_placements_are_covered_alone_and_with_events() {
 }
 
 #[test]
+fn two_placements_or_nearly_all_events_are_covered_too() {
+    let few = sweep(&[Select::Static], &[12], |settings| {
+        (settings.pmus, settings.placements, settings.trials) = (Some(Pmus::Percent(10.0)), 2, 4);
+        settings.deciders = Some(vec![Decide::Omp, Decide::Bayes]);
+    });
+    assert_covers("two placements", few, |settings| (settings.placements, settings.trials) = (1000, 300));
+    let most = sweep(&[Select::Static, Select::Adaptive], &[30], |settings| {
+        (settings.events, settings.trials) = (Some(170), 3);
+    });
+    assert_covers("170 events", most, |settings| settings.trials = 400);
+}
+
+#[test]
 fn rules_that_are_equally_good_seldom_differ() {
     let designs: [(_, fn(&mut Settings)); 4] = [
         ("all events", |settings| settings.trials = 2),

@@ -77,7 +77,7 @@ fn placements_need_a_share_and_enough_trials() {
     for (pmus, placements, cause) in [
         (None, 2, "--pmus 10%"),
         (Some("buses:2,3"), 2, "--pmus 10%"),
-        (Some("buses:2,3;4,5"), 3, "--placements 2"),
+        (Some("20%:2,3;4,5"), 1, "--placements 2"),
         (Some("50%"), 20, "19 trials"),
         (Some("50%"), 0, "at least 1"),
     ] {

@@ -80,7 +80,7 @@ fn curves_are_stored_resumed_and_merged() {
     desk.refuses("merge part0 part2 --out merged", &["missing: shard 1/3"]);
     assert_same_points(&desk.json("merge part2 part0 part1 --out merged"), &whole);
     for folder in ["resumed", "merged"] {
-        for name in ["trials.csv", "results.csv", "table-results.tex", "figure-accuracy-1.tex"] {
+        for name in ["trials.csv", "results.csv", "table-results.tex", "figure-accuracy-case118.tex"] {
             assert!(desk.read(&format!("{folder}/{name}")) == desk.read(&format!("whole/{name}")), "{folder}/{name}");
         }
     }
@@ -106,12 +106,21 @@ fn another_rule_to_compare_with_renews_the_files_and_runs_no_trial() {
 }
 
 #[test]
-fn a_figure_of_someone_elses_is_not_overwritten() {
+fn files_of_someone_elses_are_kept_and_outdated_ones_of_ours_are_not() {
     let desk = Desk::new();
     desk.write("paper/figure-accuracy-2.tex", "mine");
     desk.write("thesis/table-results.tex", "mine");
     desk.refuses("curves case14 --vary ell=1,2 --out paper", &["figure-accuracy-2.tex"]);
     desk.refuses("sweep case14 --out thesis", &["table-results.tex"]);
+
+    let sweep = "sweep case14 --select static,adaptive,full --budgets 4 --backend cpu --out run";
+    desk.run(sweep);
+    assert!(desk.path("run/table-comparisons.tex").exists());
+    assert!(desk.run(&format!("{sweep} --against full")).1.contains("no rule is compared with full"));
+    assert!(!desk.path("run/table-comparisons.tex").exists());
+    desk.write("run/table-results.tex", "mine");
+    assert!(texts(desk.command(sweep).output().unwrap(), 1).1.contains("did not write this file"));
+    assert_eq!(desk.read("run/table-results.tex"), "mine");
 }
 
 #[test]

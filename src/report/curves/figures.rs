@@ -3,7 +3,7 @@
 use gridloc::curves::{CurvesResults, Point};
 use gridloc::{ResultRow, Results};
 
-use super::cases::{by_case, case_name};
+use super::cases::{by_case, case_name, rounded, shown_value, steps_differ_by_case};
 use crate::report::views::rules;
 use crate::report::{Axis, Chart, Figure, Series};
 
@@ -62,7 +62,12 @@ fn axis_label(flag: &str) -> String {
 }
 
 /// The lines of `points`, which differ only in `across`.
-fn lines_through<'a>(points: &[&'a Point], across: &str, [case, others]: [String; 2]) -> Vec<Line<'a>> {
+fn lines_through<'a>(
+    points: &[&'a Point],
+    across: &str,
+    [case, others]: [String; 2],
+    with_step: bool,
+) -> Vec<Line<'a>> {
     let sweeps: Vec<&Results> = points.iter().map(|point| &point.sweep).collect();
     let mut lines = Vec::new();
     for place in 0..sweeps[0].by_rule().len() {
@@ -80,7 +85,7 @@ fn lines_through<'a>(points: &[&'a Point], across: &str, [case, others]: [String
             let budget =
                 if select == "full" || across == "budgets" { String::new() } else { format!("budget {budget}") };
             lines.push(Line {
-                rule: rules::label(&sweeps, place),
+                rule: rules::label(&sweeps, place, with_step),
                 setting: [case.clone(), others.clone(), budget],
                 rows,
             });
@@ -105,11 +110,16 @@ fn all_lines(curves: &CurvesResults) -> Vec<Line<'_>> {
     let across = flag_across(curves);
     let others = |point: &&Point| {
         let flags = curves.vary.iter().filter(|flag| *flag != across);
-        Vec::from_iter(flags.map(|flag| format!("{} {}", flag.replace('_', "-"), point.spelled(flag)))).join(", ")
+        Vec::from_iter(flags.map(|flag| format!("{} {}", flag.replace('_', "-"), shown_value(point, flag)))).join(", ")
     };
-    let mut lines = Vec::new();
+    let (mut lines, with_step) = (Vec::new(), steps_differ_by_case(curves));
     for points in by_case(curves).flat_map(|points| grouped(points, others)) {
-        lines.extend(lines_through(&points, across, [case_name(curves, points[0]).into(), others(&points[0])]));
+        lines.extend(lines_through(
+            &points,
+            across,
+            [case_name(curves, points[0]).into(), others(&points[0])],
+            with_step,
+        ));
     }
     lines
 }
@@ -118,7 +128,16 @@ fn all_lines(curves: &CurvesResults) -> Vec<Line<'_>> {
 fn split<'a, 'b>(lines: &'a [Line<'b>]) -> Vec<Vec<&'a Line<'b>>> {
     let by_leading = |parts: usize| grouped(lines, |line| line.setting[..parts].to_vec());
     let readable = (0..3).map(by_leading).find(|charts| charts.iter().all(|lines| lines.len() <= MOST_LINES));
-    readable.unwrap_or_else(|| by_leading(3))
+    readable.unwrap_or_else(|| {
+        // A rule that has no budget, such as `full`, stands in the chart of each.
+        let (unlimited, budgeted): (Vec<_>, Vec<_>) = lines.iter().partition(|line| line.setting[2].is_empty());
+        let mut charts = grouped(budgeted, |line| line.setting.clone());
+        for chart in &mut charts {
+            let grid_and_values = &chart[0].setting[..2];
+            chart.extend(unlimited.iter().filter(|line| line.setting[..2] == *grid_and_values));
+        }
+        if charts.is_empty() { by_leading(2) } else { charts }
+    })
 }
 
 fn joined<'a>(parts: impl Iterator<Item = &'a String>) -> String {
@@ -127,8 +146,9 @@ fn joined<'a>(parts: impl Iterator<Item = &'a String>) -> String {
 
 /// The chart of `lines`, and what they have in common.
 fn chart(lines: &[&Line], across: &str, quantity: Quantity) -> (Chart, String) {
-    let is_common = |part: &usize| lines.iter().all(|line| line.setting[*part] == lines[0].setting[*part]);
-    let common = joined((0..3).filter(is_common).map(|part| &lines[0].setting[part]));
+    let named = |part: usize| lines.iter().map(move |line| &line.setting[part]).filter(|name| !name.is_empty());
+    let is_common = |part: &usize| named(*part).all(|name| Some(name) == named(*part).next());
+    let common = joined((0..3).filter(is_common).flat_map(|part| named(part).next()));
     let rows = || lines.iter().flat_map(|line| &line.rows);
     let (least, most) = rows().fold((f64::INFINITY, 0.0f64), |(least, most), row| (least.min(row.0), most.max(row.0)));
     let axis = if least > 0.0 && most > LINEAR_SPAN * least { Axis::log } else { Axis::linear };
@@ -137,7 +157,7 @@ fn chart(lines: &[&Line], across: &str, quantity: Quantity) -> (Chart, String) {
     // The case and the budget stand on the axis, since a figure travels without its caption.
     let label = if common.is_empty() { axis_label(across) } else { format!("{}; {common}", axis_label(across)) };
     let y = Axis::linear(quantity.label).range(0.0, if is_accuracy || highest == 0.0 { 1.0 } else { 1.1 * highest });
-    let mut chart = Chart::new(axis(label).ticks(rows().map(|row| row.0)), y);
+    let mut chart = Chart::new(axis(label).ticks(rows().map(|row| rounded(row.0))), y);
     for line in lines {
         let apart = (0..3).filter(|part| !is_common(part)).map(|part| &line.setting[part]);
         let points = line.rows.iter().map(|(x, row)| (*x, row.map_or(f64::NAN, quantity.value)));
@@ -148,15 +168,28 @@ fn chart(lines: &[&Line], across: &str, quantity: Quantity) -> (Chart, String) {
     (chart, common)
 }
 
+/// `case118-budget-30`, which any file system and LaTeX take in a file's name.
+fn slug(text: &str) -> String {
+    const LONGEST: usize = 80;
+    let words = text.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty());
+    Vec::from_iter(words).join("-").to_lowercase().chars().take(LONGEST).collect()
+}
+
 pub fn of(curves: &CurvesResults, quantity: Quantity) -> Vec<Figure> {
     let (lines, across) = (all_lines(curves), flag_across(curves));
-    let charts = split(&lines);
+    let (charts, mut figures) = (split(&lines), Vec::<Figure>::new());
     let bands = if quantity.name == ACCURACY.name { " Bands are 95% intervals." } else { "" };
-    let figure = |(lines, number): (&Vec<&Line>, usize)| {
+    for lines in &charts {
         let (chart, common) = chart(lines, across, quantity);
-        let name = if charts.len() > 1 { format!("{}-{number}", quantity.name) } else { quantity.name.into() };
+        let mut name =
+            if charts.len() > 1 { slug(&format!("{} {common}", quantity.name)) } else { quantity.name.into() };
+        if figures.iter().any(|figure| figure.name == name) {
+            // No slug has this mark.
+            name += &format!("_{}", figures.len() + 1);
+        }
         let of = if common.is_empty() { String::new() } else { format!(": {common}") };
-        Figure { name, chart, caption: format!("{} against {}{of}.{bands}", quantity.label, across.replace('_', "-")) }
-    };
-    charts.iter().zip(1..).map(figure).collect()
+        let caption = format!("{} against {}{of}.{bands}", quantity.label, across.replace('_', "-"));
+        figures.push(Figure { name, chart, caption });
+    }
+    figures
 }

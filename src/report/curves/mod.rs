@@ -5,7 +5,7 @@ mod figures;
 
 use gridloc::curves::{CurvesResults, Point, describe};
 
-use self::cases::{by_case, case_name};
+use self::cases::{by_case, case_name, shown_value, steps_differ_by_case};
 use super::stored::{COLUMNS, row_cells, shard_note};
 use super::views::rules;
 use super::views::sweep::{
@@ -17,7 +17,7 @@ use super::{Cell, Page, Table, printable};
 fn stacked(curves: &CurvesResults, table: impl Fn(&Point) -> Option<Table>) -> Option<Table> {
     let headers = ["case"].into_iter().chain(curves.vary.iter().map(String::as_str));
     let part = |point: &Point| {
-        let values = curves.vary.iter().map(|flag| Cell::from(point.spelled(flag)));
+        let values = curves.vary.iter().map(|flag| Cell::from(shown_value(point, flag)));
         Some(([case_name(curves, point).into()].into_iter().chain(values).collect(), table(point)?))
     };
     Table::stacked(headers.map(|header| header.replace('_', "-")), curves.points.iter().filter_map(part))
@@ -38,6 +38,9 @@ fn notes(curves: &CurvesResults) -> Vec<String> {
         if !notes.contains(&note) {
             notes.push(note);
         }
+    }
+    if steps_differ_by_case(curves) && !notes.iter().any(|note| note.contains('ℓ')) {
+        notes.push("The grids differ in ℓ, the buses read per step.".into());
     }
     let shard = curves.points.first().and_then(|point| shard_note(&point.sweep));
     notes.extend(shard.map(|note| format!("At the first point: {note}")));
@@ -82,9 +85,10 @@ fn results_csv(curves: &CurvesResults) -> String {
 
 /// The name and text of each file of a results folder, but for `results.json` and `trials.csv`.
 pub fn files(curves: &CurvesResults) -> Vec<(String, String)> {
-    let (mut files, notes) = (vec![("results.csv".into(), results_csv(curves))], notes(curves));
+    let (mut files, notes) =
+        (vec![("results.csv".into(), results_csv(curves))], [conditions(curves), notes(curves)].concat());
     let mut page = Page::new(&format!("Curves against {}", curves.vary.join(" and ").replace('_', "-")));
-    for line in conditions(curves).iter().chain(&notes) {
+    for line in &notes {
         page.paragraph(line);
     }
     page.contents();

@@ -2,7 +2,7 @@
 
 use gridloc::scale::{Curve, Fit, Point, Scaling, Varied};
 
-use super::{MIB, exponent, rule};
+use super::{MIB, exponent, rule, work};
 use crate::report::{Axis, Chart, Figure, Series};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -127,7 +127,7 @@ fn draw(scaling: &Scaling, varied: Varied, quantity: Quantity) -> Option<Figure>
         }
         let mut label = rule(scaling, (&curve.select, &curve.decide), &curve.backend);
         if let Some((fit, interval)) = quantity.fit(curve) {
-            label += &format!(": exponent {} with {}", exponent(fit, interval), curve.work);
+            label += &format!(": exponent {} with {}", exponent(fit, interval), work(curve));
             let ends = [f64::min, f64::max].map(|end| curve.fitted.iter().copied().fold(f64::NAN, end));
             chart.series(Series::reference("", ends.map(|x| (x, fit.at(x) * unit))));
         }

@@ -5,7 +5,7 @@ mod figures;
 mod tables;
 
 use gridloc::BackendInfo;
-use gridloc::scale::{Fit, Sample, Scaling, Varied};
+use gridloc::scale::{Curve, Fit, Sample, Scaling, Varied};
 
 use super::views::rules::{model_name, uses_bayes};
 use super::views::sweep::backend_name;
@@ -41,6 +41,11 @@ fn rule(scaling: &Scaling, (select, decide): (&str, &str), backend: &BackendInfo
         Some(_) => format!("{select}+{decide}, {backend}"),
         None => format!("{select}, {backend}"),
     }
+}
+
+/// What the fitted points of a curve have in common.
+fn work(curve: &Curve) -> String {
+    curve.ell.map_or_else(|| curve.work.to_string(), |ell| format!("{} at ℓ={ell}", curve.work))
 }
 
 /// `0.52 (0.41 to 0.63)`.

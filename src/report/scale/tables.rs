@@ -2,7 +2,7 @@
 
 use gridloc::scale::{Point, Scaling, Varied};
 
-use super::{MIB, exponent, rule};
+use super::{MIB, exponent, rule, work};
 use crate::report::{Cell, Table, printable, short_name};
 
 /// The decimals that show three significant digits.
@@ -92,13 +92,15 @@ pub fn exponents(scaling: &Scaling, varied: Varied) -> impl Iterator<Item = Stri
             .filter_map(|&(name, fit, interval)| Some(format!("{name} {}", exponent(fit?, interval))))
             .collect();
         let rule = rule(scaling, (&curve.select, &curve.decide), &curve.backend);
-        let (points, work) = (curve.points(&scaling.results), &curve.work);
+        let (points, work) = (curve.points(&scaling.results), work(curve));
         let others =
             points.iter().filter(|point| !curve.fitted.contains(&point.x())).map(|point| short_name(&point.case));
         let others = printable(&Vec::from_iter(others).join(", "));
         match (known.join(", ").as_str(), others.as_str()) {
             ("", "") => None,
-            ("", _) => Some(format!("No exponent ({rule}): no two grids read alike. --budgets or --share makes them.")),
+            ("", _) => {
+                Some(format!("No exponent ({rule}): no two grids read alike. Set --budgets or --share, and --ell."))
+            }
             (known, "") => Some(format!("Fitted exponents ({rule}), with {work}: {known}.")),
             (known, _) => Some(format!("Fitted exponents ({rule}), with {work}, and so without {others}: {known}.")),
         }

@@ -77,7 +77,7 @@ fn describe(page: &mut Page, run: &StoredSweep) {
 /// A line for each rule of one sweep.
 pub fn accuracy_chart(results: &Results) -> Chart {
     let rules = results.by_rule().into_iter().enumerate().filter(|(_, rows)| rows[0].trials > 0);
-    chart(rules.map(|(place, rows)| (label(&[results], place), rows)))
+    chart(rules.map(|(place, rows)| (label(&[results], place, false), rows)))
 }
 
 /// Accuracy against the mean number of buses read. A curve keeps its look, even if one before it is empty.

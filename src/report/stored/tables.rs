@@ -126,23 +126,26 @@ pub fn differing_settings(runs: &[StoredSweep]) -> Option<Table> {
     (!listed.is_empty()).then_some(table)
 }
 
+/// A rule goes by its selector and budget, and by as much more as tells it from the others.
+fn heading(rule: &gridloc::Cell, all: &[gridloc::Cell]) -> String {
+    let shares_selector = all.iter().filter(|other| other.select == rule.select).count() > 1;
+    let namesakes = || all.iter().filter(|other| other.rule() == rule.rule());
+    let details = [
+        rule.version.as_ref().filter(|_| namesakes().count() > 1).map(|version| format!(" version {version}")),
+        namesakes().any(|other| other.ell != rule.ell).then(|| format!(" ℓ={}", rule.ell)),
+        rule.gamma.filter(|_| namesakes().any(|other| other.gamma != rule.gamma)).map(|gamma| format!(" γ={gamma}")),
+    ];
+    let name = if shares_selector { rule.rule() } else { rule.select.clone() };
+    format!("{name}{} at {}", String::from_iter(details.into_iter().flatten()), rule.budget)
+}
+
 /// A sentence on the lines that a run missed, and the `most` that it missed most often.
 pub fn missed_lines(misses: &Misses, most: usize) -> (String, Option<Table>) {
     let lines = misses.ranked();
     if lines.is_empty() {
         return ("No true line was missed at any rule's largest budget.".into(), None);
     }
-    let rules = misses.rules.iter().map(|rule| {
-        let is_shared =
-            |same: &dyn Fn(&gridloc::Cell) -> bool| misses.rules.iter().filter(|other| same(other)).count() > 1;
-        let name = if is_shared(&|other| other.select == rule.select) { rule.rule() } else { rule.select.clone() };
-        let step = if is_shared(&|other| other.rule() == rule.rule()) {
-            format!(", ℓ={},", rule.ell)
-        } else {
-            String::new()
-        };
-        format!("{name}{step} at {}", rule.budget)
-    });
+    let rules = misses.rules.iter().map(|rule| heading(rule, &misses.rules));
     let mut table = Table::new(["line", "flow (MW)", "trials"].map(String::from).into_iter().chain(rules));
     for line in lines.iter().take(most) {
         let about = [line.line.to_string().into(), Cell::Number(line.flow_mw, 1), line.trials.into()];

@@ -1,5 +1,7 @@
 //! What a reader must know of a sweep's rules, and of what its intervals cover.
 
+use std::collections::BTreeSet;
+
 use gridloc::{BayesModel, Pmus, ResultRow, Results, Settings};
 
 /// `β=0.05`, if the rule stops early.
@@ -29,20 +31,31 @@ fn stepping(results: &Results) -> Vec<&ResultRow> {
     results.by_rule().into_iter().map(|rows| &rows[0]).filter(|row| row.select != "full").collect()
 }
 
-fn steps_differ(results: &Results) -> bool {
-    stepping(results).windows(2).any(|pair| pair[0].ell != pair[1].ell)
+/// Each ℓ of those rules in any of `sweeps`, rising.
+fn steps(sweeps: &[&Results]) -> BTreeSet<usize> {
+    sweeps.iter().flat_map(|results| stepping(results)).map(|row| row.ell).collect()
+}
+
+pub fn steps_differ(sweeps: &[&Results]) -> bool {
+    steps(sweeps).len() > 1
+}
+
+/// `version 2`, if another rule of `results` has the same names.
+pub fn version(results: &Results, row: &ResultRow) -> Option<String> {
+    let has_namesake = results.by_rule().iter().filter(|rows| name(&rows[0]) == name(row)).count() > 1;
+    row.version.as_ref().filter(|_| has_namesake).map(|version| format!("version {version}"))
 }
 
 /// The name of the rule at `place`, with all that sets it apart from the others and is the same in each of `sweeps`.
-pub fn label(sweeps: &[&Results], place: usize) -> String {
+/// `with_step` gives its ℓ even where the others of its sweep have the same.
+pub fn label(sweeps: &[&Results], place: usize, with_step: bool) -> String {
     let details = |results: &Results| {
         let rules = results.by_rule();
         let row = &rules[place][0];
-        let has_namesake = rules.iter().filter(|rows| name(&rows[0]) == name(row)).count() > 1;
         [
             Some(name(row)),
-            row.version.as_ref().filter(|_| has_namesake).map(|version| format!("version {version}")),
-            (steps_differ(results) && row.select != "full").then(|| format!("ℓ={}", row.ell)),
+            version(results, row),
+            ((with_step || steps_differ(&[results])) && row.select != "full").then(|| format!("ℓ={}", row.ell)),
             // A γ beside a β is calibrated to it.
             stop(row.beta, row.gamma.filter(|_| row.beta.is_none())),
             model_name(&results.config.settings).filter(|_| uses_bayes(&row.select, &row.decide)).map(String::from),
@@ -60,13 +73,11 @@ pub fn label_of_row(results: &Results, row: usize) -> String {
         end += rows.len();
         row < end
     });
-    label(&[results], place.unwrap_or(0))
+    label(&[results], place.unwrap_or(0), false)
 }
 
 fn step_note(results: &Results) -> Option<String> {
-    let mut steps: Vec<usize> = stepping(results).iter().map(|row| row.ell).collect();
-    steps.sort_unstable();
-    steps.dedup();
+    let steps = steps(&[results]);
     let list = Vec::from_iter(steps.iter().map(ToString::to_string)).join(" or ");
     (steps.len() > 1).then(|| {
         format!("The rules differ in ℓ: they read {list} buses per step, which may favour those that read fewer.")
@@ -79,7 +90,7 @@ fn model_note(results: &Results) -> Option<String> {
 }
 
 fn has_one_placement(settings: &Settings) -> bool {
-    matches!(settings.pmus, Some(Pmus::Percent(percent)) if percent < 100.0) && settings.placements == 1
+    settings.pmus.as_ref().and_then(Pmus::percent).is_some_and(|percent| percent < 100.0) && settings.placements == 1
 }
 
 fn sampling_notes(results: &Results) -> impl Iterator<Item = String> {
@@ -103,7 +114,8 @@ pub fn notes(results: &Results) -> Vec<String> {
 
 /// For a terminal: the flags that answer those notes.
 pub fn hints(results: &Results) -> impl Iterator<Item = String> {
-    let step = steps_differ(results).then_some("Set --ell to give the rules the same step.");
+    let step = (steps_differ(&[results]) && results.config.rules.iter().all(|rule| rule.ell.is_none()))
+        .then_some("Set --ell to give the rules the same step.");
     let placements =
         has_one_placement(&results.config.settings).then_some("Set --placements to average over several sets of PMUs.");
     step.into_iter().chain(placements).map(String::from)

@@ -1,6 +1,6 @@
 //! A sweep's results for a terminal.
 
-use gridloc::{Anomaly, BackendInfo, Conditions, FailedEvent, LineLabel, NoiseModel, Physics, Pmus, Results, Settings};
+use gridloc::{Anomaly, BackendInfo, Conditions, FailedEvent, LineLabel, NoiseModel, Physics, Results, Settings};
 
 use super::rules;
 use crate::report::{Cell, Table, counted, printable};
@@ -37,7 +37,7 @@ pub fn line_list(lines: &[LineLabel], separator: &str) -> String {
 /// Which buses have a PMU, if not all do.
 pub fn placements(settings: &Settings) -> Option<String> {
     let pmus = settings.pmus.as_ref()?;
-    let drawn = matches!(pmus, Pmus::Percent(_)).then(|| format!(" in {}", counted(settings.placements, "placement")));
+    let drawn = pmus.percent().map(|_| format!(" in {}", counted(settings.placements, "placement")));
     Some(format!("PMUs: {}{}", printable(&pmus.to_string()), drawn.unwrap_or_default()))
 }
 
@@ -104,7 +104,9 @@ pub fn results_table(results: &Results) -> Table {
     for row in &results.results {
         table.row([
             row.select.as_str().into(),
-            row.decide.as_str().into(),
+            rules::version(results, row)
+                .map_or(row.decide.clone(), |version| format!("{}, {version}", row.decide))
+                .into(),
             row.ell.into(),
             rules::stop(row.beta, row.gamma).unwrap_or_else(|| "-".into()).into(),
             row.budget.into(),

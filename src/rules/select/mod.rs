@@ -80,7 +80,7 @@ impl Selector for Select {
     }
 
     fn default_step(&self, problem: &Problem) -> usize {
-        if *self == Self::Bayes { 1 } else { paper_step(problem) }
+        if *self == Self::Bayes { 1 } else { paper_step(problem.grid()) }
     }
 
     fn common_buses(&self, step: usize) -> usize {

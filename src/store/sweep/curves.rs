@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use super::identity::{Identity, KIND};
-use super::running::{OUTPUTS, RESULTS_JSON, TRIALS_CSV, reserved, written};
+use super::running::{COMPARISONS, OUTPUTS, RESULTS_JSON, TRIALS_CSV, reserved, written};
 use super::{Shards, SweepFolder};
 use crate::error::{Error, Result};
 use crate::store::Folder;
@@ -92,6 +92,7 @@ impl CurvesFolder {
         let mut draft = Draft::create(path.clone())?;
         self.join_trials(results, &mut draft).map_err(|error| interrupted(&path, &error.into()))?;
         draft.commit()?;
+        folder.withdraw(COMPARISONS)?;
         draw().iter().try_for_each(|(name, text)| folder.write(name, text))?;
         folder.write_json(RESULTS_JSON, results).map(|()| true)
     }

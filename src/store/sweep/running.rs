@@ -21,10 +21,12 @@ pub(super) const TRIALS_CSV: &str = "trials.csv";
 /// It is written last, so that a script may take it as the sign of a finished run.
 pub(super) const RESULTS_JSON: &str = "results.json";
 pub(super) const OUTPUTS: [&str; 4] = [TRIALS_CSV, "results.csv", "report.html", RESULTS_JSON];
+/// With another `against` there may be none, and the earlier one must not stay.
+pub(super) const COMPARISONS: &str = "table-comparisons.tex";
 /// The tables and figures of sweeps and of curves. A folder is complete without them, since older ones have none.
 const EXHIBITS: [&str; 7] = [
     "table-results.tex",
-    "table-comparisons.tex",
+    COMPARISONS,
     "table-missed.tex",
     "table-settings.tex",
     "figure-accuracy*",
@@ -148,6 +150,7 @@ impl SweepFolder {
         }
         csv.finish().map_err(failed)?;
         draft.commit()?;
+        folder.withdraw(COMPARISONS)?;
         draw(&sweep).iter().try_for_each(|(name, text)| folder.write(name, text))?;
         folder.write_json(RESULTS_JSON, &sweep.results).map(|()| sweep)
     }

@@ -20,7 +20,7 @@ use serde_json::{Map, Value};
 
 pub use vary::{Vary, parse_share};
 
-use super::{BayesModel, Header, Results, Sweep};
+use super::{BayesModel, Conditions, Header, Results, Settings, Sweep};
 use crate::SCHEMA;
 use crate::error::{Error, Result};
 use crate::grid::Grid;
@@ -38,6 +38,8 @@ pub struct Curves {
     pub vary: Vec<Vary>,
     /// The grids outermost, and the last of `vary` innermost.
     pub points: Vec<Planned>,
+    /// One for each setting that a varied flag replaced.
+    pub warnings: Vec<String>,
 }
 
 /// The sweep of one point.
@@ -104,7 +106,11 @@ impl Curves {
             sweeps.iter_mut().for_each(|point| point.settings.bayes = BayesModel::Field);
         }
         let on = |grid: Arc<Grid>| sweeps.iter().map(move |sweep| Planned { grid: grid.clone(), sweep: sweep.clone() });
-        Ok(Self { points: grids.into_iter().map(Arc::new).flat_map(on).collect(), vary })
+        Ok(Self {
+            points: grids.into_iter().map(Arc::new).flat_map(on).collect(),
+            warnings: replaced(&sweep.settings, &vary),
+            vary,
+        })
     }
 
     /// The header of each point. This checks them all, so that none is refused after hours of the others.
@@ -130,6 +136,17 @@ impl Curves {
         let sweeps = self.points.iter().map(|point| point.sweep.run(&point.grid));
         Ok(CurvesResults::new(&self.vary, sweeps.collect::<Result<_>>()?))
     }
+}
+
+fn replaced(given: &Settings, vary: &[Vary]) -> Vec<String> {
+    let usual = if given.conditions == Conditions::Field { Settings::field() } else { Settings::default() };
+    let [given, usual] = [given, &usual].map(|settings| serde_json::to_value(settings).unwrap_or_default());
+    let flags = vary.iter().map(|vary| &vary.flag).filter(|&flag| given[flag] != usual[flag]);
+    flags
+        .map(|flag| {
+            format!("--{} is varied, so the value that was given beside it is not used", flag.replace('_', "-"))
+        })
+        .collect()
 }
 
 fn check(grids: usize, sweep: &Sweep, vary: &[Vary]) -> Result<()> {

@@ -10,7 +10,7 @@ use crate::error::{Error, Result};
 use crate::flow::Physics;
 use crate::grid::Grid;
 use crate::input::SYNTHETIC;
-use crate::rules::{Decide, Engine, Select};
+use crate::rules::{Decide, Engine, Select, paper_step};
 use crate::study::settings::is_pipe;
 use crate::study::{Settings, Study, Sweep, entries};
 
@@ -80,7 +80,13 @@ pub struct Identity {
     config: Config,
     #[serde(serialize_with = "without_instructions")]
     machine: Machine,
+    #[serde(serialize_with = "without_precision")]
     gpu: Option<BackendInfo>,
+}
+
+/// The precision follows from the adapter and the flags, and earlier releases did not state it.
+fn without_precision<S: serde::Serializer>(gpu: &Option<BackendInfo>, serializer: S) -> Result<S::Ok, S::Error> {
+    gpu.clone().map(|gpu| BackendInfo { precision: None, ..gpu }).serialize(serializer)
 }
 
 /// Which vector instructions a processor is run with may change from release to release.
@@ -170,7 +176,10 @@ impl Design {
                 return Err(Error::Invalid(format!("--share must be above 0 and at most 1, or 100%, not {share}")));
             }
             None if stored.is_some_and(|config| config.work.is_none()) => None,
-            None => Some(sweep.settings.budgets.clone().map_or_else(|| Work::usual(&grids), Work::Budgets)),
+            None => Some(match &sweep.settings.budgets {
+                Some(budgets) => Work::Budgets(budgets.clone()),
+                None => Work::usual(&grids, &sweep.settings)?,
+            }),
         };
         Self::on(&cases, &grids, sweep, work)
     }
@@ -192,9 +201,11 @@ impl Design {
         let machine = Machine::describe(Engine::new(sweep.resources)?.threads());
         let (setups, points, notes, warnings) = Default::default();
         let mut design = Self { config, machine, gpu: None, setups, points, notes, warnings };
+        // The usual step grows with the grid, so for equal work all take that of the largest.
+        let step = grids.iter().map(paper_step).max().unwrap_or(1);
         let mut bases = Vec::new();
         for (case, grid) in cases.iter().zip(grids) {
-            bases.push(rules.iter().map(|&rule| design.base(case, grid, rule)).collect::<Result<Vec<_>>>()?);
+            bases.push(rules.iter().map(|&rule| design.base(case, grid, rule, step)).collect::<Result<Vec<_>>>()?);
         }
         if design.config.cases.iter().any(|case| is_synthetic(case)) {
             design.notes.push(format!("{SYNTHETIC}N is a synthetic grid: N copies of the Polish one, tied together."));
@@ -225,14 +236,15 @@ impl Design {
         Identity { config, machine: self.machine.clone(), gpu: self.gpu.clone() }
     }
 
-    fn base(&mut self, case: &Path, grid: &Grid, (select, decide): (Select, Decide)) -> Result<Base> {
-        let asked = &self.config.settings;
+    fn base(&mut self, case: &Path, grid: &Grid, (select, decide): (Select, Decide), step: usize) -> Result<Base> {
+        let (asked, work) = (&self.config.settings, self.config.work.as_ref());
         let settings = Settings {
             select: Some(vec![select]),
             decide: asked.deciders.as_ref().map_or(asked.decide, |_| Some(decide)),
             deciders: None,
+            ell: asked.ell.or(work.filter(|_| select != Select::Bayes).map(|_| step)),
             bayes: asked.identity().bayes,
-            budgets: asked.budgets.clone().or(self.config.work.as_ref().map(|work| work.budgets(grid))),
+            budgets: asked.budgets.clone().or(work.map(|work| work.budgets(grid, asked)).transpose()?),
             ..asked.clone()
         };
         let mut setup = Setup {
@@ -247,7 +259,7 @@ impl Design {
             let is_quick = asked.truth == Physics::Dc
                 && decide.is_pursuit()
                 && !matches!(select, Select::Metric | Select::Exhaustive | Select::Bayes);
-            events = events.min(if is_quick && self.config.work.is_some() { ENOUGH_TRIALS } else { FEW_EVENTS });
+            events = events.min(if is_quick && work.is_some() { ENOUGH_TRIALS } else { FEW_EVENTS });
             setup.settings.events = Some(events as usize);
         } else if asked.events.is_none() && asked.trials == 1 {
             (setup.settings.events, setup.settings.trials) =

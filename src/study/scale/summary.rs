@@ -80,6 +80,8 @@ pub struct Curve {
     pub backend: BackendInfo,
     /// What the fitted points have in common. The others read more buses or fewer, and are in no fit.
     pub work: Work,
+    /// Their buses per step, unless they read all at once.
+    pub ell: Option<usize>,
     /// The value on the axis of each fitted point.
     pub fitted: Vec<f64>,
     /// Of the whole run's time against the event count; on other axes, of the time per trial.
@@ -194,6 +196,10 @@ impl Point {
         }
     }
 
+    fn ell(&self) -> Option<usize> {
+        (self.select != Select::Full.name()).then_some(self.last_row().ell)
+    }
+
     /// The row of the largest budget.
     pub fn last_row(&self) -> &ResultRow {
         &self.rows[self.rows.len() - 1]
@@ -215,10 +221,13 @@ impl Curve {
     /// The curve of `first`, fitted through the most points that do equal work.
     fn through(first: &Point, points: &[Point], asked: Option<&Work>) -> Self {
         let own = || points.iter().filter(|point| point.curve() == first.curve());
-        let doing = |work: Work| own().filter(move |point| point.work(asked) == work);
-        let typical = own().max_by_key(|point| (doing(point.work(asked)).count(), point.buses)).unwrap_or(first);
+        let alike = |model: &Point| {
+            let wanted = (model.work(asked), model.ell());
+            own().filter(move |point| (point.work(asked), point.ell()) == wanted)
+        };
+        let typical = own().max_by_key(|point| (alike(point).count(), point.buses)).unwrap_or(first);
         let fit = |y: fn(&Point) -> Option<f64>| {
-            let values = || doing(typical.work(asked)).filter_map(|point| Some((point.x(), y(point)?)));
+            let values = || alike(typical).filter_map(|point| Some((point.x(), y(point)?)));
             let fit = Fit::through(values());
             (fit, fit.and_then(|fit| fit.interval(values())))
         };
@@ -231,7 +240,8 @@ impl Curve {
             decide: first.decide.clone(),
             backend: first.backend.clone(),
             work: typical.work(asked),
-            fitted: doing(typical.work(asked)).map(Point::x).collect(),
+            ell: typical.ell(),
+            fitted: alike(typical).map(Point::x).collect(),
             seconds,
             setup_seconds,
             peak_bytes,

@@ -4,7 +4,9 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use crate::grid::Grid;
+use crate::error::Result;
+use crate::grid::{Bus, Grid};
+use crate::study::Settings;
 
 /// The budget by default: the paper's rule finds most outages of IEEE 118 with it.
 const USUAL_BUDGET: usize = 100;
@@ -22,24 +24,31 @@ pub enum Work {
     Share(f64),
 }
 
-fn readable(grid: &Grid) -> usize {
-    grid.bus_count() - grid.references.len()
+/// The buses of `grid` that have a PMU and are no reference, in the placement that has the most.
+fn readable(grid: &Grid, settings: &Settings) -> Result<usize> {
+    let count = |equipped: &Option<Vec<bool>>| {
+        let has_pmu = |bus: Bus| equipped.as_ref().is_none_or(|has| has[bus.index()]);
+        grid.buses().filter(|&bus| has_pmu(bus) && !grid.is_reference(bus)).count()
+    };
+    Ok(settings.equipped(grid)?.iter().map(count).max().unwrap_or(0))
 }
 
 impl Work {
-    /// The usual budget, or a smaller one if too few of the grids have so many buses.
-    pub(super) fn usual(grids: &[Grid]) -> Self {
-        let large_enough = grids.iter().filter(|grid| readable(grid) >= USUAL_BUDGET).count();
-        let smallest = grids.iter().map(readable).fold(USUAL_BUDGET, usize::min);
-        Self::Budgets(vec![if large_enough >= FEWEST_SIZES { USUAL_BUDGET } else { smallest }])
+    /// The usual budget, or a smaller one if too few of the grids have so many buses to read.
+    pub(super) fn usual(grids: &[Grid], settings: &Settings) -> Result<Self> {
+        let counts: Vec<usize> = grids.iter().map(|grid| readable(grid, settings)).collect::<Result<_>>()?;
+        let large_enough = counts.iter().filter(|&&count| count >= USUAL_BUDGET).count();
+        let smallest = counts.into_iter().fold(USUAL_BUDGET, usize::min);
+        Ok(Self::Budgets(vec![if large_enough >= FEWEST_SIZES { USUAL_BUDGET } else { smallest }]))
     }
 
-    pub(super) fn budgets(&self, grid: &Grid) -> Vec<usize> {
+    pub(super) fn budgets(&self, grid: &Grid, settings: &Settings) -> Result<Vec<usize>> {
         let wanted = match self {
             Self::Budgets(budgets) => budgets.clone(),
             Self::Share(share) => vec![(share * grid.bus_count() as f64).round() as usize],
         };
-        wanted.into_iter().map(|budget| budget.min(readable(grid)).max(1)).collect()
+        let most = readable(grid, settings)?;
+        Ok(wanted.into_iter().map(|budget| budget.min(most).max(1)).collect())
     }
 }
 

@@ -34,6 +34,16 @@ const LARGE_GRID_EVENTS: usize = 200;
 /// An exhaustive trial costs events times buses: a third of a second on the Polish grid.
 const EXHAUSTIVE_EVENTS: usize = 4;
 
+impl TimingConfig {
+    /// The events of this stored run on `grid`, if they are what 0.1.0 and 0.2.0 took by default. The same command
+    /// resumes it with those.
+    pub fn earlier_default_events(&self, grid: &Grid) -> Option<usize> {
+        const EARLIER_DEFAULT: usize = 16;
+        let is_default = |events: &usize| *events == EARLIER_DEFAULT && grid.bus_count() > LARGE_GRID;
+        self.sweep.settings.events.filter(is_default).filter(|_| self.is_paper_pair())
+    }
+}
+
 /// A comparison that is ready to run.
 pub struct Timing {
     /// What will be run.
