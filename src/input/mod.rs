@@ -22,6 +22,7 @@ mod words;
 
 pub use angles::{AngleRow, AngleTable, wrapped};
 pub use buses::parse_buses;
+pub(crate) use case::synthetic_copies;
 pub use case::{BUNDLED, SYNTHETIC};
 pub use events::{EventList, LineName};
 pub use file::read_file;

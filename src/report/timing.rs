@@ -3,7 +3,7 @@
 use gridloc::Physics;
 use gridloc::timing::{Side, SubsetTiming, TimingResults, TimingRow};
 
-use super::views::rules::{model_name, stop, uses_bayes};
+use super::views::rules::{model_note, stop};
 use super::views::sweep::{backend_name, physics_name, placements};
 use super::{Axis, Cell, Chart, Figure, Page, Series, Table, counted, printable};
 
@@ -52,9 +52,9 @@ pub fn conditions(results: &TimingResults) -> String {
         Some(_) => format!("the listed events ({})", settings.anomaly),
         None => format!("{}-line events ({})", settings.lines, settings.anomaly),
     };
-    let mut sides = results.results.iter().flat_map(|row| &row.sides);
-    let has_bayes = sides.any(|side| uses_bayes(&side.cell.select, &side.cell.decide));
-    let model = model_name(settings).filter(|_| has_bayes).map(|model| format!(" bayes ran its {model}."));
+    let parts =
+        results.results.iter().flat_map(|row| &row.sides).flat_map(|side| [&side.cell.select, &side.cell.decide]);
+    let model = model_note(settings, parts).map(|note| format!(" {note}"));
     let failed = match results.failed_trials {
         0 => String::new(),
         failed => format!(" Not scored because the power flow did not converge: {}.", counted(failed, "trial")),

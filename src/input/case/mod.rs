@@ -28,6 +28,11 @@ pub const SYNTHETIC: &str = "synthetic-polish-";
 /// 76,000 buses: as many as the largest public case has.
 const MOST_COPIES: usize = 32;
 
+/// The number of copies, if this is the name of a synthetic grid.
+pub(crate) fn synthetic_copies(name: &str) -> Option<usize> {
+    name.strip_prefix(SYNTHETIC)?.parse().ok()
+}
+
 impl Case {
     /// Reads the file at this path or, if there is none, the bundled or synthetic case of this name.
     ///
@@ -42,7 +47,7 @@ impl Case {
         {
             return Self::parse(stem, BUNDLED_FILES[at]);
         }
-        if let Some(copies) = name.strip_prefix(SYNTHETIC).and_then(|copies| copies.parse().ok())
+        if let Some(copies) = synthetic_copies(&name)
             && !name_or_path.is_file()
         {
             return match copies {

@@ -19,6 +19,7 @@ impl Case {
         let largest = self.buses.iter().map(|bus| bus.number).max().unwrap_or(1);
         // Bus 17 of the third copy of a grid of thousands is 20017.
         let stride = 10_u64.pow(largest.ilog10() + 1);
+        let (units, hubs) = (Vec::from_iter(self.balanced(reference)), self.hubs());
 
         let (mut buses, mut generators, mut branches) = (Vec::new(), Vec::new(), Vec::new());
         for copy in 0..copies {
@@ -27,7 +28,7 @@ impl Case {
                 let kind = if copy > 0 && bus.kind == BusKind::Reference { BusKind::Pv } else { bus.kind };
                 BusRow { number: bus.number + stride * copy as u64, kind, ..bus.clone() }
             }));
-            generators.extend(self.balanced(reference).map(|unit| GenRow { bus: first + unit.bus, ..unit }));
+            generators.extend(units.iter().map(|unit| GenRow { bus: first + unit.bus, ..*unit }));
             branches.extend(self.branches.iter().map(|branch| BranchRow {
                 from: first + branch.from,
                 to: first + branch.to,
@@ -37,7 +38,7 @@ impl Case {
             for neighbour in west.into_iter().chain(copy.checked_sub(columns)) {
                 let ends = |[here, there]: [usize; 2]| [first + here, neighbour * size + there];
                 branches.push(tie(ends([reference; 2]), REFERENCE_TIE_REACTANCE));
-                branches.extend(self.hubs().chunks_exact(2).map(|pair| tie(ends([pair[0], pair[1]]), TIE_REACTANCE)));
+                branches.extend(hubs.chunks_exact(2).map(|pair| tie(ends([pair[0], pair[1]]), TIE_REACTANCE)));
             }
         }
         generators.iter_mut().zip(1..).for_each(|(unit, row)| unit.row = row);

@@ -39,7 +39,8 @@ fn notes(curves: &CurvesResults) -> Vec<String> {
             notes.push(note);
         }
     }
-    if steps_differ_by_case(curves) && !notes.iter().any(|note| note.contains('ℓ')) {
+    let rules_differ = curves.points.iter().any(|point| rules::steps_differ(&[&point.sweep]));
+    if steps_differ_by_case(curves) && !rules_differ {
         notes.push("The grids differ in ℓ, the buses read per step.".into());
     }
     let shard = curves.points.first().and_then(|point| shard_note(&point.sweep));

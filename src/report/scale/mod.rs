@@ -7,7 +7,7 @@ mod tables;
 use gridloc::BackendInfo;
 use gridloc::scale::{Curve, Fit, Sample, Scaling, Varied};
 
-use super::views::rules::{model_name, uses_bayes};
+use super::views::rules::model_name;
 use super::views::sweep::backend_name;
 use super::{Figure, Page, counted, printable, short_name};
 
@@ -65,8 +65,8 @@ fn facts(scaling: &Scaling) -> Vec<(&'static str, String)> {
         counted(scaling.repeats, "run")
     );
     let adapter = adapter.unwrap_or_else(|| "none measured".into());
-    let has_bayes = scaling.results.iter().any(|point| uses_bayes(&point.select, &point.decide));
-    let model = model_name(&scaling.config.settings).filter(|_| has_bayes).map(|model| ("bayes", model.into()));
+    let parts = scaling.results.iter().flat_map(|point| [&point.select, &point.decide]);
+    let model = model_name(&scaling.config.settings, parts).map(|model| ("bayes", model.into()));
     [("Machine", computer), ("Adapter", adapter), ("Times", times)].into_iter().chain(model).collect()
 }
 

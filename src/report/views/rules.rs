@@ -13,12 +13,10 @@ fn name(row: &ResultRow) -> String {
     format!("{} + {}", row.select, row.decide)
 }
 
-pub fn uses_bayes(select: &str, decide: &str) -> bool {
-    select == "bayes" || decide == "bayes"
-}
-
-/// `ideal model` or `field model`. Results that an earlier release made in Python do not say.
-pub fn model_name(settings: &Settings) -> Option<&'static str> {
+/// `ideal model` or `field model`, if any of these selectors and deciders is `bayes`.
+/// Results that an earlier release made in Python do not say.
+pub fn model_name<'a>(settings: &Settings, parts: impl IntoIterator<Item = &'a String>) -> Option<&'static str> {
+    parts.into_iter().find(|&part| part == "bayes")?;
     match settings.bayes {
         BayesModel::Ideal => Some("ideal model"),
         BayesModel::Field => Some("field model"),
@@ -42,8 +40,9 @@ pub fn steps_differ(sweeps: &[&Results]) -> bool {
 
 /// `version 2`, if another rule of `results` has the same names.
 pub fn version(results: &Results, row: &ResultRow) -> Option<String> {
+    let version = row.version.as_ref()?;
     let has_namesake = results.by_rule().iter().filter(|rows| name(&rows[0]) == name(row)).count() > 1;
-    row.version.as_ref().filter(|_| has_namesake).map(|version| format!("version {version}"))
+    has_namesake.then(|| format!("version {version}"))
 }
 
 /// The name of the rule at `place`, with all that sets it apart from the others and is the same in each of `sweeps`.
@@ -58,7 +57,7 @@ pub fn label(sweeps: &[&Results], place: usize, with_step: bool) -> String {
             ((with_step || steps_differ(&[results])) && row.select != "full").then(|| format!("ℓ={}", row.ell)),
             // A γ beside a β is calibrated to it.
             stop(row.beta, row.gamma.filter(|_| row.beta.is_none())),
-            model_name(&results.config.settings).filter(|_| uses_bayes(&row.select, &row.decide)).map(String::from),
+            model_name(&results.config.settings, [&row.select, &row.decide]).map(String::from),
         ]
     };
     let all = Vec::from_iter(sweeps.iter().map(|results| details(results)));
@@ -84,9 +83,9 @@ fn step_note(results: &Results) -> Option<String> {
     })
 }
 
-fn model_note(results: &Results) -> Option<String> {
-    let model = model_name(&results.config.settings)?;
-    results.results.iter().any(|row| uses_bayes(&row.select, &row.decide)).then(|| format!("bayes ran its {model}."))
+/// The [`model_name`], as a sentence.
+pub fn model_note<'a>(settings: &Settings, parts: impl IntoIterator<Item = &'a String>) -> Option<String> {
+    model_name(settings, parts).map(|model| format!("bayes ran its {model}."))
 }
 
 fn has_one_placement(settings: &Settings) -> bool {
@@ -109,7 +108,8 @@ fn sampling_notes(results: &Results) -> impl Iterator<Item = String> {
 
 /// Sentences for under a table, or for a figure's caption.
 pub fn notes(results: &Results) -> Vec<String> {
-    step_note(results).into_iter().chain(model_note(results)).chain(sampling_notes(results)).collect()
+    let model = model_note(&results.config.settings, results.results.iter().flat_map(|row| [&row.select, &row.decide]));
+    step_note(results).into_iter().chain(model).chain(sampling_notes(results)).collect()
 }
 
 /// For a terminal: the flags that answer those notes.

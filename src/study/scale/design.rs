@@ -9,7 +9,7 @@ use crate::compute::{self, Backend, BackendInfo, Machine, Resources};
 use crate::error::{Error, Result};
 use crate::flow::Physics;
 use crate::grid::Grid;
-use crate::input::SYNTHETIC;
+use crate::input::{SYNTHETIC, synthetic_copies};
 use crate::rules::{Decide, Engine, Select, paper_step};
 use crate::study::settings::is_pipe;
 use crate::study::{Settings, Study, Sweep, entries};
@@ -331,7 +331,7 @@ impl Design {
 
 /// Whether this is the name of a tiled grid.
 pub(super) fn is_synthetic(case: &str) -> bool {
-    case.strip_prefix(SYNTHETIC).is_some_and(|copies| copies.parse::<usize>().is_ok())
+    synthetic_copies(case).is_some()
 }
 
 fn load(cases: &[PathBuf]) -> Result<Vec<Grid>> {

@@ -23,16 +23,15 @@ impl Contender {
 
     pub(super) fn built_in(&self, settings: &Settings) -> Option<(Select, Decide)> {
         let &Self::BuiltIn(select, decide) = self else { return None };
-        Some((select, decide.or(settings.decide).unwrap_or(Decide::usual_for(select))))
+        Some((select, decider(select, decide, settings)))
     }
 
     /// The rule, though without a γ that is yet to be calibrated.
     pub(super) fn rule(&self, settings: &Settings) -> Rule {
         match self {
             Self::Own(rule) => rule.clone(),
-            &Self::BuiltIn(select, _) => {
-                let decide = self.built_in(settings).map_or(Decide::Omp, |(_, decide)| decide);
-                decide.stated_rule(select, settings.beta, settings.gamma)
+            &Self::BuiltIn(select, decide) => {
+                decider(select, decide, settings).stated_rule(select, settings.beta, settings.gamma)
             }
         }
     }
@@ -47,6 +46,10 @@ impl Contender {
     }
 }
 
+fn decider(select: Select, own: Option<Decide>, settings: &Settings) -> Decide {
+    own.or(settings.decide).unwrap_or(Decide::usual_for(select))
+}
+
 fn named<T: DeserializeOwned>(name: &str) -> Option<T> {
     serde_json::from_value(name.trim().into()).ok()
 }
@@ -58,7 +61,7 @@ impl FromStr for Contender {
         let (select, decide) = text.split_once('+').map_or((text, None), |(select, decide)| (select, Some(decide)));
         let selectors = Vec::from_iter(Select::ALL.iter().map(Selector::name)).join(", ");
         let select = named(select).ok_or_else(|| format!("`{select}` is no selector; they are {selectors}"))?;
-        let decider = |name| named(name).ok_or_else(|| format!("`{name}` is no decider; they are omp, oomp, bayes"));
-        Ok(Self::BuiltIn(select, decide.map(decider).transpose()?))
+        let parse = |name| named(name).ok_or_else(|| format!("`{name}` is no decider; they are omp, oomp, bayes"));
+        Ok(Self::BuiltIn(select, decide.map(parse).transpose()?))
     }
 }
